@@ -1,0 +1,1 @@
+"""Astrodynamics kernels, models, samplers and Dask runs."""

@@ -1,0 +1,1 @@
+"""Compiled plain-float astrodynamics. Kilometres, seconds of TDB and ICRF axes throughout."""

@@ -1,0 +1,1 @@
+"""From a mission's inputs to its columns."""

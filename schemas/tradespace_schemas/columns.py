@@ -1,0 +1,228 @@
+"""The column catalogue: the one home of each column's name, unit, label and meaning."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Kind = Literal["number", "integer", "date", "category"]
+Better = Literal["min", "max"] | None
+
+# In order of precedence: a design has the first that applies.
+STATUSES = (
+    "arrival_before_departure",
+    "no_solution",
+    "below_surface",
+    "outside_soi",
+    "inclination_unreachable",
+    "flyby_too_low",
+    "ok",
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    label: str
+    unit: str = ""
+    description: str = ""
+    better: Better = None
+    kind: Kind = "number"
+
+    @property
+    def title(self) -> str:
+        """The label and unit, as on an axis."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+def _date(name: str, label: str, description: str) -> Column:
+    return Column(name, label, "UTC", description, kind="date")
+
+
+def _category(name: str, label: str, description: str) -> Column:
+    return Column(name, label, "", description, kind="category")
+
+
+def _orbit_inputs(orbit: str) -> list[Column]:
+    label, of = orbit.capitalize(), f"the {orbit} orbit"
+    return [
+        Column(f"{orbit}_periapsis_km", f"{label} periapsis", "km", f"Periapsis radius of {of}"),
+        Column(f"{orbit}_eccentricity", f"{label} eccentricity", "", f"Eccentricity of {of}"),
+        Column(f"{orbit}_true_anomaly_deg", f"{label} true anomaly", "deg",
+               f"True anomaly of the burn on {of}"),
+    ]  # fmt: skip
+
+
+def _orbit_plane(orbit: str) -> list[Column]:
+    label, of = orbit.capitalize(), f"the {orbit} orbit, in the body's equatorial frame"
+    return [
+        Column(f"{orbit}_inclination_deg", f"{label} inclination", "deg", f"Inclination of {of}"),
+        Column(f"{orbit}_raan_deg", f"{label} node", "deg", f"Ascending node of {of}"),
+        Column(f"{orbit}_argp_deg", f"{label} arg. of periapsis", "deg",
+               f"Argument of periapsis of {of}"),
+    ]  # fmt: skip
+
+
+def _orbit_options(orbit: str) -> list[Column]:
+    label = orbit.capitalize()
+    return [
+        Column(f"{orbit}_altitude_km", f"{label} altitude", "km",
+               f"Periapsis of the {orbit} orbit above the equatorial radius"),
+        _category(f"{orbit}_periapsis_side", f"{label} side",
+                  "Which of the two planes of that inclination: burn point north or south"),
+    ]  # fmt: skip
+
+
+def _leg(prefix: str, label: str, leg: str) -> list[Column]:
+    def titled(text: str) -> str:
+        return f"{label} {text}" if label else text[0].upper() + text[1:]
+
+    return [
+        Column(f"{prefix}revolutions", titled("revolutions"), "", f"Whole revolutions on {leg}"),
+        _category(f"{prefix}branch", titled("branch"),
+                  f"The short- or long-period solution of {leg}; null with no revolution"),
+        Column(f"{prefix}midcourse_fraction", titled("mid-course time"), "",
+               f"Time of the mid-course burn as a fraction of {leg}"),
+        _date(f"{prefix}midcourse_utc", titled("mid-course date"), f"Mid-course burn on {leg}"),
+        Column(f"{prefix}dv_midcourse_km_s", titled("mid-course Δv"), "km/s",
+               f"Mid-course burn on {leg}; zero where the unbroken arc is cheaper", "min"),
+    ]  # fmt: skip
+
+
+# fmt: off
+GROUPS: dict[str, list[Column]] = {
+    "Identity": [
+        Column("design_id", "Design", "", "Row number in the sample, from 0", kind="integer"),
+        _category("status", "Status", "'ok', or the first reason why the design cannot fly"),
+    ],
+    "With a choice of bodies": [
+        _category("departure_body", "Origin", "The body left"),
+        _category("arrival_body", "Target", "The body reached"),
+    ],
+    "Dates": [
+        _date("departure_utc", "Departure", "Date of departure"),
+        _date("arrival_utc", "Arrival", "Date of arrival"),
+        Column("tof_days", "Flight time", "days", "Time from departure to arrival", "min"),
+    ],
+    "Orbit inputs": [*_orbit_inputs("parking"), *_orbit_inputs("capture")],
+    "Energy": [
+        Column("c3_km2_s2", "C3", "km²/s²", "Launch energy: departure excess speed squared", "min"),
+        Column("vinf_departure_km_s", "Departure v∞", "km/s", "Excess speed at departure", "min"),
+        Column("vinf_arrival_km_s", "Arrival v∞", "km/s", "Excess speed at arrival", "min"),
+    ],
+    "Δv": [
+        Column("dv_departure_km_s", "Departure Δv", "km/s", "Burn from the parking orbit", "min"),
+        Column("dv_capture_km_s", "Capture Δv", "km/s",
+               "Burn at arrival: v∞ for a rendezvous, zero for a flyby or an entry", "min"),
+        Column("dv_total_km_s", "Total Δv", "km/s", "Every burn of the design", "min"),
+    ],
+    "Transfer": [
+        Column("transfer_angle_deg", "Transfer angle", "deg",
+               "Angle swept about the Sun, revolutions included (first leg)"),
+        Column("transfer_type", "Transfer type", "",
+               "1: under 180°, 2: over; 3 and 4 with one revolution, and so on (first leg)"),
+        Column("transfer_inclination_deg", "Transfer inclination", "deg",
+               "Inclination of the transfer to the J2000 ecliptic (first leg)"),
+        Column("transfer_equator_angle_deg", "Transfer to equator", "deg",
+               "Angle from the transfer's normal to the target's north pole (last leg)"),
+    ],
+    "Asymptotes": [
+        Column("rla_deg", "RLA", "deg", "Right ascension of the departure asymptote"),
+        Column("dla_deg", "DLA", "deg", "Declination of the departure asymptote"),
+        Column("arrival_ra_deg", "Arrival RA", "deg", "Right ascension of the arrival asymptote"),
+        Column("arrival_declination_deg", "Arrival declination", "deg",
+               "Declination of the arrival asymptote"),
+    ],
+    "Capture": [
+        Column("turn_angle_deg", "Turn angle", "deg",
+               "Angle between the velocities before and after the capture burn", "min"),
+        Column("deflection_deg", "Deflection", "deg", "Bend of the arrival hyperbola, 2 asin(1/e)"),
+        Column("b_magnitude_km", "B magnitude", "km", "Miss distance of the arrival asymptote"),
+        *_orbit_plane("capture"),
+        Column("capture_period_days", "Capture period", "days", "Period of the capture orbit",
+               "min"),
+    ],
+    "With a parking inclination": _orbit_plane("parking"),
+    "With a sampled side, or an altitude over a choice of bodies": [
+        *_orbit_options("parking"), *_orbit_options("capture"),
+    ],
+    "With a B-plane angle": [
+        Column("bplane_angle_deg", "B-plane angle", "deg",
+               "Angle of the aim point from T, which lies in the target's equator, towards R"),
+    ],
+    "In flyby and entry modes": [
+        Column("arrival_periapsis_km", "Arrival periapsis", "km",
+               "Periapsis radius of the arrival hyperbola, in flyby mode"),
+        Column("arrival_altitude_km", "Arrival altitude", "km",
+               "Altitude of that periapsis, where it is given over a choice of bodies"),
+        *_orbit_plane("arrival"),
+        _category("arrival_periapsis_side", "Arrival side",
+                  "Which of the two planes of that inclination: periapsis north or south"),
+        Column("entry_altitude_km", "Entry altitude", "km", "Altitude of the entry interface"),
+        Column("entry_speed_km_s", "Entry speed", "km/s", "Inertial speed at the entry interface",
+               "min"),
+    ],
+    "The view from Earth": [
+        Column("earth_distance_au", "Earth distance", "au", "Earth to the target at arrival",
+               "min"),
+        Column("solar_elongation_deg", "Solar elongation", "deg",
+               "Sun-Earth-target angle at arrival; near zero in a conjunction", "max"),
+    ],
+    "With a final orbit": [
+        Column("final_periapsis_km", "Final periapsis", "km", "Periapsis radius of the last orbit"),
+        Column("final_apoapsis_km", "Final apoapsis", "km", "Apoapsis radius of the last orbit"),
+        Column("dv_final_orbit_km_s", "Final orbit Δv", "km/s",
+               "Cheapest pair of apsis burns from the capture orbit to the final orbit", "min"),
+    ],
+    "With a vehicle": [
+        Column("isp_s", "Specific impulse", "s", "Of the spacecraft's engine, where it is sampled"),
+        Column("launch_mass_kg", "Launch mass", "kg",
+               "What the launcher lifts to this C3; null off its curve", "max"),
+        Column("propellant_kg", "Propellant", "kg", "Spent on every burn after departure", "min"),
+        Column("delivered_mass_kg", "Delivered mass", "kg", "Launch mass less propellant", "max"),
+        _category("launch_limit", "Launch limit",
+                  "'ok', 'c3_off_curve', or 'dla_past_limit' where the curve overstates the mass"),
+    ],
+    "With the soi model": [
+        Column("patch_residual_km_s", "Patch residual", "km/s",
+               "Largest jump in velocity left at a sphere of influence", "min"),
+    ],
+    "With revolutions or a mid-course burn": _leg("", "", "the last leg"),
+    "With flybys (N counts from 1)": [
+        Column("arrival_tof_days", "Last leg", "days", "Time from the last flyby to arrival"),
+        _category("flybyN_body", "Flyby N body", "The body passed, where it is a choice"),
+        _date("flybyN_utc", "Flyby N", "Date of flyby N"),
+        Column("flybyN_tof_days", "Flyby N leg", "days", "Time since the previous event"),
+        Column("flybyN_periapsis_km", "Flyby N periapsis", "km",
+               "Periapsis radius that gives the bend"),
+        Column("flybyN_dv_km_s", "Flyby N Δv", "km/s", "Burn at that periapsis", "min"),
+        Column("flybyN_vinf_in_km_s", "Flyby N v∞ in", "km/s", "Excess speed before"),
+        Column("flybyN_vinf_out_km_s", "Flyby N v∞ out", "km/s", "Excess speed after"),
+        Column("flybyN_bend_deg", "Flyby N bend", "deg", "Angle between the two asymptotes"),
+        *_leg("flybyN_", "Flyby N", "the leg to flyby N"),
+    ],
+    "Added while exploring": [
+        _category("batch", "Batch", "The sampling run that made the design"),
+        _category("source", "Source", "The file that the design came from"),
+    ],
+}
+# fmt: on
+
+CATALOGUE = {column.name: column for group in GROUPS.values() for column in group}
+_FLYBY_COLUMN = re.compile(r"flyby([1-9][0-9]{0,2})(_\w+)")
+
+
+def lookup(name: str) -> Column | None:
+    """The catalogue's entry, or None for a column that is not ours."""
+    if not (match := _FLYBY_COLUMN.fullmatch(name)):
+        return CATALOGUE.get(name)
+    if (template := CATALOGUE.get("flybyN" + match[2])) is None:
+        return None
+    label, description = (
+        re.sub(r"\bN\b", match[1], text) for text in (template.label, template.description)
+    )
+    return replace(template, name=name, label=label, description=description)
+
+
+def describe(name: str) -> Column:
+    """The catalogue's entry, or a bare one for a column of the user's own."""
+    return lookup(name) or Column(name, name)
