@@ -1,0 +1,149 @@
+"""The one reader of dates. A date is a whole number of microseconds of UTC since 1970."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
+from typing import Literal
+
+from tradespace_schemas.errors import TradespaceError
+
+DAY_US = 86_400_000_000
+Order = Literal["day-first", "month-first"] | None
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_FIRST_US, _LAST_US = -62_135_596_800_000_000, 253_402_300_799_999_999  # years 1 to 9999
+# What each count of days reads on 1970-01-01.
+_COUNT_AT_EPOCH = {"jd": Decimal("2440587.5"), "mjd": Decimal(40587), "serial": Decimal(25569)}
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_EXAMPLES = "Write it like 2005-08-17, 2005-08-17 12:30, 17 Aug 2005, 2005-229 or JD 2453599.5."
+
+_DAY_COUNT = re.compile(r"(m?jd|serial) ?[:=]? ?(-?\d{1,9}(?:[.,]\d{1,20})?)", re.ASCII)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_TIME = re.compile(
+    r"(?P<day>.+?)(?:,? |t|, at | at )(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
+    r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|ut)?(?:(?P<sign>[+-])(?P<zh>\d\d?)(?::?(?P<zm>[0-5]\d))?)?",
+    re.ASCII,
+)
+_D, _M, _Y, _NAME = r"(?P<d>\d\d?)", r"(?P<m>\d\d?)", r"(?P<y>\d{4})", r"(?P<name>[a-z]{3,9})\.?"
+_DAY_FORMS = [
+    re.compile(form, re.ASCII)
+    for form in (
+        rf"{_Y}[-/.]{_M}[-/.]{_D}",
+        rf"{_Y}(?P<m>\d\d)(?P<d>\d\d)",
+        rf"{_D}\. ?{_M}\. ?{_Y}",
+        rf"{_Y}[- /]{_NAME}[- /]{_D}",
+        rf"{_D}(?:st|nd|rd|th|\.)?[- /]?{_NAME},?[- /]?{_Y}",
+        rf"{_NAME}[- ]{_D}(?:st|nd|rd|th)?,?[- ]{_Y}",
+    )
+]
+_DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})", re.ASCII)
+_EITHER_ORDER = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4})(?!\d)", re.ASCII)
+
+
+def parse_date(value: object, order: Order = None) -> int:
+    """Microseconds of UTC. A bare date is 00:00, and a time with no zone is UTC."""
+    try:
+        return _within_calendar(_microseconds(value, order))
+    except TradespaceError:
+        raise
+    except (ValueError, OverflowError) as error:
+        raise TradespaceError(f"{value!r} is not a date ({error}). {_EXAMPLES}") from None
+
+
+def order_of(texts: Iterable[str]) -> Order:
+    """The order that a column's own dates prove: 17/08/2005 settles how to read 06/07/2005."""
+    pairs = [(int(m[1]), int(m[2])) for text in texts if (m := _EITHER_ORDER.match(text))]
+    day_first, month_first = any(a > 12 for a, _ in pairs), any(b > 12 for _, b in pairs)
+    if day_first and month_first:
+        raise TradespaceError(f"The dates mix day/month/year with month/day/year. {_EXAMPLES}")
+    return "day-first" if day_first else "month-first" if month_first else None
+
+
+def to_datetime(utc_us: float) -> datetime:
+    return _EPOCH + timedelta(microseconds=int(utc_us))
+
+
+def format_date(utc_us: float, *, exact: bool = True) -> str:
+    """ISO 8601 without a time of 00:00. Unless `exact`, to the nearest minute."""
+    if not exact:
+        utc_us = round(utc_us / 60e6) * 60_000_000
+    moment = to_datetime(utc_us).replace(tzinfo=None)
+    if int(utc_us) % DAY_US == 0:
+        return moment.date().isoformat()
+    return moment.isoformat() if exact else moment.isoformat(" ", "minutes")
+
+
+def _within_calendar(utc_us: int) -> int:
+    if not _FIRST_US <= utc_us <= _LAST_US:
+        raise ValueError("it lies outside the years 1 to 9999")
+    return utc_us
+
+
+def _microseconds(value: object, order: Order) -> int:
+    if isinstance(value, datetime):
+        aware = value if value.tzinfo else value.replace(tzinfo=UTC)
+        return int((aware - _EPOCH) // timedelta(microseconds=1))
+    if isinstance(value, date):
+        return (value - _EPOCH.date()).days * DAY_US
+    text = " ".join(re.sub("[‐-―−]", "-", str(value)).lower().split())
+    if match := _DAY_COUNT.fullmatch(text):
+        return round((Decimal(match[2].replace(",", ".")) - _COUNT_AT_EPOCH[match[1]]) * DAY_US)
+    text = _WEEKDAY.sub("", text)
+    if match := _TIME.fullmatch(text):
+        return _microseconds(_day(match["day"], order), order) + _time_of_day_us(match)
+    return _microseconds(_day(text.removesuffix(" utc"), order), order)
+
+
+def _time_of_day_us(time: re.Match[str]) -> int:
+    hour, minute = int(time["h"]), int(time["m"])
+    second = Decimal((time["s"] or "0").replace(",", "."))
+    if hour > (12 if time["half"] else 23) or minute > 59 or second >= 60:
+        raise ValueError("its time of day is out of range, or inside a leap second")
+    if time["half"]:
+        hour = hour % 12 + (12 if time["half"] == "pm" else 0)
+    zone_minutes = int(time["zh"] or 0) * 60 + int(time["zm"] or 0)
+    if zone_minutes > 14 * 60:
+        raise ValueError("its time zone is out of range")
+    minute += zone_minutes if time["sign"] == "-" else -zone_minutes
+    return round((hour * 3600 + minute * 60 + second) * 1_000_000)
+
+
+def _day(text: str, order: Order) -> date:
+    for form in _DAY_FORMS:
+        if match := form.fullmatch(text):
+            parts = match.groupdict()
+            if "name" in parts and parts["name"] not in _MONTHS:
+                raise ValueError(f"{parts['name']!r} is not an English month")
+            month = _MONTHS[parts["name"]] if "name" in parts else int(parts["m"])
+            return date(int(parts["y"]), month, int(parts["d"]))
+    if match := _DAY_OF_YEAR.fullmatch(text):
+        day = date(int(match[1]), 1, 1) + timedelta(days=int(match[2]) - 1)
+        if day.year != int(match[1]):
+            raise ValueError(f"{match[1]} has no day {match[2]}")
+        return day
+    if match := _EITHER_ORDER.fullmatch(text):
+        return _day_in_either_order(int(match[1]), int(match[2]), int(match[3]), order, text)
+    if re.fullmatch(r"\d+([.,]\d+)?", text):
+        raise TradespaceError(
+            f"The date {text} is a bare number. Say what it counts: 'JD {text}', 'MJD {text}' "
+            f"or, from a spreadsheet, 'serial {text}'."
+        )
+    raise ValueError("it needs a four-digit year, a month and a day")
+
+
+def _day_in_either_order(first: int, second: int, year: int, order: Order, text: str) -> date:
+    order = order or order_of([text])
+    if order is None and first != second:
+        raise TradespaceError(
+            f"The date {text} is ambiguous: it is {date(year, second, first)} or "
+            f"{date(year, first, second)}. Write the one you mean in that form."
+        )
+    return date(year, first, second) if order == "month-first" else date(year, second, first)

@@ -1,0 +1,107 @@
+"""From columns of text to numbers and dates."""
+
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tradespace_schemas.dates import order_of, parse_date
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.tables.layout import Grid
+
+TIMESTAMP = pa.timestamp("us", tz="UTC")
+
+_ERROR_CELL = r"^#[A-ZÄÖÜ¡¿][A-ZÄÖÜ/0_.]*[!?]$|^#N/?[ADV]$|^#{3,}$|^Err:\d+$|^$"
+_NO_NUMBER = r"(?i)^(n/?a|n\.a\.|nan|nat|null|none|\\N|[-–—?.]|--)$"
+_GROUP_MARKS = "[ '’\u00a0\u202f\u2009]"
+_LOOKS_NUMERIC = (
+    rf"(?i)^[-+−]?(inf(inity)?|(\d{{1,3}}(({_GROUP_MARKS}|[.,])\d{{3}})+|\d+)([.,]\d*)?|[.,]\d+)"
+    r"(e[-+]?\d+)?$"
+)
+_LEADING_ZERO = r"^0\d+$"
+# 1,234 and 1.234 read either way; any other number with a mark shows which is the decimal one.
+_EITHER_WAY = r"^[-+−]?[1-9]\d{0,2}[.,]\d{3}$"
+_SHOWS_DECIMAL = {".": r"^[^.]*\.[^.,]*$|,.*,", ",": r"^[^,]*,[^.,]*$|\..*\."}
+
+
+def typed_columns(grid: Grid, name: str) -> list[Any]:
+    texts = [_without(column, _ERROR_CELL) for column in grid.columns]
+    values = [_without(column, _NO_NUMBER) for column in texts]
+    numeric = [_all(v, _LOOKS_NUMERIC) and not _any(v, _LEADING_ZERO) for v in values]
+    mark = _decimal_mark([v for v, n in zip(values, numeric, strict=True) if n], grid, name)
+    typed = []
+    for text, value, is_numeric in zip(texts, values, numeric, strict=True):
+        converted = _numbers(value, mark) if is_numeric else _dates_or_none(value)
+        typed.append(text if converted is None else converted)
+    return typed
+
+
+def dates(column: Any) -> Any:
+    """A text column as timestamps. Each distinct text is read once."""
+    if _all(column, r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(Z|\+00:00)?$"):
+        try:
+            plain = pc.replace_substring_regex(column, r"(Z|\+00:00)$", "")
+            return plain.cast(pa.timestamp("us")).cast(TIMESTAMP)
+        except pa.ArrowInvalid:
+            pass  # the slow way names the bad date
+    distinct = pc.unique(column).drop_null()
+    order = order_of(distinct.to_pylist())
+    read = pa.array([parse_date(text, order) for text in distinct.to_pylist()], TIMESTAMP)
+    return read.take(pc.index_in(column, distinct))
+
+
+def _dates_or_none(column: Any) -> Any:
+    # Ambiguous dates stay text, and whoever needs them as dates gets the message.
+    try:
+        return dates(column) if _all(column, r"\d{4}") else None
+    except TradespaceError:
+        return None
+
+
+def _decimal_mark(columns: list[Any], grid: Grid, name: str) -> str:
+    if grid.delimiter is None:
+        return "."
+    marked = [column.filter(_matches(column, "[.,]")) for column in columns]
+    telling = [_without(column, _EITHER_WAY) for column in marked]
+    shown = [m for m, pattern in _SHOWS_DECIMAL.items() if any(_any(c, pattern) for c in telling)]
+    if len(shown) == 1:
+        return shown[0]
+    # Programs that separate with commas or tabs write 1.234 with a decimal point.
+    doubtful = {",": "," if shown else "^$", ";": "[.,]"}.get(grid.delimiter, ",")
+    for column in marked:
+        if examples := column.filter(_matches(column, doubtful))[:1].to_pylist():
+            raise TradespaceError(
+                f"{name} does not show whether {examples[0]} has a decimal mark or a thousands "
+                "mark. Save it without thousands marks, and with one kind of decimal mark."
+            )
+    return "."
+
+
+def _numbers(column: Any, mark: str) -> Any:
+    grouping = "," if mark == "." else "."
+    if _any(column, rf"\{grouping}(\d{{0,2}}|\d{{4,}})(\D|$)"):
+        return None
+    if _any(column, rf"[^-0-9eE{mark}]"):
+        column = pc.replace_substring_regex(column, rf"{_GROUP_MARKS}|\{grouping}|^\+", "")
+        column = pc.replace_substring(column, "−", "-")
+    whole = _all(column, r"^-?\d{1,18}$") and column.null_count < len(column)
+    try:
+        return pc.replace_substring(column, mark, ".").cast(pa.int64() if whole else pa.float64())
+    except pa.ArrowInvalid:
+        return None
+
+
+def _matches(column: Any, pattern: str) -> Any:
+    return pc.match_substring_regex(column, pattern)
+
+
+def _without(column: Any, pattern: str) -> Any:
+    return pc.if_else(_matches(column, pattern), None, column)
+
+
+def _all(column: Any, pattern: str) -> bool:
+    return bool(pc.all(_matches(column, pattern), min_count=0).as_py())
+
+
+def _any(column: Any, pattern: str) -> bool:
+    return bool(pc.any(_matches(column, pattern), min_count=0).as_py())

@@ -1,0 +1,112 @@
+"""The `where` language, shared by the command line, brushes and links. Never given to `eval`."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.where import evaluation
+from tradespace_schemas.where.syntax import KEYWORDS, Node, parse_tree
+from tradespace_schemas.where.values import column_names, column_value
+
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+
+
+@dataclass(frozen=True)
+class Interval:
+    """Limits on one column: numbers, or dates as text. An open limit is not itself inside."""
+
+    column: str
+    low: float | str | None = None
+    high: float | str | None = None
+    low_open: bool = False
+    high_open: bool = False
+
+
+@dataclass(frozen=True)
+class Expression:
+    tree: Node
+
+    @property
+    def text(self) -> str:
+        return self.tree.text
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(_columns_of(self.tree)))
+
+    def clauses(self) -> list["Expression"]:
+        """The terms that `and` joins."""
+        if self.tree.kind != "and":
+            return [self]
+        return [clause for term in self.tree.children for clause in Expression(term).clauses()]
+
+    def interval(self) -> Interval | None:
+        """The limits, if this is a plain range such as `x <= 20` or `170 <= x < 190`."""
+        if self.tree.kind != "compare" or len(self.columns) != 1:
+            return None
+        found = Interval(self.columns[0])
+        for op, (left, right) in zip(self.tree.value, pairwise(self.tree.children), strict=True):
+            if op in _MIRRORED and right.kind == "column":
+                op, left, right = _MIRRORED[op], right, left
+            if op not in _MIRRORED or left.kind != "column" or right.kind not in ("number", "text"):
+                return None
+            if op[0] == "<" and found.high is None:
+                found = replace(found, high=right.value, high_open=op == "<")
+            elif op[0] == ">" and found.low is None:
+                found = replace(found, low=right.value, low_open=op == ">")
+            else:
+                return None
+        return found
+
+    def require(self, names: Iterable[str]) -> None:
+        """Refuse a column that is not among `names`."""
+        known = list(names)
+        for name in self.columns:
+            if name not in known:
+                raise unknown("column", name, known)
+
+    def mask(self, data: Any) -> NDArray[np.bool_]:
+        """The rows that pass, of an Arrow table or batch, a frame or a mapping of columns."""
+        return self._evaluate(evaluation.condition, data)
+
+    def shortfall(self, data: Any) -> NDArray[np.float64]:
+        """Zero for each row that passes, and larger the further a row is from passing."""
+        return self._evaluate(evaluation.shortfall, data)
+
+    def _evaluate(self, how: Callable[[Node, evaluation.Columns], Any], data: Any) -> NDArray[Any]:
+        names = column_names(data)
+        self.require(names)
+        columns = {name: column_value(name, data[name]) for name in self.columns}
+        with np.errstate(all="ignore"):
+            result = np.asarray(how(self.tree, columns))
+        return result if result.ndim else np.full(len(data[names[0]]) if names else 0, result)
+
+
+def parse(text: str) -> Expression:
+    if not isinstance(text, str):
+        raise TradespaceError(f"An expression is text, such as 'tof_days < 300', not {text!r}.")
+    return Expression(parse_tree(text))
+
+
+def quote_column(name: str) -> str:
+    """`name` as an expression spells it."""
+    if re.fullmatch(r"[^\W\d]\w*", name) and name.lower() not in KEYWORDS:
+        return name
+    return "`" + name.replace("`", "``") + "`"
+
+
+def quote_text(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _columns_of(node: Node) -> Iterator[str]:
+    if node.kind == "column":
+        yield node.value
+    for child in node.children:
+        yield from _columns_of(child)

@@ -1,0 +1,96 @@
+"""Writing tables: Parquet with its metadata, or CSV that a spreadsheet cannot run."""
+
+import io
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tradespace_schemas import metadata as meta
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.output import Location, whole_file
+
+Format = Literal["parquet", "csv"]
+Write = Callable[[Any], None]
+
+_FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
+
+
+def format_of(location: Location) -> Format:
+    suffix = os.path.splitext(location)[1].lower()
+    if suffix not in (".parquet", ".pq", ".csv"):
+        raise TradespaceError(f"Cannot tell the format of {location}. End it in .parquet or .csv.")
+    return "csv" if suffix == ".csv" else "parquet"
+
+
+@contextmanager
+def table_writer(
+    location: Location, schema: Any, metadata: Mapping[str, Any], *, force: bool = False
+) -> Iterator[Write]:
+    """A function to call with each table or batch. The file appears when the block ends."""
+    file_format = format_of(location)
+    with (
+        whole_file(location, force=force) as draft,
+        draft.open("wb") as file,
+        _writer(file, file_format, schema, metadata) as write,
+    ):
+        yield write
+
+
+def write_table(
+    table: Any, location: Location, metadata: Mapping[str, Any], *, force: bool = False
+) -> None:
+    with table_writer(location, table.schema, metadata, force=force) as write:
+        write(table)
+
+
+def table_bytes(table: Any, file_format: Format, metadata: Mapping[str, Any]) -> bytes:
+    file = io.BytesIO()
+    with _writer(file, file_format, table.schema, metadata) as write:
+        write(table)
+    return file.getvalue()
+
+
+@contextmanager
+def _writer(
+    file: Any, file_format: Format, schema: Any, metadata: Mapping[str, Any]
+) -> Iterator[Write]:
+    if file_format == "csv":
+        import pyarrow.csv
+
+        file.write("\ufeff".encode())  # Excel needs the mark to read UTF-8
+        with pyarrow.csv.CSVWriter(file, _inert(schema.empty_table()).schema) as writer:
+            yield lambda table: writer.write(_inert(table))
+    else:
+        # A dictionary makes floats up to ten times slower to write, and larger.
+        repeating = [field.name for field in schema if _is_text(field.type)]
+        with pq.ParquetWriter(
+            file, meta.attach(schema, metadata), use_dictionary=repeating, compression="zstd"
+        ) as writer:
+            yield writer.write
+
+
+def _is_text(kind: Any) -> bool:
+    types = pa.types
+    return not (types.is_primitive(kind) or types.is_decimal(kind) or types.is_null(kind))
+
+
+def _inert(table: Any) -> Any:
+    """The table with an apostrophe before any text that a spreadsheet would take as a formula."""
+    import pyarrow.compute as pc
+
+    def escaped(column: Any) -> Any:
+        try:
+            text = column.cast(pa.string())
+        except pa.ArrowException:  # lists, structs and bytes
+            text = pa.array(
+                [None if v is None else str(v) for v in column.to_pylist()], pa.string()
+            )
+        return pc.replace_substring_regex(text, _FORMULA_START, r"'\1")
+
+    columns = [escaped(column) if _is_text(column.type) else column for column in table.columns]
+    names = escaped(pa.array(table.schema.names, pa.string())).to_pylist()
+    return pa.Table.from_arrays(columns, names)
