@@ -1,6 +1,7 @@
 """The column catalogue: the one home of each column's name, unit, label and meaning."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -141,31 +142,23 @@ GROUPS: dict[str, list[Column]] = {
         Column("capture_period_days", "Capture period", "days", "Period of the capture orbit",
                "min"),
     ],
+    "The view from Earth": [
+        Column("earth_distance_au", "Earth distance", "au", "Earth to the target at arrival",
+               "min"),
+        Column("solar_elongation_deg", "Solar elongation", "deg",
+               "Sun-Earth-target angle at arrival; near zero in a conjunction", "max"),
+    ],
     "With a parking inclination": _orbit_plane("parking"),
-    "With a sampled side, or an altitude over a choice of bodies": [
+    "With a given inclination, or an altitude over a choice of bodies": [
         *_orbit_options("parking"), *_orbit_options("capture"),
     ],
     "With a B-plane angle": [
         Column("bplane_angle_deg", "B-plane angle", "deg",
                "Angle of the aim point from T, which lies in the target's equator, towards R"),
     ],
-    "In flyby and entry modes": [
-        Column("arrival_periapsis_km", "Arrival periapsis", "km",
-               "Periapsis radius of the arrival hyperbola, in flyby mode"),
-        Column("arrival_altitude_km", "Arrival altitude", "km",
-               "Altitude of that periapsis, where it is given over a choice of bodies"),
-        *_orbit_plane("arrival"),
-        _category("arrival_periapsis_side", "Arrival side",
-                  "Which of the two planes of that inclination: periapsis north or south"),
-        Column("entry_altitude_km", "Entry altitude", "km", "Altitude of the entry interface"),
+    "In entry mode": [
         Column("entry_speed_km_s", "Entry speed", "km/s", "Inertial speed at the entry interface",
                "min"),
-    ],
-    "The view from Earth": [
-        Column("earth_distance_au", "Earth distance", "au", "Earth to the target at arrival",
-               "min"),
-        Column("solar_elongation_deg", "Solar elongation", "deg",
-               "Sun-Earth-target angle at arrival; near zero in a conjunction", "max"),
     ],
     "With a final orbit": [
         Column("final_periapsis_km", "Final periapsis", "km", "Periapsis radius of the last orbit"),
@@ -174,7 +167,7 @@ GROUPS: dict[str, list[Column]] = {
                "Cheapest pair of apsis burns from the capture orbit to the final orbit", "min"),
     ],
     "With a vehicle": [
-        Column("isp_s", "Specific impulse", "s", "Of the spacecraft's engine, where it is sampled"),
+        Column("isp_s", "Specific impulse", "s", "Of the spacecraft's engine"),
         Column("launch_mass_kg", "Launch mass", "kg",
                "What the launcher lifts to this C3; null off its curve", "max"),
         Column("propellant_kg", "Propellant", "kg", "Spent on every burn after departure", "min"),
@@ -192,6 +185,8 @@ GROUPS: dict[str, list[Column]] = {
         _category("flybyN_body", "Flyby N body", "The body passed, where it is a choice"),
         _date("flybyN_utc", "Flyby N", "Date of flyby N"),
         Column("flybyN_tof_days", "Flyby N leg", "days", "Time since the previous event"),
+        Column("flybyN_min_altitude_km", "Flyby N lowest altitude", "km",
+               "The lowest altitude allowed, where the mission gives one"),
         Column("flybyN_periapsis_km", "Flyby N periapsis", "km",
                "Periapsis radius that gives the bend"),
         Column("flybyN_dv_km_s", "Flyby N Δv", "km/s", "Burn at that periapsis", "min"),
@@ -226,3 +221,15 @@ def lookup(name: str) -> Column | None:
 def describe(name: str) -> Column:
     """The catalogue's entry, or a bare one for a column of the user's own."""
     return lookup(name) or Column(name, name)
+
+
+def in_catalogue_order(names: Iterable[str]) -> list[str]:
+    """Our own columns as files hold them: by group, and the flybys one after another."""
+    rank = {name: index for index, name in enumerate(CATALOGUE)}
+
+    def place(name: str) -> tuple[int, int, int]:
+        if match := _FLYBY_COLUMN.fullmatch(name):
+            return rank["flybyN_body"], int(match[1]), rank["flybyN" + match[2]]
+        return rank[name], 0, 0
+
+    return sorted(names, key=place)

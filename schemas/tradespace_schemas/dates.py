@@ -71,8 +71,13 @@ def to_datetime(utc_us: float) -> datetime:
     return _EPOCH + timedelta(microseconds=int(utc_us))
 
 
-def format_date(utc_us: float, *, exact: bool = True) -> str:
-    """ISO 8601 without a time of 00:00. Unless `exact`, to the nearest minute."""
+def format_date(utc_us: float, *, exact: bool = True, zoned: bool = False) -> str:
+    """ISO 8601: in full with a Z if `zoned`, else without a time of 00:00.
+
+    Unless `exact`, it is to the nearest minute.
+    """
+    if zoned:
+        return to_datetime(utc_us).isoformat().replace("+00:00", "Z")
     if not exact:
         utc_us = round(utc_us / 60e6) * 60_000_000
     moment = to_datetime(utc_us).replace(tzinfo=None)

@@ -1,6 +1,7 @@
 """The one reader of tables as people save them: CSV, TSV and xlsx."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,19 @@ def parse_table(data: bytes, name: str) -> Any:
         grid = layout.from_text(decode(data, name), name)
     columns = cells.typed_columns(grid, name)
     return pa.Table.from_arrays(columns, _distinct([_our_name(h) for h in grid.headers]))
+
+
+def numbers(table: Any, column: str, name: str) -> Any:
+    """A column as float64, or an error that names the first cell that is not a number."""
+    values = table[column]
+    if not (pa.types.is_temporal(values.type) or pa.types.is_boolean(values.type)):
+        with suppress(pa.ArrowException):
+            return values.cast(pa.float64(), safe=False)
+    row, cell = cells.first_non_number(values)
+    raise TradespaceError(
+        f"Row {row + 1} of {name} has {cell!r} under {column}. Put a plain number there, "
+        "with no unit."
+    )
 
 
 def folded(header: str) -> str:

@@ -50,6 +50,14 @@ def dates(column: Any) -> Any:
     return read.take(pc.index_in(column, distinct))
 
 
+def first_non_number(column: Any) -> tuple[int, str]:
+    texts = pa.array([None if v is None else str(v) for v in column.to_pylist()], pa.string())
+    row = pc.index(_matches(_without(texts, _NO_NUMBER), _LOOKS_NUMERIC), False).as_py()
+    if row < 0:  # each cell is a number, but not with the file's decimal mark
+        row = max(pc.index(_matches(texts, "[.,]"), True).as_py(), 0)
+    return row, texts[row].as_py()
+
+
 def _dates_or_none(column: Any) -> Any:
     # Ambiguous dates stay text, and whoever needs them as dates gets the message.
     try:

@@ -36,6 +36,12 @@ def column_value(name: str, column: Any) -> Value:
 
 def _arrow_value(name: str, array: Any) -> Value:
     kind, types = array.type, pa.types
+    if kind == pa.float64():
+        return Value("number", _unwrapped(array, np.float64, np.nan))
+    if kind == pa.int64() and not array.null_count:
+        return column_value(name, _unwrapped(array, np.int64, 0))
+    if types.is_timestamp(kind) and kind.unit == "us":
+        return Value("date", _unwrapped(array, "datetime64[us]", np.datetime64("NaT")))
     if types.is_timestamp(kind) or types.is_date(kind):
         return column_value(name, array.to_numpy(zero_copy_only=False))
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
@@ -44,12 +50,23 @@ def _arrow_value(name: str, array: Any) -> Value:
         labels = array.dictionary.to_pylist()
         if not all(isinstance(label, str) for label in labels):
             return _arrow_value(name, array.dictionary_decode())
-        codes = array.indices.cast(pa.int32())
-        codes = codes.fill_null(-1) if codes.null_count else codes
-        return Value("text", codes.to_numpy(), tuple(labels))
+        codes = array.indices if kind.index_type == pa.int32() else array.indices.cast(pa.int32())
+        return Value("text", _unwrapped(codes, np.int32, -1), tuple(labels))
     try:
         return Value("number", array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     except pa.ArrowException:
         raise TradespaceError(
             f"Column {name!r} holds {kind}. Compare a column of numbers, dates or text."
         ) from None
+
+
+def _unwrapped(array: Any, dtype: Any, null: Any) -> Any:
+    """Straight from the buffers, since `to_numpy` imports pandas and a short run cannot wait."""
+    if not len(array):
+        return np.empty(0, dtype)
+    (bitmap, data), stop = array.buffers(), array.offset + len(array)
+    values = np.frombuffer(data, dtype, stop)[array.offset :]
+    if not array.null_count:
+        return values
+    valid = np.unpackbits(np.frombuffer(bitmap, np.uint8), count=stop, bitorder="little")
+    return np.where(valid[array.offset :], values, null)

@@ -1,0 +1,96 @@
+"""How kernels are compiled, and the tile that lets their loops run on SIMD lanes.
+
+Kernels hold one quantity in each row of a 2-D array, so a vector is (3, n). LLVM vectorises a
+loop only if it can tell that the stores miss the loads, and it gives up among many rows of unknown
+length. So loops write to a small tile at fixed offsets, and `flush` copies the tile out.
+
+There is no fastmath: a row must not depend on which lane, tile or chunk it falls in.
+"""
+
+import hashlib
+import logging
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numba.core.event
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+TILE = 128
+
+
+def _cache_folder() -> str:
+    """A folder for this very source. numba alone misses an edit to a callee in another file."""
+    here = Path(__file__).parent
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.glob("*.py"))))
+    root = numba.config.CACHE_DIR or here / "__pycache__"
+    return str(Path(root, f"kernels-{digest.hexdigest()[:12]}"))
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
+class _CompileNotice(numba.core.event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.said and event.data["dispatcher"].__module__.startswith(__package__):
+            self.said = True
+            logging.getLogger("tradespace").info("Compiling, first run only.")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+numba.core.event.register("numba:compile", _CompileNotice())
+
+
+def kernel(function: Function) -> Function:
+    """A function that Python calls with whole arrays. Every one lives in this package."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def _for_kernels(*, inlined: bool) -> Callable[[Function], Function]:
+    decorator = numba.extending.register_jitable(
+        error_model="numpy", forceinline=inlined, no_cfunc_wrapper=True
+    )
+    return cast(Callable[[Function], Function], decorator)
+
+
+def inlined(function: Function) -> Function:
+    """Part of a vectorised loop: it is merged into its caller, and must not loop on data."""
+    return _for_kernels(inlined=True)(function)
+
+
+def scalar(function: Function) -> Function:
+    """A function that kernels call for one row."""
+    return _for_kernels(inlined=False)(function)
+
+
+@inlined
+def at(values: Array, start: int, lane: int) -> float:
+    # Unsigned, or numba would test each index for counting from the end.
+    return values[np.uint64(start + lane)]  # type: ignore[no-any-return]
+
+
+@inlined
+def put(tile: Array, lane: int, values: tuple[float, ...]) -> None:
+    for row in range(len(values)):
+        tile[np.uint64(row * TILE + lane)] = values[row]
+
+
+@scalar
+def flush(tile: Array, out: Array, start: int) -> None:
+    lanes = min(TILE, out.shape[1] - start)
+    for row in range(out.shape[0]):
+        for lane in range(lanes):
+            out[row, np.uint64(start + lane)] = tile[np.uint64(row * TILE + lane)]

@@ -1,0 +1,54 @@
+"""A powered flyby: two hyperbolas that share a periapsis, with a burn along the track there."""
+
+import math
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import TILE, Array, at, flush, inlined, kernel, put
+from tradespace_generator.astro.lanes import DEGREES, atan2
+from tradespace_generator.astro.vectors import cross, dot, minus, norm, vector_at
+
+_PERIAPSIS, _DV, _IN, _OUT, _BEND = (row * TILE for row in range(5))
+# Enough for rounding error while one excess speed is under a thousand times the other.
+_NEWTON_STEPS = 14
+
+
+@kernel
+def solve(v_in_km_s: Array, v_out_km_s: Array, body_v_km_s: Array, gm_km3_s2: float) -> Array:
+    """Rows: periapsis radius, Δv, excess speeds in and out, and the bend in degrees."""
+    count = body_v_km_s.shape[1]
+    out, tile = np.empty((5, count)), np.empty(5 * TILE)
+    for start in range(0, count, TILE):
+        lanes = min(TILE, count - start)
+        for lane in range(lanes):
+            body = vector_at(body_v_km_s, start, lane)
+            before = minus(vector_at(v_in_km_s, start, lane), body)
+            after = minus(vector_at(v_out_km_s, start, lane), body)
+            speed_in, speed_out = norm(before), norm(after)
+            bend = atan2(norm(cross(before, after)), dot(before, after))
+            # Two hyperbolas at the higher speed would need the lowest periapsis: start there.
+            sine = 0.5 * math.sqrt(2 - 2 * dot(before, after) / (speed_in * speed_out))
+            lowest = max(1 / sine - 1, 1e-12) * gm_km3_s2 / max(speed_in, speed_out) ** 2
+            put(tile, lane, (lowest, 0.0, speed_in, speed_out, bend))
+        for _ in range(_NEWTON_STEPS):
+            for lane in range(lanes):
+                tile[np.uint64(_PERIAPSIS + lane)] = _closer(tile, lane, gm_km3_s2)
+        for lane in range(lanes):
+            radius, bend = at(tile, _PERIAPSIS, lane), at(tile, _BEND, lane)
+            speed_in, speed_out = at(tile, _IN, lane), at(tile, _OUT, lane)
+            well = 2 * gm_km3_s2 / radius
+            dv = abs(math.sqrt(speed_out**2 + well) - math.sqrt(speed_in**2 + well))
+            put(tile, lane, (radius, dv, speed_in, speed_out, DEGREES * bend))
+        flush(tile, out, start)
+    return out
+
+
+@inlined
+def _closer(tile: Array, lane: int, mu: float) -> float:
+    """A Newton step on asin(1/e_in) + asin(1/e_out) = bend, which is convex in the radius."""
+    radius = at(tile, _PERIAPSIS, lane)
+    k_in, k_out = radius * at(tile, _IN, lane) ** 2 / mu, radius * at(tile, _OUT, lane) ** 2 / mu
+    cot_in, cot_out = math.sqrt(k_in * (k_in + 2)), math.sqrt(k_out * (k_out + 2))
+    miss = atan2(cot_in + cot_out, cot_in * cot_out - 1) - at(tile, _BEND, lane)
+    fall = k_in / ((1 + k_in) * cot_in) + k_out / ((1 + k_out) * cot_out)
+    return radius * max(1 + miss / fall, 0.1)

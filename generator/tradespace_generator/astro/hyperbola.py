@@ -1,0 +1,151 @@
+"""The hyperbola at either end of a transfer, and the burn between it and an ellipse.
+
+S is the unit excess velocity and h the orbit's unit normal, both in the body's equatorial frame.
+"""
+
+import math
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import TILE, Array, at, flush, inlined, kernel, put
+from tradespace_generator.astro.frames import to_equatorial
+from tradespace_generator.astro.lanes import DEGREES, atan2, full_circle_deg, sin_cos_deg
+from tradespace_generator.astro.vectors import (
+    Vector,
+    angle_deg,
+    cross,
+    dot,
+    minus,
+    mix,
+    norm,
+    scaled,
+    unit,
+    vector_at,
+)
+
+ARRIVING, DEPARTING = 1.0, -1.0
+
+
+@kernel
+def asymptote(v_km_s: Array, body_v_km_s: Array, pole: Array) -> Array:
+    """Rows: S (3), the excess speed, and S's right ascension and declination in degrees."""
+    count = pole.shape[1]
+    out, tile = np.empty((6, count)), np.empty(6 * TILE)
+    for start in range(0, count, TILE):
+        for lane in range(min(TILE, count - start)):
+            excess = minus(vector_at(v_km_s, start, lane), vector_at(body_v_km_s, start, lane))
+            speed = norm(excess)
+            x, y, z = scaled(1 / speed, to_equatorial(excess, vector_at(pole, start, lane)))
+            ra = full_circle_deg(DEGREES * atan2(y, x))
+            put(tile, lane, (x, y, z, speed, ra, DEGREES * atan2(z, math.sqrt(x * x + y * y))))
+        flush(tile, out, start)
+    return out
+
+
+@kernel
+def burn(
+    vinf_km_s: Array, periapsis_km: Array, eccentricity: Array, anomaly_deg: Array, gm_km3_s2: float
+) -> Array:
+    """Rows: Δv, the burn's radius, and the ellipse's transverse and radial speeds there."""
+    count = len(vinf_km_s)
+    out, tile = np.empty((4, count)), np.empty(4 * TILE)
+    for start in range(0, count, TILE):
+        for lane in range(min(TILE, count - start)):
+            e, vinf = at(eccentricity, start, lane), at(vinf_km_s, start, lane)
+            sine, cosine = sin_cos_deg(at(anomaly_deg, start, lane))
+            latus = at(periapsis_km, start, lane) * (1 + e)
+            radius, scale = latus / (1 + e * cosine), math.sqrt(gm_km3_s2 / latus)
+            across, outward = scale * (1 + e * cosine), scale * e * sine
+            # The hyperbola is at periapsis, so all its velocity is transverse.
+            ahead = math.sqrt(vinf * vinf + 2 * gm_km3_s2 / radius) - across
+            put(tile, lane, (math.sqrt(ahead * ahead + outward * outward), radius, across, outward))
+        flush(tile, out, start)
+    return out
+
+
+@kernel
+def shape(vinf_km_s: Array, burns: Array, gm_km3_s2: float) -> Array:
+    """Rows: the turn angle and the deflection in degrees, and B in km. `burns` is from `burn`."""
+    count = len(vinf_km_s)
+    out, tile = np.empty((3, count)), np.empty(3 * TILE)
+    radius_km, across_km_s, outward_km_s = burns[1], burns[2], burns[3]
+    for start in range(0, count, TILE):
+        for lane in range(min(TILE, count - start)):
+            vinf, radius = at(vinf_km_s, start, lane), at(radius_km, start, lane)
+            axis_km = gm_km3_s2 / (vinf * vinf)
+            b_km = math.sqrt(radius * (radius + 2 * axis_km))
+            turn = atan2(abs(at(outward_km_s, start, lane)), at(across_km_s, start, lane))
+            turn = turn if vinf >= 0 else math.nan
+            put(tile, lane, (DEGREES * turn, 2 * DEGREES * atan2(axis_km, b_km), b_km))
+        flush(tile, out, start)
+    return out
+
+
+@kernel
+def nearest_plane(s: Array, r_km: Array, v_km_s: Array, pole: Array) -> Array:
+    """Rows: h (3) of the plane through S nearest the transfer's, then the transfer's tilt."""
+    count = s.shape[1]
+    out, tile = np.empty((4, count)), np.empty(4 * TILE)
+    for start in range(0, count, TILE):
+        for lane in range(min(TILE, count - start)):
+            momentum = cross(vector_at(r_km, start, lane), vector_at(v_km_s, start, lane))
+            normal = to_equatorial(momentum, vector_at(pole, start, lane))
+            along = vector_at(s, start, lane)
+            x, y, z = unit(mix(1.0, normal, -dot(normal, along), along))
+            put(tile, lane, (x, y, z, angle_deg(normal, (0.0, 0.0, 1.0))))
+        flush(tile, out, start)
+    return out
+
+
+@kernel
+def orientation(
+    s: Array,
+    h: Array,
+    vinf_km_s: Array,
+    radius_km: Array,
+    anomaly_deg: Array,
+    gm_km3_s2: float,
+    sense: float,
+) -> Array:
+    """Rows, in degrees: the inclination, node and argument of periapsis of the ellipse."""
+    count = s.shape[1]
+    out, tile = np.empty((3, count)), np.empty(3 * TILE)
+    for start in range(0, count, TILE):
+        for lane in range(min(TILE, count - start)):
+            normal, vinf = vector_at(h, start, lane), at(vinf_km_s, start, lane)
+            e = 1 + at(radius_km, start, lane) * vinf * vinf / gm_km3_s2
+            point = _towards_periapsis(vector_at(s, start, lane), normal, e, sense)
+            tilt = math.sqrt(normal[0] ** 2 + normal[1] ** 2)
+            node = (1.0, 0.0, 0.0) if tilt == 0 else (-normal[1], normal[0], 0.0)
+            latitude = atan2(dot(cross(node, point), normal), dot(node, point))
+            raan = full_circle_deg(DEGREES * atan2(node[1], node[0]))
+            argp = full_circle_deg(DEGREES * latitude - at(anomaly_deg, start, lane))
+            put(tile, lane, (DEGREES * atan2(tilt, normal[2]), raan, argp))
+        flush(tile, out, start)
+    return out
+
+
+@inlined
+def _towards_periapsis(s: Vector, h: Vector, e: float, sense: float) -> Vector:
+    """Of length e."""
+    return mix(sense, s, math.sqrt(e * e - 1), cross(s, h))
+
+
+def bplane_axes(s: Array) -> tuple[Array, Array]:
+    """T, in the body's equator, and R = S × T, which points south."""
+    t = np.array([s[1], -s[0], np.zeros_like(s[0])]) / np.hypot(s[0], s[1])
+    return t, np.cross(s, t, axis=0)
+
+
+def aimed_plane(s: Array, cosine: Array, sine: Array) -> Array:
+    """h of the hyperbola whose aim point lies at this angle from T towards R."""
+    t, r = bplane_axes(s)
+    return np.ascontiguousarray(sine * t - cosine * r)
+
+
+def inclined_plane(s: Array, inclination_deg: Array, south: Array) -> tuple[Array, Array]:
+    """h at this inclination, and where none has it. There h is the plane that comes nearest."""
+    cosine = np.cos(np.radians(inclination_deg)) / np.hypot(s[0], s[1])
+    within = np.clip(cosine, -1, 1)
+    sine = np.where(south, 1, -1) * np.sqrt(1 - within * within)
+    return aimed_plane(s, within, sine), np.abs(cosine) > 1

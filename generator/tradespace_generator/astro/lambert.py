@@ -1,0 +1,117 @@
+"""Lambert's problem: the conic that joins two positions in a given time (Izzo, 2015).
+
+Every row takes three Householder steps on SIMD lanes. The few that have not then converged, and
+those with whole revolutions, are solved again one by one inside a bracket.
+"""
+
+import math
+
+import numpy as np
+
+from tradespace_generator.astro import lambert_time as equation
+from tradespace_generator.astro.compiled import TILE, Array, at, flush, inlined, kernel, put
+from tradespace_generator.astro.vectors import (
+    Vector,
+    cross,
+    dot,
+    minus,
+    mix,
+    norm,
+    scaled,
+    vector_at,
+)
+
+# With the sine of the transfer angle under this, rounding would choose the transfer's plane.
+_LEAST_SINE = 1e-10
+_LAM, _GAP, _TIME, _X, _STEP = (row * TILE for row in range(5))
+
+
+@kernel
+def solve(
+    r1_km: Array,
+    r2_km: Array,
+    tof_s: Array,
+    revolutions: Array,
+    long_period: Array,
+    gm_km3_s2: float,
+    pole: Vector,
+) -> Array:
+    """Velocities at both ends, (6, n), prograde about `pole`; NaN where there is no solution."""
+    count = len(tof_s)
+    out, tile, work = np.empty((6, count)), np.empty(6 * TILE), np.empty(5 * TILE)
+    for start in range(0, count, TILE):
+        lanes = min(TILE, count - start)
+        for lane in range(lanes):
+            r1, r2 = vector_at(r1_km, start, lane), vector_at(r2_km, start, lane)
+            put(work, lane, _parameters(r1, r2, at(tof_s, start, lane), gm_km3_s2, pole))
+        _iterate(work, lanes)
+        for lane in range(lanes):
+            _mend(work, lane, revolutions[start + lane], long_period[start + lane])
+        for lane in range(lanes):
+            r1, r2 = vector_at(r1_km, start, lane), vector_at(r2_km, start, lane)
+            x, lam, gap = at(work, _X, lane), at(work, _LAM, lane), at(work, _GAP, lane)
+            put(tile, lane, _velocities(r1, r2, x, lam, gap, gm_km3_s2))
+        flush(tile, out, start)
+    return out
+
+
+@inlined
+def _parameters(
+    r1: Vector, r2: Vector, tof_s: float, mu: float, pole: Vector
+) -> tuple[float, float, float]:
+    """λ, 1 - λ² and T. T is NaN for a row with no solution."""
+    radius1, radius2, chord = norm(r1), norm(r2), norm(minus(r2, r1))
+    per_s, normal = 2 / (radius1 + radius2 + chord), cross(r1, r2)
+    # λ s = sqrt(r1 r2) cos(θ/2), from the bisector so that it stays exact near 180 degrees.
+    bisector = mix(radius2, r1, radius1, r2)
+    lam = math.sqrt(dot(bisector, bisector) / (4 * radius1 * radius2)) * per_s
+    solvable = (tof_s > 0) & (dot(normal, normal) > (_LEAST_SINE * radius1 * radius2) ** 2)
+    time = math.sqrt(2 * mu * per_s) * per_s * tof_s
+    return (-lam if dot(normal, pole) < 0 else lam), chord * per_s, (time if solvable else math.nan)
+
+
+@inlined
+def _iterate(work: Array, lanes: int) -> None:
+    for lane in range(lanes):
+        lam, gap, goal = at(work, _LAM, lane), at(work, _GAP, lane), at(work, _TIME, lane)
+        work[np.uint64(_X + lane)] = equation.first_guess(goal, lam, gap)
+    for _ in range(3):
+        for lane in range(lanes):
+            lam, gap, x = at(work, _LAM, lane), at(work, _GAP, lane), at(work, _X, lane)
+            y = equation.y_of(x, lam, gap)
+            time = equation.closed_time(x, y, lam, 0.0)
+            miss = time - at(work, _TIME, lane)
+            step = equation.householder_step(miss, equation.slopes(x, y, time, lam, gap))
+            work[np.uint64(_X + lane)] = x - step
+            # A step can also be small where the iteration has stalled, so the miss must be too.
+            work[np.uint64(_STEP + lane)] = abs(step) + abs(miss / time)
+
+
+@inlined
+def _mend(work: Array, lane: int, revolutions: float, long_period: bool) -> None:
+    x, gap, goal = at(work, _X, lane), at(work, _GAP, lane), at(work, _TIME, lane)
+    well_posed = abs(1 - x * x) > equation.NEAR_PARABOLA and gap > 1e-3 and -1 < x < 100
+    if not goal > 0:
+        work[_X + lane] = math.nan
+    elif not (revolutions == 0 and well_posed and at(work, _STEP, lane) < 1e-6):
+        lam = at(work, _LAM, lane)
+        work[_X + lane] = equation.careful_root(goal, lam, gap, revolutions, long_period)
+
+
+@inlined
+def _velocities(
+    r1: Vector, r2: Vector, x: float, lam: float, gap: float, mu: float
+) -> tuple[float, ...]:
+    radius1, radius2, chord = norm(r1), norm(r2), norm(minus(r2, r1))
+    per_radius1, per_radius2, per_chord = 1 / radius1, 1 / radius2, 1 / chord
+    out1, out2 = scaled(per_radius1, r1), scaled(per_radius2, r2)
+    normal, apart = cross(out1, out2), minus(out2, out1)
+    normal = scaled(math.copysign(1.0, lam) / norm(normal), normal)
+    gamma, y = math.sqrt(mu * (radius1 + radius2 + chord) / 4), equation.y_of(x, lam, gap)
+    rho = (radius1 - radius2) * per_chord
+    sigma = math.sqrt(radius1 * radius2 * dot(apart, apart)) * per_chord
+    less, more, momentum = lam * y - x, lam * y + x, gamma * sigma * (y + lam * x)
+    radial1, radial2 = gamma * (less - rho * more), -gamma * (less + rho * more)
+    v1 = mix(radial1 * per_radius1, out1, momentum * per_radius1, cross(normal, out1))
+    v2 = mix(radial2 * per_radius2, out2, momentum * per_radius2, cross(normal, out2))
+    return v1 + v2

@@ -1,0 +1,119 @@
+"""The time equation of Lambert's problem, T(x; λ), and its roots.
+
+Symbols are those of Izzo, "Revisiting Lambert's problem", Celestial Mechanics and Dynamical
+Astronomy 121, 2015: x < 1 is an ellipse, x = 1 the parabola and x > 1 a hyperbola. `gap` is
+1 - λ², passed whole because it cancels near 0 and 360 degrees.
+"""
+
+import math
+
+from tradespace_generator.astro.compiled import inlined, scalar
+from tradespace_generator.astro.lanes import atan2, log, rough_exp
+
+_LN_2 = math.log(2)
+# Nearer the parabola than this, in 1 - x², the closed forms lose their digits.
+NEAR_PARABOLA = 1e-3
+
+
+@inlined
+def first_guess(time: float, lam: float, gap: float) -> float:
+    """Izzo's starter for less than one revolution."""
+    root_gap, lam3 = math.sqrt(gap), lam * lam * lam
+    time_0, time_1 = atan2(root_gap, lam) + lam * root_gap, 2 / 3 * (1 - lam3)
+    power = -2 / 3 if time >= time_0 else _LN_2 / log(time_1 / time_0)
+    elliptic = rough_exp(power * log(time / time_0)) - 1
+    hyperbolic = 2.5 * time_1 * (time_1 - time) / (time * (1 - lam3 * lam * lam)) + 1
+    return hyperbolic if time < time_1 else elliptic
+
+
+@inlined
+def y_of(x: float, lam: float, gap: float) -> float:
+    return math.sqrt(gap + lam * lam * x * x)
+
+
+@inlined
+def closed_time(x: float, y: float, lam: float, revolutions: float) -> float:
+    room = (1 - x) * (1 + x)
+    root = math.sqrt(abs(room))
+    sine, cosine = (y - x * lam) * root, x * y + lam * room
+    elliptic, hyperbolic = atan2(sine, cosine) + revolutions * math.pi, log(sine + cosine)
+    psi = elliptic if room > 0 else hyperbolic
+    return (psi + (lam * y - x) * root) / (room * root)
+
+
+@inlined
+def slopes(x: float, y: float, time: float, lam: float, gap: float) -> tuple[float, float, float]:
+    """The first three derivatives of T."""
+    inverse = 1 / ((1 - x) * (1 + x) * y)
+    per_room, per_y = inverse * y, inverse * (1 - x) * (1 + x)
+    ratio = lam * per_y
+    ratio3 = ratio * ratio * ratio
+    first = (3 * time * x - 2 + 2 * lam * lam * ratio * x) * per_room
+    second = (3 * time + 5 * x * first + 2 * gap * ratio3) * per_room
+    third = (7 * x * second + 8 * first - 6 * gap * ratio3 * ratio * ratio * x) * per_room
+    return first, second, third
+
+
+@inlined
+def householder_step(miss: float, slope: tuple[float, float, float]) -> float:
+    first, second, third = slope
+    square = first * first
+    return (miss * (square - miss * second / 2)) / (
+        first * (square - miss * second) + third * miss * miss * (1 / 6)
+    )
+
+
+@scalar
+def careful_root(goal: float, lam: float, gap: float, revolutions: float, long: bool) -> float:
+    """x for any case, inside a bracket; NaN if the time is too short for the revolutions."""
+    low, high, rising = -1.0, max(4.0, 4 / goal), False
+    if revolutions > 0:
+        x_least = _least_time_x(lam, gap, revolutions)
+        if goal < _time(x_least, lam, gap, revolutions):
+            return math.nan
+        # T(-x) > T(x), so the left root has the smaller |x|, and with it the shorter period.
+        low, high, rising = (x_least, 1.0, True) if long else (-1.0, x_least, False)
+    x = (low + min(high, 1.0)) / 2
+    for attempt in range(300):
+        time = _time(x, lam, gap, revolutions)
+        miss = time - goal
+        if abs(miss) <= 1e-14 * goal or high - low <= 1e-15 * abs(x):
+            return x
+        low, high = (low, x) if (miss > 0) == rising else (x, high)
+        if revolutions == 0 and abs(1 - x) < NEAR_PARABOLA:
+            x -= miss / (0.4 * (lam**5 - 1))  # the slope at the parabola itself
+        else:
+            x -= householder_step(miss, slopes(x, y_of(x, lam, gap), time, lam, gap))
+        if attempt > 20 or not low < x < high:
+            x = (low + high) / 2
+    return x
+
+
+@scalar
+def _time(x: float, lam: float, gap: float, revolutions: float) -> float:
+    """T, by Battin's hypergeometric series wherever that converges fast."""
+    y = y_of(x, lam, gap)
+    eta = gap / (y + lam * x) if lam * x > 0 else y - lam * x
+    s1 = (1 - lam - x * eta) / 2
+    if revolutions > 0 or abs(s1) > 0.2:
+        return closed_time(x, y, lam, revolutions)
+    total = term = 1.0
+    for k in range(30):
+        term *= (3 + k) / (2.5 + k) * s1
+        total += term
+    return 2 / 3 * eta**3 * total + 2 * lam * eta
+
+
+@scalar
+def _least_time_x(lam: float, gap: float, revolutions: float) -> float:
+    low, high, x = 0.0, 1.0, 0.1
+    for _ in range(100):
+        time = _time(x, lam, gap, revolutions)
+        first, second, _third = slopes(x, y_of(x, lam, gap), time, lam, gap)
+        if abs(first) < 1e-9:
+            break
+        low, high = (low, x) if first > 0 else (x, high)
+        x -= first / second
+        if not low < x < high:
+            x = (low + high) / 2
+    return x

@@ -1,0 +1,45 @@
+"""The model's arrays as Arrow, without a copy.
+
+Arrays are built from buffers because `pyarrow.array` imports pandas, which takes longer than
+generating 100,000 designs.
+"""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.outputs import NO_DATE
+from tradespace_generator.samplers import Columns
+
+Labels = Mapping[str, tuple[str, ...]]
+
+
+def to_batch(columns: Columns, labels: Labels) -> Any:
+    arrays = [_array(name, values, labels) for name, values in columns.items()]
+    return pa.RecordBatch.from_arrays(arrays, list(columns))
+
+
+def _array(name: str, values: Array, labels: Labels) -> Any:
+    if name in labels:
+        codes = _wrapped(pa.int32(), values.astype(np.int32, copy=False), values >= 0)
+        return pa.DictionaryArray.from_arrays(codes, _strings(labels[name]), safe=False)
+    if name.endswith("_utc"):
+        return _wrapped(pa.timestamp("us", tz="UTC"), values, values != NO_DATE)
+    return _wrapped(pa.from_numpy_dtype(values.dtype), values, np.isfinite(values))
+
+
+def _wrapped(kind: Any, values: Array, valid: Array) -> Any:
+    bitmap = None if valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
+    return pa.Array.from_buffers(kind, len(values), [bitmap, pa.py_buffer(values)])
+
+
+@lru_cache(maxsize=64)
+def _strings(labels: tuple[str, ...]) -> Any:
+    encoded = [label.encode() for label in labels]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return pa.Array.from_buffers(pa.string(), len(labels), buffers)

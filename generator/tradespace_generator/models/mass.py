@@ -1,0 +1,40 @@
+"""From C3 and the burns to masses. The launcher pays for the departure burn."""
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.samplers import Columns
+from tradespace_schemas.mission.launchers import Curve
+from tradespace_schemas.mission.options import Vehicle
+
+LAUNCH_LIMITS = ("ok", "c3_off_curve", "dla_past_limit")
+_STANDARD_GRAVITY_KM_S2 = 9.80665e-3
+
+
+def launch_mass_kg(curve: Curve, c3_km2_s2: Array) -> Array:
+    """NaN off the curve: it is never extrapolated."""
+    if curve.mass_kg is not None:
+        mass_kg = np.interp(c3_km2_s2, curve.c3_km2_s2, curve.mass_kg)
+    else:
+        mass_kg = np.polyval((curve.polynomial_kg or [])[::-1], c3_km2_s2)
+    within = (curve.c3_km2_s2[0] <= c3_km2_s2) & (c3_km2_s2 <= curve.c3_km2_s2[-1])
+    return np.where(within & (mass_kg >= 0), mass_kg, np.nan)
+
+
+def dla_limit_deg(vehicle: Vehicle) -> float | None:
+    return vehicle.curve.max_dla_deg if vehicle.max_dla_deg is None else vehicle.max_dla_deg
+
+
+def mass_columns(vehicle: Vehicle, columns: Columns) -> Columns:
+    launched_kg = launch_mass_kg(vehicle.curve, columns["c3_km2_s2"])
+    limit = np.zeros(len(launched_kg), np.int32)
+    if (most_deg := dla_limit_deg(vehicle)) is not None:
+        limit[np.abs(columns["dla_deg"]) > most_deg] = LAUNCH_LIMITS.index("dla_past_limit")
+    limit[np.isnan(launched_kg)] = LAUNCH_LIMITS.index("c3_off_curve")
+    limit[np.isnan(columns["c3_km2_s2"])] = -1
+    found = {"launch_mass_kg": launched_kg, "launch_limit": limit}
+    if vehicle.isp_s:
+        own_dv_km_s = columns["dv_total_km_s"] - columns["dv_departure_km_s"]
+        left_kg = launched_kg * np.exp(-own_dv_km_s / (columns["isp_s"] * _STANDARD_GRAVITY_KM_S2))
+        found |= {"propellant_kg": launched_kg - left_kg, "delivered_mass_kg": left_kg}
+    return found

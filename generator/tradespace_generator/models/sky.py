@@ -1,0 +1,41 @@
+"""The bodies that a mission visits, each tabled over its event's window."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tradespace_generator.astro.clock import Clock
+from tradespace_generator.astro.ephemeris import Track, planet_track, small_body_track
+from tradespace_schemas.bodies import EARTH, PLANETS, Planet
+from tradespace_schemas.mission import Mission
+
+Windows = dict[str, tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A body at one event. A small body has no `planet`, and no gravity."""
+
+    name: str
+    planet: Planet | None
+    track: Track
+
+
+class Sky:
+    def __init__(self, mission: Mission, windows_us: Windows) -> None:
+        lows, highs = zip(*windows_us.values(), strict=True)
+        self.clock = Clock.covering(min(lows), max(highs))
+        self.stops: dict[str, list[Stop]] = {}
+        for name, event in mission.events.items():
+            low_s, high_s = self.clock.tdb_s(np.array(windows_us[name]))
+            self.stops[name] = [_stop(body, mission, low_s, high_s) for body in event.body.labels]
+        self.earth_at_arrival = planet_track(EARTH, low_s, high_s)
+
+
+def _stop(name: str, mission: Mission, low_s: float, high_s: float) -> Stop:
+    if (planet := PLANETS.get(name)) is None:
+        return Stop(name, None, small_body_track(mission.small_bodies[name]))
+    # No hyperbola takes longer than a parabola to cross the sphere of influence.
+    crossing_s = math.sqrt(planet.soi_km**3 / planet.gm_km3_s2) if mission.model == "soi" else 0.0
+    return Stop(name, planet, planet_track(planet, low_s - crossing_s, high_s + crossing_s))

@@ -1,0 +1,1 @@
+"""Running a mission in chunks on Dask, and keeping what they make."""

@@ -1,0 +1,70 @@
+"""Where tasks run: on Dask's threads here, or on a cluster."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Protocol
+
+from tradespace_schemas.errors import TradespaceError
+
+MOST_WORKERS = 1024
+# Graphs of this many items at a time keep the scheduler's memory flat.
+_WAVE = 1024
+
+
+class Executor(Protocol):
+    def run(
+        self, task: Callable[[Any], Any], items: Sequence[Any], consume: Callable[[Any], object]
+    ) -> None:
+        """Call `consume` on `task(item)` for each item in order, with few results in waiting."""
+
+
+class Threads:
+    """The kernels and the Parquet encoder release the GIL, so threads run side by side."""
+
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+
+    def run(
+        self, task: Callable[[Any], Any], items: Sequence[Any], consume: Callable[[Any], object]
+    ) -> None:
+        import dask.threaded
+
+        def make(item: Any, _room: None = None) -> Any:
+            return task(item)
+
+        def keep(result: Any, _turn: None = None) -> None:
+            consume(result)
+
+        ahead = 2 * self.workers
+        # Leaving the pool waits for its threads, so none still writes after an interrupt.
+        with ThreadPoolExecutor(self.workers) as pool:
+            for start in range(0, len(items), _WAVE):
+                graph: dict[Any, Any] = {}
+                for i, item in enumerate(items[start : start + _WAVE]):
+                    room = [("keep", i - ahead)] if i >= ahead else []
+                    graph["make", i] = (partial(make, item), *room)
+                    graph["keep", i] = (keep, ("make", i), *([("keep", i - 1)] if i else []))
+                dask.threaded.get(graph, ("keep", i), pool=pool, chunksize=1)
+
+
+@contextmanager
+def executor(workers: int | None = None, scheduler: Any = None) -> Iterator[Executor]:
+    """`scheduler` is the address of a running Dask scheduler, or a `distributed.Client`."""
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise TradespaceError(f"{workers} workers is out of range. Give 1 to {MOST_WORKERS}.")
+    if scheduler is None:
+        from dask.system import CPU_COUNT
+
+        yield Threads(workers or CPU_COUNT)
+        return
+    if workers is not None:
+        raise TradespaceError(
+            "--workers sets the threads of this machine, and a cluster has its own. "
+            "Give --workers or --scheduler."
+        )
+    from tradespace_generator.runs.cluster import connected
+
+    with connected(scheduler) as cluster:
+        yield cluster

@@ -1,0 +1,99 @@
+"""What a run is to make, chunk by chunk. A job travels whole to each worker."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pyarrow as pa
+
+from tradespace_generator.models.model import Model
+from tradespace_generator.samplers import Sampler
+from tradespace_generator.tally import Tally, tally_of
+from tradespace_schemas import __version__, where
+from tradespace_schemas.bodies import EPHEMERIS
+from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.metadata import Metadata
+from tradespace_schemas.mission import Mission
+
+MOST_CHUNK_ROWS = 10_000_000
+_CHUNK_ROWS = (8_192, 65_536)
+
+
+def provenance(mission: Mission, sampler: str, seed: int | None, drawn: int) -> Metadata:
+    """How a trade space was made, as its metadata records it."""
+    made = {"mission": mission.written(), "sampler": sampler, "seed": seed, "drawn": drawn}
+    return {**made, "ephemeris": EPHEMERIS, "program_version": __version__}
+
+
+class Job:
+    def __init__(
+        self,
+        mission: Mission,
+        *,
+        keep_where: str | None = None,
+        columns: Sequence[str] | None = None,
+        chunk_rows: int | None = None,
+    ) -> None:
+        if chunk_rows is not None and not 1 <= chunk_rows <= MOST_CHUNK_ROWS:
+            raise TradespaceError(
+                f"The chunk size {chunk_rows} is out of range. Give 1 to {MOST_CHUNK_ROWS:,}."
+            )
+        self.condition = None if keep_where is None else where.parse(keep_where)
+        self.model, sampling = Model(mission), mission.sampling
+        self.sampler = Sampler(self.model.inputs, sampling.method, sampling.count, sampling.seed)
+        self.chunk_rows = chunk_rows or self._usual_chunk_rows()
+        empty = self.model.empty_batch()
+        _check_conditions(empty, self.condition, mission.explore.where)
+        self.schema = empty.select(_chosen(columns, empty.schema.names)).schema
+        self.metadata = provenance(mission, sampling.method, sampling.seed, self.count)
+        self.metadata["where"] = keep_where
+
+    @property
+    def count(self) -> int:
+        return self.sampler.count
+
+    @property
+    def chunk_count(self) -> int:
+        return -(-self.count // self.chunk_rows)
+
+    def chunk(self, index: int) -> tuple[Any, Tally]:
+        """The chunk's kept rows as an Arrow table."""
+        if self.metadata["program_version"] != __version__:  # a worker that joined late
+            raise TradespaceError(
+                f"A worker has Tradespace {__version__}, and this run began with "
+                f"{self.metadata['program_version']}. Install the same version on every worker."
+            )
+        start = index * self.chunk_rows
+        stop = min(start + self.chunk_rows, self.count)
+        batch = self.model.batch(self.sampler.rows(start, stop), start)
+        if self.condition:
+            batch = batch.filter(self.condition.mask(batch))
+        kept = pa.Table.from_batches([batch.select(self.schema.names)])
+        return kept, tally_of(batch, drawn=stop - start)
+
+    def _usual_chunk_rows(self) -> int:
+        """Enough chunks for a progress bar to move, and none that takes more than seconds."""
+        mission = self.model.mission
+        slow = mission.model == "soi" or any(leg.midcourse for leg in mission.legs.values())
+        least, most = _CHUNK_ROWS
+        return least if slow else min(max(self.count // 8, least), most)
+
+
+def _chosen(columns: Sequence[str] | None, names: list[str]) -> list[str]:
+    if columns is None:
+        return names
+    asked = columns.split(",") if isinstance(columns, str) else columns
+    chosen = list(dict.fromkeys(name.strip() for name in asked if name.strip()))
+    for name in chosen or [""]:
+        if name not in names:
+            raise unknown("column", name, names)
+    return chosen
+
+
+def _check_conditions(empty: Any, condition: where.Expression | None, brush: str | None) -> None:
+    if condition:
+        condition.mask(empty)
+    try:
+        if brush:
+            where.parse(brush).mask(empty)
+    except TradespaceError as error:
+        raise TradespaceError(f"explore.where: {error}") from None

@@ -1,0 +1,70 @@
+"""A job from start to finish."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import pyarrow as pa
+
+from tradespace_generator.runs import record
+from tradespace_generator.runs.executors import Executor
+from tradespace_generator.runs.file_sink import file_sink
+from tradespace_generator.runs.folder_sink import folder_sink
+from tradespace_generator.runs.job import Job
+from tradespace_generator.runs.sink import Sink
+from tradespace_generator.summary import tally_source
+from tradespace_generator.tally import Tally
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.output import writing
+from tradespace_schemas.storage import open_source
+
+# Called with the number of designs drawn so far: once before any work, then after each chunk.
+Progress = Callable[[int], None]
+
+
+def run_in_memory(job: Job, executor: Executor, progress: Progress) -> Any:
+    """The whole trade space as an Arrow table."""
+    tables = []
+
+    def keep(chunk: tuple[Any, Tally]) -> Tally:
+        tables.append(chunk[0])
+        return chunk[1]
+
+    _drain(Sink(job.chunk, keep, range(job.chunk_count), Tally()), executor, progress)
+    return pa.concat_tables(tables)
+
+
+def run_to_storage(
+    job: Job, executor: Executor, progress: Progress, location: str, *, resume: bool, force: bool
+) -> Tally:
+    open_sink = folder_sink if is_folder(location) else file_sink
+    if resume and not force and record.is_result_of(job, location):
+        return tally_source(open_source(location))
+    advice = "Free some space or check the path. Then --resume keeps any finished chunks."
+    with writing(location, advice), open_sink(job, location, resume=resume, force=force) as sink:
+        return _drain(sink, executor, progress)
+
+
+def is_folder(location: str) -> bool:
+    suffix = os.path.splitext(location)[1].lower()
+    if location.endswith(("/", os.sep)) or os.path.isdir(location) or (location and not suffix):
+        return True
+    if suffix not in (".parquet", ".pq"):
+        raise TradespaceError(
+            f"Cannot write {location!r}: give a file that ends in .parquet, or a folder that ends "
+            "in /. `tradespace filter` turns either into CSV."
+        )
+    return False
+
+
+def _drain(sink: Sink, executor: Executor, progress: Progress) -> Tally:
+    total = sink.done
+
+    def consume(result: Any) -> None:
+        nonlocal total
+        total += sink.keep(result)
+        progress(total.drawn)
+
+    progress(total.drawn)
+    executor.run(sink.make, sink.left, consume)
+    return total

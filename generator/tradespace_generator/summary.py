@@ -1,0 +1,34 @@
+"""A trade space in a few facts."""
+
+from typing import Any
+
+from tradespace_generator.tally import HEADLINE, Tally, tally_of
+from tradespace_schemas.columns import describe
+from tradespace_schemas.storage import Source
+
+_MADE = ("format_version", "program_version", "ephemeris", "sampler", "seed", "drawn", "where")
+
+
+def tally_source(source: Source) -> Tally:
+    names = [name for name in ("status", *HEADLINE) if name in source.schema.names]
+    if not names:
+        return Tally(rows=source.num_rows)
+    return sum(map(tally_of, source.batches(names)), Tally())
+
+
+def summary(source: Source, tally: Tally | None = None) -> dict[str, Any]:
+    """What `info --json` prints. A fact that the table does not hold is None."""
+    tally = tally or tally_source(source)
+    return {
+        "path": source.name,
+        "rows": source.num_rows,
+        "size_bytes": source.size_bytes,
+        **{key: source.metadata.get(key) for key in _MADE},
+        "status_counts": dict(sorted(tally.statuses.items(), key=lambda item: -item[1])),
+        "best": tally.best,
+        "mission": source.metadata.get("mission"),
+        "columns": {
+            column.name: {"unit": column.unit, "description": column.description}
+            for column in map(describe, source.schema.names)
+        },
+    }

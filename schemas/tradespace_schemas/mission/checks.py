@@ -1,0 +1,178 @@
+"""What only the whole mission can show to be wrong, and the defaults that depend on it."""
+
+import warnings
+from dataclasses import replace
+
+from tradespace_schemas.bodies import (
+    FIRST_DATE_US,
+    LAST_DATE_US,
+    PLANETS,
+    Planet,
+    is_earth,
+    planet_named,
+)
+from tradespace_schemas.dates import DAY_US, format_date
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
+from tradespace_schemas.mission import fields as f
+from tradespace_schemas.mission.distributions import Distribution, read_distribution
+from tradespace_schemas.mission.events import Event, Orbit
+from tradespace_schemas.mission.model import Mission
+
+PARKING_ALTITUDE_KM = 200.0
+ENTRY_ALTITUDE_KM = 125.0
+ARRIVAL_RADII = 1.1
+# Each open choice doubles the work of a design.
+MOST_OPEN_CHOICES = 8
+
+_ELLIPSE_KEYS = ("eccentricity", "true_anomaly_deg")
+_HYPERBOLA_KEYS = (
+    "periapsis_km", "altitude_km", "inclination_deg", "periapsis_side", "bplane_angle_deg"
+)  # fmt: skip
+
+
+def settle(mission: Mission) -> None:
+    for name, event in mission.events.items():
+        _name_bodies(name, event, mission)
+    _check_dates(mission)
+    _check_mode(mission)
+    _settle_orbit("departure", mission.departure, "capture")
+    _settle_orbit("arrival", mission.arrival, mission.arrival.mode or "capture")
+    _check_final_orbit(mission)
+    _check_options(mission)
+    if not mission.name:
+        stops = [event.body for event in mission.events.values()]
+        mission.name = " to ".join(
+            stop.values[0].title() if stop.is_constant else f"{len(stop.labels)} bodies"
+            for stop in stops
+        )
+
+
+def default_periapsis_km(planet: Planet, event: str, mode: str) -> float:
+    if event == "departure":
+        return planet.radius_km + PARKING_ALTITUDE_KM
+    if mode == "entry":
+        return planet.radius_km + ENTRY_ALTITUDE_KM
+    return ARRIVAL_RADII * planet.radius_km
+
+
+def _planets(event: Event) -> list[Planet]:
+    return [PLANETS[name] for name in event.body.labels if name in PLANETS]
+
+
+def _name_bodies(table: str, event: Event, mission: Mission) -> None:
+    names = []
+    for name in event.body.values:
+        planet = planet_named(name)
+        if planet is None and name not in mission.small_bodies:
+            raise TradespaceError(
+                f"{table}.body: {unknown('body', name, [*PLANETS, *mission.small_bodies])} "
+                "For an asteroid or a comet, add catalog, spk or elements."
+            )
+        names.append(planet.name if planet else name)
+    event.body = replace(event.body, values=tuple(names))
+
+
+def _check_dates(mission: Mission) -> None:
+    windows = mission.windows_us()
+    earliest_us, previous = windows["departure"][0], "departure"
+    for name, leg in mission.legs.items():
+        low_us, high_us = windows[name]
+        if low_us < FIRST_DATE_US or high_us > LAST_DATE_US:
+            raise TradespaceError(
+                f"{name}.tof_days leads off the ephemeris. Shorten it to reach {f.COVERED}."
+            )
+        if leg.tof_days and (longest := leg.tof_days.span[1]) * DAY_US < 1:
+            raise TradespaceError(
+                f"{name}.tof_days is at most {longest:g}, which allows no flight. "
+                "Give a flight time above 0."
+            )
+        if high_us <= earliest_us:
+            raise TradespaceError(
+                f"The dates allow no flight: the latest {name}, {format_date(high_us)}, is not "
+                f"after the earliest {previous}, {format_date(earliest_us)}. Move {name}.date later."
+            )
+        earliest_us, previous = max(earliest_us, low_us), name
+
+
+def _check_mode(mission: Mission) -> None:
+    arrival = mission.arrival
+    small = [name for name in arrival.body.labels if name not in PLANETS]
+    if small and arrival.mode in ("capture", "entry"):
+        raise TradespaceError(
+            f"arrival.mode: {small[0]} is a small body, taken to have no gravity, so "
+            f"{arrival.mode} is not possible. Use rendezvous or flyby."
+        )
+    # Over a choice of both kinds the mode stays open, and each body takes its own default.
+    if arrival.mode is None and not (small and _planets(arrival)):
+        arrival.mode = "rendezvous" if small else "capture"
+
+
+def _settle_orbit(table: str, orbit: Orbit, mode: str) -> None:
+    planets = _planets(orbit)
+    if not planets or mode == "rendezvous":
+        why = "in a rendezvous" if planets else "at a small body"
+        _drop(table, orbit, _ELLIPSE_KEYS + _HYPERBOLA_KEYS, why)
+        return
+    if mode == "capture":
+        orbit.eccentricity = orbit.eccentricity or read_distribution(0, f.ECCENTRICITY)
+        orbit.true_anomaly_deg = orbit.true_anomaly_deg or read_distribution(0, f.ANGLE)
+    else:
+        _drop(table, orbit, _ELLIPSE_KEYS, f"in {mode} mode")
+    if orbit.inclination_deg:
+        orbit.periapsis_side = orbit.periapsis_side or read_distribution("north", f.SIDE)
+    _check_radius(f"{table}.periapsis_km", orbit.periapsis_km, planets, "altitude_km")
+    if orbit.body.is_constant and not (orbit.periapsis_km or orbit.altitude_km):
+        radius_km = default_periapsis_km(planets[0], table, mode)
+        orbit.periapsis_km = read_distribution(radius_km, f.RADIUS)
+
+
+def _drop(table: str, orbit: Orbit, keys: tuple[str, ...], why: str) -> None:
+    if unused := [key for key in keys if getattr(orbit, key, None) is not None]:
+        message = f"{table}: {', '.join(unused)} left out, having no meaning {why}."
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
+    for key in unused:
+        setattr(orbit, key, None)
+
+
+def _check_radius(key: str, radius: Distribution | None, planets: list[Planet], rival: str) -> None:
+    smallest = min(planets, key=lambda planet: planet.radius_km)
+    if radius and radius.span[1] < smallest.radius_km:
+        raise TradespaceError(
+            f"{key} = {radius.written()} lies inside {smallest.name.title()}, whose radius is "
+            f"{smallest.radius_km:g} km. It is measured from the centre; for a height above the "
+            f"surface use {rival}."
+        )
+
+
+def _check_final_orbit(mission: Mission) -> None:
+    if (final := mission.final_orbit) is None:
+        return
+    if mission.arrival.mode != "capture":
+        raise TradespaceError("final_orbit follows a capture at a planet. Remove it, or the mode.")
+    planets = _planets(mission.arrival)
+    by_altitude = final.periapsis_altitude_km or final.apoapsis_altitude_km
+    if by_altitude and not mission.arrival.body.is_constant:
+        raise TradespaceError("final_orbit: with a choice of bodies, give radii, not altitudes.")
+    spans = {}
+    for apsis in ("periapsis", "apoapsis"):
+        radius, altitude = getattr(final, f"{apsis}_km"), getattr(final, f"{apsis}_altitude_km")
+        _check_radius(f"final_orbit.{apsis}_km", radius, planets, f"{apsis}_altitude_km")
+        spans[apsis] = (radius or altitude.shifted(planets[0].radius_km, f.RADIUS)).span
+    if spans["apoapsis"][1] < spans["periapsis"][0]:
+        raise TradespaceError("final_orbit: the apoapsis is below the periapsis. Swap them.")
+
+
+def _check_options(mission: Mission) -> None:
+    if mission.vehicle and not all(map(is_earth, mission.departure.body.labels)):
+        raise TradespaceError("vehicle: a launcher lifts from Earth. Depart there, or remove it.")
+    if mission.patch_tolerance_km_s and mission.model != "soi":
+        raise TradespaceError('patch_tolerance_km_s belongs to model = "soi". Set that too.')
+    legs = mission.legs.values()
+    open_choices = sum(
+        bool(leg.midcourse or (leg.has_revolutions and not leg.branch)) for leg in legs
+    )
+    if open_choices > MOST_OPEN_CHOICES:
+        raise TradespaceError(
+            f"{open_choices} legs have a mid-course burn or an open branch; the limit is "
+            f"{MOST_OPEN_CHOICES}. Give some of them a branch."
+        )

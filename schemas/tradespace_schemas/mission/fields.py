@@ -1,0 +1,92 @@
+"""The types of a mission's keys, and the base of its tables."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, model_validator
+
+from tradespace_schemas.bodies import EPHEMERIS, FIRST_DATE_US, LAST_DATE_US
+from tradespace_schemas.dates import format_date
+from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.mission.distributions import Distribution, Domain, read_distribution
+
+COVERED = (
+    f"a date that {EPHEMERIS} covers, {format_date(FIRST_DATE_US)} to {format_date(LAST_DATE_US)}"
+)
+DATE = Domain("date", FIRST_DATE_US, LAST_DATE_US, COVERED)
+DAYS = Domain("number", -400_000, 400_000, "a number of days under 400,000")
+RADIUS = Domain("number", 1e-3, 1e10, "a radius in km, above 0")
+ALTITUDE = Domain("number", -1e3, 1e10, "an altitude in km, from -1000 up")
+ECCENTRICITY = Domain(
+    "number", 0, math.nextafter(1, 0), "an eccentricity from 0 to under 1: the orbit is an ellipse"
+)
+ANGLE = Domain("number", -360, 360, "an angle from -360 to 360 degrees")
+INCLINATION = Domain("number", 0, 180, "an inclination from 0 to 180 degrees")
+REVOLUTIONS = Domain("whole", 0, 100, "a whole number from 0 to 100")
+FRACTION = Domain("number", 0.01, 0.99, 'a fraction of the leg from 0.01 to 0.99, or "best"')
+ISP = Domain("number", 10, 1e5, "a specific impulse in seconds, from 10 to 100,000")
+SIDE = Domain("word", words=("north", "south"))
+BRANCH = Domain("word", words=("short", "long"))
+NAME = Domain("word")
+
+
+def _reads(domain: Domain) -> PlainValidator:
+    return PlainValidator(partial(read_distribution, domain=domain))
+
+
+def word(*words: str) -> PlainValidator:
+    """One of `words`, in any letter case."""
+    return PlainValidator(Domain("word", words=words).read)
+
+
+def _read_midcourse(raw: object) -> Distribution | str:
+    best = isinstance(raw, str) and raw.strip().casefold() == "best"
+    return "best" if best else read_distribution(raw, FRACTION)
+
+
+_WRITES = PlainSerializer(lambda value: value if isinstance(value, str) else value.written())
+
+Date = Annotated[Distribution, _reads(DATE), _WRITES]
+Days = Annotated[Distribution, _reads(DAYS), _WRITES]
+Radius = Annotated[Distribution, _reads(RADIUS), _WRITES]
+Altitude = Annotated[Distribution, _reads(ALTITUDE), _WRITES]
+Eccentricity = Annotated[Distribution, _reads(ECCENTRICITY), _WRITES]
+Angle = Annotated[Distribution, _reads(ANGLE), _WRITES]
+Inclination = Annotated[Distribution, _reads(INCLINATION), _WRITES]
+Revolutions = Annotated[Distribution, _reads(REVOLUTIONS), _WRITES]
+Isp = Annotated[Distribution, _reads(ISP), _WRITES]
+Side = Annotated[Distribution, _reads(SIDE), _WRITES]
+Branch = Annotated[Distribution, _reads(BRANCH), _WRITES]
+Body = Annotated[Distribution, _reads(NAME), _WRITES]
+Midcourse = Annotated[Any, PlainValidator(_read_midcourse), _WRITES]
+
+
+class Table(BaseModel):
+    """A table of a mission file. An unknown key is an error that names the nearest one."""
+
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, raw: Any) -> Any:
+        if not isinstance(raw, Mapping):
+            raise TradespaceError(f"{raw!r} is not a table. Give it keys: {cls.keys()}.")
+        for key in raw:
+            if key not in cls.model_fields:
+                raise unknown("key", key, cls.keys())
+        return raw
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        return list(cls.model_fields)
+
+    def at_most_one(self, *keys: str) -> None:
+        if len(given := [key for key in keys if getattr(self, key) is not None]) > 1:
+            raise TradespaceError(f"Both {given[0]} and {given[1]} are given. Keep one.")
+
+    def exactly_one(self, *keys: str) -> None:
+        self.at_most_one(*keys)
+        if all(getattr(self, key) is None for key in keys):
+            raise TradespaceError(f"Add {' or '.join(keys)}.")

@@ -1,0 +1,104 @@
+"""From a file, a bundled name, a trade space or plain data to a checked mission."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from tradespace_datasets import mission_files
+from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.mission import checks, references
+from tradespace_schemas.mission.model import Mission
+from tradespace_schemas.mission.overrides import Raw, apply, with_plain_keys
+from tradespace_schemas.text import decode, read_bytes
+
+MOST_BYTES = 1_000_000
+
+MissionSource = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load_mission(source: MissionSource, overrides: Mapping[str, Any] | None = None) -> Mission:
+    """The user's own mission: the files that it names are read and carried inside it."""
+    raw, folder = read_raw(source)
+    raw = with_plain_keys(raw)
+    if folder:
+        references.anchor_paths(raw, folder)
+    apply(raw, overrides or {})
+    references.anchor_paths(raw, Path())
+    return references.resolve(raw, build_mission)
+
+
+def build_mission(raw: object) -> Mission:
+    """A mission from plain data. It reads no file, whatever the data says."""
+    try:
+        mission = Mission.model_validate(raw)
+    except ValidationError as error:
+        raise TradespaceError("\n".join(map(_explained, error.errors()[:5]))) from None
+    checks.settle(mission)
+    return mission
+
+
+def embedded_mission(metadata: Mapping[str, Any], name: str = "This table") -> Mission:
+    if "mission" not in metadata:
+        raise TradespaceError(
+            f"{name} carries no mission. Use a trade space as Tradespace wrote it, or its "
+            "mission file."
+        )
+    return build_mission(metadata["mission"])
+
+
+def bundled_file(name: str) -> Path:
+    if (path := mission_files().get(name.strip().casefold())) is None:
+        raise unknown("bundled mission", name, mission_files())
+    return path
+
+
+def read_raw(source: MissionSource) -> tuple[Raw, Path | None]:
+    """The mission's keys, and the folder that its paths start from."""
+    if isinstance(source, Mapping):
+        return dict(source), None
+    if not isinstance(source, str | os.PathLike):
+        raise TradespaceError(f"A mission is a path, a bundled name or a dict, not {source!r}.")
+    name = os.fspath(source)
+    if name.lower().rstrip("/").endswith(".parquet") or (
+        os.path.isdir(name) and name.casefold() not in mission_files()
+    ):
+        from tradespace_schemas.storage import open_source
+
+        return embedded_mission(open_source(name).metadata, name).written(), None
+    path = Path(name)
+    if not os.path.isfile(path) and not path.suffix and len(path.parts) <= 1:
+        path = bundled_file(name)
+    return parse_toml(decode(read_bytes(path, MOST_BYTES), name), name), path.parent
+
+
+def parse_toml(text: str, name: str) -> Raw:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
+        advice = "Put text and dates in straight quotes; `tradespace missions NAME` prints a model."
+        if "\\" in line:
+            advice = "Put a Windows path in single quotes, or write it with /."
+        quoted = f"\n    {line}\n" if line else " "
+        raise TradespaceError(f"{name} is not valid TOML: {error}.{quoted}{advice}") from None
+
+
+def _explained(problem: Any) -> str:
+    where = "".join(
+        str(step + 1) if isinstance(step, int) else f".{step}" for step in problem["loc"]
+    ).lstrip(".")
+    if problem["type"] == "missing":
+        return f"{where} is missing. Add it; `tradespace missions earth-mars-2005` prints a model."
+    if problem["type"] == "value_error":
+        message = str(problem["ctx"]["error"])
+    elif where == "flyby" and problem["type"] == "list_type":
+        message = "Head each flyby [[flyby]], in double brackets."
+    else:
+        message = f"{str(problem['input'])[:80]!r} is not allowed. {problem['msg']}."
+    return f"{where}: {message}" if where else message

@@ -1,0 +1,78 @@
+"""The tables of a mission beside its route."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission import fields as f
+from tradespace_schemas.mission import launchers
+
+SAMPLERS = ("lhs", "random", "sobol", "grid")
+MOST_DESIGNS = 10**12
+
+
+class FinalOrbit(f.Table):
+    periapsis_km: f.Radius | None = Field(None, description="Periapsis radius")
+    apoapsis_km: f.Radius | None = Field(None, description="Apoapsis radius")
+    periapsis_altitude_km: f.Altitude | None = Field(None, description="In place of the radius")
+    apoapsis_altitude_km: f.Altitude | None = Field(None, description="In place of the radius")
+
+    @model_validator(mode="after")
+    def _both_apsides(self) -> Self:
+        self.exactly_one("periapsis_km", "periapsis_altitude_km")
+        self.exactly_one("apoapsis_km", "apoapsis_altitude_km")
+        return self
+
+
+class Vehicle(f.Table):
+    launcher: Any = Field(
+        description="A bundled launcher, a file of C3 and mass, or "
+        "`{ c3_km2_s2 = [...], mass_kg = [...] }`"
+    )
+    isp_s: f.Isp | None = Field(
+        None, description="Of the spacecraft's engine. Without it there is only a launch mass"
+    )
+    max_dla_deg: float | None = Field(
+        None, ge=0, le=90, description="Largest DLA at which the curve holds. Default: the curve's"
+    )
+
+    @field_validator("launcher")
+    @classmethod
+    def _known(cls, raw: object) -> str | launchers.Curve:
+        if isinstance(raw, str):
+            return launchers.bundled_name(raw)
+        return launchers.Curve.model_validate(raw)
+
+    @property
+    def curve(self) -> launchers.Curve:
+        own = self.launcher
+        return own if isinstance(own, launchers.Curve) else launchers.bundled()[own]
+
+
+class Sampling(f.Table):
+    method: Annotated[str, f.word(*SAMPLERS)] = Field(
+        "lhs", description="`lhs` (default), `random`, `sobol` or `grid`"
+    )
+    count: int = Field(
+        100_000, ge=1, le=MOST_DESIGNS, description="Designs to draw. Default 100,000"
+    )
+    seed: int = Field(1, ge=0, lt=2**63, description="The same seed gives the same rows. Default 1")
+
+    @field_validator("count", "seed", mode="before")
+    @classmethod
+    def _not_a_truth_value(cls, raw: object) -> object:
+        if isinstance(raw, bool):
+            raise TradespaceError(f"{raw} is not a number. Give a whole number.")
+        return raw
+
+
+class Explore(f.Table):
+    where: str | None = Field(None, description="The explorer's opening brush")
+
+    @field_validator("where")
+    @classmethod
+    def _readable(cls, text: str | None) -> str | None:
+        from tradespace_schemas.where import parse
+
+        return text if text and text.strip() and parse(text) else None

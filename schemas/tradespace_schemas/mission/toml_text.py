@@ -1,0 +1,34 @@
+"""A mission as the text of a mission file."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+
+def to_toml(raw: Mapping[str, Any]) -> str:
+    """Tables under headings and inputs on one line each, as people write them."""
+    plain = {key: value for key, value in raw.items() if not isinstance(value, dict | list)}
+    sections = [_pairs(plain)] if plain else []
+    for key, value in raw.items():
+        if isinstance(value, dict):
+            sections.append(f"[{_key(key)}]\n{_pairs(value)}")
+        elif isinstance(value, list):
+            sections += [f"[[{_key(key)}]]\n{_pairs(table)}" for table in value]
+    return "\n".join(sections)
+
+
+def to_value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_key(k)} = {to_value(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(to_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _pairs(table: Mapping[str, Any]) -> str:
+    return "".join(f"{_key(key)} = {to_value(value)}\n" for key, value in table.items())
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else to_value(key)

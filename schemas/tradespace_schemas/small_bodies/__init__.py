@@ -1,0 +1,1 @@
+"""Asteroids and comets from the files that JPL and the Minor Planet Center publish."""

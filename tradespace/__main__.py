@@ -1,0 +1,3 @@
+from tradespace._cli.main import main
+
+main()

@@ -1,0 +1,57 @@
+import sys
+from typing import Annotated
+
+import typer
+
+from tradespace._api.generate import generate
+from tradespace._cli import options, printing
+
+
+def command(
+    mission: options.Mission,
+    output: Annotated[
+        str,
+        typer.Option(
+            "--output", "-o", metavar="OUT", help="A .parquet file, or a folder/ or URL for parts."
+        ),
+    ],
+    count: Annotated[int | None, typer.Option("--count", "-n", help="Designs to draw.")] = None,
+    sampler: Annotated[str | None, typer.Option(help="lhs, random, sobol or grid.")] = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    where: Annotated[
+        str | None, typer.Option(metavar="EXPR", help="Keep only the designs that pass.")
+    ] = None,
+    columns: Annotated[
+        str | None, typer.Option(metavar="A,B", help="Keep only these columns.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(help="Threads. Default: one a core.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    chunk_size: Annotated[int | None, typer.Option(help="Designs in each task.")] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish a stopped run.")] = False,
+    force: options.Force = False,
+) -> None:
+    """Sample a mission, solve every design and write the trade space."""
+    try:
+        summary = generate(
+            mission,
+            output,
+            count=count,
+            sampler=sampler,
+            seed=seed,
+            overrides=options.overrides(settings),
+            where=where,
+            columns=None if columns is None else columns.split(","),
+            workers=workers,
+            scheduler=scheduler,
+            chunk_size=chunk_size,
+            resume=resume,
+            force=force,
+            progress=True,
+        )
+    except KeyboardInterrupt:
+        print("Stopped. Repeat the command with --resume to finish the run.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    printing.say(*printing.summary_lines(summary), printing.how_to_open(output))

@@ -1,0 +1,79 @@
+"""The `tradespace` program: its commands, and how it reports."""
+
+import importlib
+import importlib.util
+import io
+import logging
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from tradespace._cli.printing import plain
+from tradespace_schemas import __version__
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
+
+COMMANDS = (
+    "demo", "missions", "generate", "evaluate", "explore", "info", "filter", "transfer",
+    "porkchop", "windows", "optimize",
+)  # fmt: skip
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for _name in COMMANDS:
+    if importlib.util.find_spec(f"tradespace._cli.{_name}"):
+        app.command(_name)(importlib.import_module(f"tradespace._cli.{_name}").command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"tradespace {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Generate interplanetary trade spaces on the JPL ephemeris and shop them in the browser."""
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, since a progress bar takes over the stream while it shows.
+        print(plain(record.getMessage()), file=sys.stderr, flush=True)
+
+
+def _report_plainly() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page has no Δ
+    log = logging.getLogger("tradespace")
+    log.handlers, log.propagate = [_Notices()], False
+    log.setLevel(logging.INFO)
+    usual = warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
+        if issubclass(category, TradespaceWarning):
+            log.warning(f"Warning: {message}")
+        else:
+            usual(message, category, *place, **more)
+
+    warnings.showwarning = show
+
+
+def main() -> None:
+    _report_plainly()
+    try:
+        app(prog_name="tradespace")
+    except TradespaceError as error:
+        print(f"Error: {plain(str(error))}", file=sys.stderr)
+        sys.exit(2)

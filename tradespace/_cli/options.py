@@ -1,0 +1,29 @@
+"""Arguments and flags that several commands take."""
+
+from typing import Annotated, Any
+
+import typer
+
+Mission = Annotated[
+    str,
+    typer.Argument(
+        metavar="MISSION", help="A TOML file, a bundled name, or a trade space for its mission."
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a key of the mission: arrival.periapsis_km=6708.2. Repeatable.",
+    ),
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]
+
+
+def overrides(settings: list[str] | None) -> dict[str, Any]:
+    from tradespace_schemas.mission.overrides import parse_settings
+
+    return parse_settings(settings or [])

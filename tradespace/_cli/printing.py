@@ -1,0 +1,75 @@
+"""Results as text for standard output."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from tradespace_schemas.columns import describe
+from tradespace_schemas.dates import format_date, parse_date
+
+# Text from someone else's file must not steer the terminal.
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def plain(text: str) -> str:
+    return _CONTROLS.sub("?", text)
+
+
+def say(*lines: str) -> None:
+    print(plain("\n".join(lines)), flush=True)
+
+
+def say_json(data: Any) -> None:
+    print(json.dumps(data, indent=2, default=str))
+
+
+def aligned(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:
+    table = list(rows)
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in table]
+
+
+def quantity(value: Any, unit: str = "") -> str:
+    if value is None:
+        return "-"
+    if unit == "UTC" and isinstance(value, str) and value.endswith("Z"):
+        return f"{format_date(parse_date(value), exact=False)} UTC"
+    if isinstance(value, float):
+        size = abs(value)
+        digits = 0 if size >= 1e6 else 1 if size >= 1e3 else 2 if unit in ("deg", "days") else 4
+        value = f"{value:,.{digits if unit or value % 1 else 0}f}"
+    return f"{value} {unit}".rstrip()
+
+
+def design_lines(design: Mapping[str, Any]) -> list[str]:
+    columns = map(describe, design)
+    return aligned((c.label, quantity(design[c.name], c.unit)) for c in columns)
+
+
+def summary_lines(summary: Mapping[str, Any]) -> list[str]:
+    rows, drawn = summary["rows"], summary["drawn"]
+    kept = f", kept from {drawn:,} drawn" if isinstance(drawn, int) and drawn > rows else ""
+    lines = [f"{summary['path']}: {rows:,} designs{kept}, {_size(summary['size_bytes'])}"]
+    if counts := summary["status_counts"]:
+        width = len(f"{rows:,}")
+        lines += ["", "Status", *aligned((s, f"{n:>{width},}") for s, n in counts.items())]
+    if summary["best"]:
+        lines += ["", "Least total Δv", *design_lines(summary["best"])]
+    return lines
+
+
+def how_to_open(path: str) -> str:
+    quoted = subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(path)
+    return f"\nOpen it with: tradespace explore {quoted}"
+
+
+def _size(size_bytes: float) -> str:
+    for unit in ("kB", "MB", "GB", "TB"):
+        size_bytes /= 1000
+        if size_bytes < 1000 or unit == "TB":
+            break
+    return f"{size_bytes:.1f} {unit}"
