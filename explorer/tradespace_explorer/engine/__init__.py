@@ -1,0 +1,1 @@
+"""Tables, brushes, preferences and tallies. Nothing here knows about the page."""

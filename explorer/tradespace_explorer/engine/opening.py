@@ -1,0 +1,216 @@
+"""How a table first appears: as its sender saved it, or on the mission's opening brush."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tradespace_explorer.engine import state as s
+from tradespace_explorer.engine.brushes import brushes_from_where
+from tradespace_explorer.engine.fields import Field
+from tradespace_explorer.engine.loading import load_table
+from tradespace_explorer.engine.pins import relocated
+from tradespace_explorer.engine.rowset import RowSet
+from tradespace_explorer.engine.selection import Selection
+from tradespace_explorer.engine.table import SOURCE, Table
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.storage import Source
+from tradespace_schemas.where import parse
+
+_DATES = ["departure_utc", "arrival_utc"]
+_INPUTS = [*_DATES, "tof_days", "capture_periapsis_km", "capture_eccentricity",
+           "capture_true_anomaly_deg"]  # fmt: skip
+_RESULTS = ["c3_km2_s2", "vinf_arrival_km_s", "dv_capture_km_s", "dv_total_km_s"]
+_MATRIX = [*_DATES, "tof_days", "c3_km2_s2", "vinf_arrival_km_s", "dv_total_km_s"]
+_SCATTER = ["tof_days", "dv_total_km_s"]
+# An axis opens logarithmic if its median lies in this first part of a linear one.
+_SQUASHED = 0.04
+
+
+@dataclass(frozen=True)
+class Study:
+    """A table, the state it opens in, and what the user should be told about that."""
+
+    table: Table
+    state: s.State
+    notices: tuple[str, ...] = ()
+
+
+def open_study(sources: Sequence[Source], where: str | None = None) -> Study:
+    table = load_table(sources, where)
+    notices = []
+    if table.count < (total := sum(source.num_rows for source in sources)):
+        notices.append(f"{total:,} designs do not fit in memory; only those passing were read.")
+    state = None
+    if "view" in table.metadata:
+        try:
+            state = usable(s.read_state(table.metadata["view"]), table, notices)
+        except TradespaceError as error:
+            notices.append(f"{error} The file opens without it.")
+    if where is not None:
+        state = with_where(state or _first_state(table, []), table, where)
+    elif state is None:
+        state = _first_state(table, _mission_brushes(table, notices))
+    return Study(table, state, tuple(notices))
+
+
+def with_where(state: s.State, table: Table, where: str) -> s.State:
+    """`state` with `where` for its brushes, and its axes fitted to what passes."""
+    brushes = brushes_from_where(where, table) if where.strip() else []
+    return refitted(state.model_copy(update={"brushes": brushes}), table)
+
+
+def refitted(state: s.State, table: Table) -> s.State:
+    axes = fitted_axes(table, Selection(table, state).rows, state.axes)
+    return state.model_copy(update={"axes": axes})
+
+
+def _mission_brushes(table: Table, notices: list[str]) -> list[s.Brush]:
+    where: Any = table.metadata
+    for key in ("mission", "explore", "where"):
+        where = where.get(key) if isinstance(where, dict) else None
+    brushes: list[s.Brush] = []
+    try:
+        for clause in parse(where).clauses() if where else ():
+            if set(clause.columns) <= set(table.fields):
+                brushes += brushes_from_where(clause.text, table)
+            else:
+                notices.append(f"The file lacks a column for the opening brush {clause.text}.")
+    except TradespaceError as error:
+        notices.append(f"The mission's opening brush was left out. {error}")
+    return brushes[:100]
+
+
+def fitted_axes(table: Table, rows: RowSet, before: dict[str, s.Axis]) -> dict[str, s.Axis]:
+    """Axes that just hold `rows`. One that is new goes logarithmic if it has a long tail."""
+    axes = dict(before)
+    for name, field in table.fields.items():
+        if field.kind == "category":
+            continue
+        low, high = rows.extent(field)
+        log = before[name].log if name in before else _has_long_tail(field, rows, low, high)
+        if np.isfinite(high - low):
+            axes[name] = s.Axis(limits=(low, high), log=log)
+    return axes
+
+
+def _has_long_tail(field: Field, rows: RowSet, low: float, high: float) -> bool:
+    if field.kind == "date" or not 0 < low < high:
+        return False
+    edge = low + _SQUASHED * (high - low)
+    squashed = sum(np.count_nonzero(field.numbers(batch) < edge) for batch in rows.batches())
+    return bool(squashed > rows.count / 2)
+
+
+def _first_state(table: Table, brushes: list[s.Brush]) -> s.State:
+    rows = Selection(table, s.State(brushes=brushes)).rows
+    axes = fitted_axes(table, rows if rows.count else table.everything, {})
+    views = starting_views(table, axes)
+    second_row = "porkchop" if "porkchop" in views else "scatter"
+    return s.State(
+        brushes=brushes,
+        axes=axes,
+        colour=_first_colour(table, axes),
+        views=[views[key] for key in ("parallel", "matrix", "histograms", second_row, "table")],
+    )
+
+
+def _first_colour(table: Table, axes: dict[str, s.Axis]) -> str:
+    if "sources" in table.metadata and SOURCE in table.fields:
+        return SOURCE
+    # In a table of designs, results tend to come last.
+    last_first = _telling_columns(table, axes)[::-1]
+    numbers = [name for name in last_first if table[name].kind == "number"]
+    return next(n for n in ["dv_total_km_s", *numbers, *last_first] if n in table.fields)
+
+
+def _telling_columns(table: Table, axes: dict[str, s.Axis]) -> list[str]:
+    """The columns worth an axis: those that vary, and are not just a name for each row."""
+
+    def is_telling(field: Field) -> bool:
+        if field.kind == "category":
+            return 1 < len(field.labels) <= 120 and field.name != "status"
+        limits = axes.get(field.name, s.Axis()).limits
+        return field.name != "design_id" and (limits is None or limits[0] < limits[1])
+
+    return [name for name, f in table.fields.items() if is_telling(f)] or list(table.fields)
+
+
+def starting_views(table: Table, axes: dict[str, s.Axis]) -> dict[str, s.View]:
+    """A view of each kind on sensible columns, as the page's "Add view" menu offers them."""
+    telling = _telling_columns(table, axes)
+
+    def choose(count: int, *preferred: str) -> list[str]:
+        first = [name for name in preferred if name in telling]
+        return list(dict.fromkeys(first + telling))[: max(count, len(first))]
+
+    x, y, z = (choose(3, *_SCATTER, "c3_km2_s2") * 3)[:3]
+    main = [SOURCE, *_INPUTS, *_RESULTS]
+    listed = [name for name in (SOURCE, "design_id", "dv_total_km_s") if name in table.fields]
+    is_ours = "dv_total_km_s" in table.fields
+    views: dict[str, s.View] = {
+        "parallel": s.ParallelView(id="parallel", columns=choose(10, *main), wide=True),
+        "matrix": s.MatrixView(id="matrix", columns=choose(6, *_MATRIX)),
+        "histograms": s.HistogramsView(
+            id="histograms", columns=choose(12, *main, "dla_deg", "turn_angle_deg")[:12]
+        ),
+        "scatter": s.ScatterView(id="scatter", x=x, y=y),
+        "density": s.DensityView(id="density", x=x, y=y),
+        "glyphs": s.GlyphView(id="glyphs", x=x, y=y, z=z),
+        "table": s.TableView(
+            id="table",
+            columns=list(
+                dict.fromkeys(listed + (choose(9, *main) if is_ours else [*table.fields]))
+            )[:100],
+            sort="dv_total_km_s" if is_ours else None,
+        ),
+    }
+    if is_ours and set(_DATES) <= set(telling):
+        dates = {"x": _DATES[0], "y": _DATES[1]}
+        views["porkchop"] = s.ScatterView.model_validate(
+            {"id": "porkchop", "colour": "dv_total_km_s", "filled": True, **dates}
+        )
+        views["glyphs"] = views["glyphs"].model_copy(update={**dates, "z": "dv_total_km_s"})
+    return views
+
+
+def usable(state: s.State, table: Table, notices: list[str]) -> s.State:
+    """A state that was made elsewhere, less what this table cannot show.
+
+    Brushes all stay: one that cannot apply says so in the list, where it can be removed.
+    """
+    lacking: dict[str, None] = {}
+
+    def present(names: Iterable[str | None]) -> list[str]:
+        wanted = [name for name in names if name is not None]
+        lacking.update({n: None for n in wanted if n not in table.fields and n != s.SCORE})
+        return [name for name in wanted if name not in lacking]
+
+    views: dict[str, s.View] = {}
+    for view in state.views:
+        data = view.model_dump()
+        for key in data.keys() & {"colour", "size", "direction", "label", "sort"}:
+            data[key] = next(iter(present([data[key]])), None)
+        if "columns" in data:
+            data["columns"] = [n for n in dict.fromkeys(present(data["columns"])) if n != s.SCORE]
+        if all(present([data[key]]) for key in data.keys() & {"x", "y", "z"}):
+            views[view.id] = type(view).model_validate(data)
+    pins = relocated(state.pins, table)
+    changes = {
+        "views": list(views.values()),
+        "colour": next(iter(present([state.colour])), None) or _first_colour(table, state.axes),
+        "axes": {name: axis for name, axis in state.axes.items() if name in table.fields},
+        "pins": pins,
+        "preferences": [
+            each
+            for each in state.preferences
+            if present([each.column]) and each.column != s.SCORE
+            if table[each.column].kind != "category"
+        ],
+    }
+    if lacking:
+        notices.append(f"The view uses columns that this table lacks: {', '.join(lacking)}.")
+    if len(pins) < len(state.pins):
+        notices.append(f"{len(state.pins) - len(pins)} pinned designs are not in this table.")
+    return state.model_copy(update=changes)

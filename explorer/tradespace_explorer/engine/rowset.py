@@ -1,0 +1,77 @@
+"""A set of rows at one bit a row, so that brushes are cheap to keep and to combine."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tradespace_explorer.engine.fields import Bytes, Field, Indices, blocks
+
+
+class RowSet:
+    def __init__(self, bits: Bytes, total: int) -> None:
+        self.bits = bits
+        self.total = total
+
+    @classmethod
+    def where(cls, total: int, test: Callable[[slice], NDArray[np.bool_]]) -> "RowSet":
+        """The rows that pass `test`, which is asked one block at a time."""
+        parts = [np.packbits(test(block)) for block in blocks(total)]
+        return cls(np.concatenate([np.empty(0, np.uint8), *parts]), total)
+
+    @classmethod
+    def everything(cls, total: int) -> "RowSet":
+        return cls.where(total, lambda block: np.ones(block.stop - block.start, bool))
+
+    @classmethod
+    def of(cls, rows: Indices, total: int) -> "RowSet":
+        bits = np.zeros((total + 7) // 8, np.uint8)
+        np.bitwise_or.at(bits, rows >> 3, (128 >> (rows & 7)).astype(np.uint8))
+        return cls(bits, total)
+
+    def __and__(self, other: "RowSet") -> "RowSet":
+        return RowSet(self.bits & other.bits, self.total)
+
+    def __sub__(self, other: "RowSet") -> "RowSet":
+        return RowSet(self.bits & ~other.bits, self.total)
+
+    def __contains__(self, row: int) -> bool:
+        return bool(self.bits[row >> 3] & (128 >> (row & 7)))
+
+    @cached_property
+    def count(self) -> int:
+        return int(np.bitwise_count(self.bits).sum(dtype=np.int64))
+
+    def batches(self) -> Iterator[Indices]:
+        """The row numbers in order, a block at a time."""
+        for block in blocks(self.total):
+            flags = np.unpackbits(self.bits[block.start // 8 : (block.stop + 7) // 8])
+            if len(rows := np.flatnonzero(flags.view(bool))):
+                rows += block.start
+                yield rows
+
+    def indices(self) -> Indices:
+        return np.concatenate([np.empty(0, np.int64), *self.batches()])
+
+    def extent(self, field: Field, positive: bool = False) -> tuple[float, float]:
+        """The least and greatest finite value in these rows; (inf, -inf) if there is none."""
+        low, high = np.inf, -np.inf
+        for rows in self.batches():
+            numbers = field.numbers(rows)
+            numbers = numbers[(numbers > (0 if positive else -np.inf)) & (numbers < np.inf)]
+            low, high = numbers.min(initial=low), numbers.max(initial=high)
+        return float(low), float(high)
+
+    def first(self, field: Field, descending: bool, count: int) -> Indices:
+        """The first `count` rows of a stable sort with missing values last."""
+        best, keys = np.empty(0, np.int64), np.empty(0)
+        for batch in self.batches():
+            best = np.concatenate([best, batch])
+            keys = np.concatenate([keys, field.numbers(batch) * (-1 if descending else 1)])
+            if len(keys) > count:
+                kept = ~(keys > np.partition(keys, count - 1)[count - 1])
+                best, keys = best[kept], keys[kept]
+            order = np.argsort(keys, kind="stable")[:count]
+            best, keys = best[order], keys[order]
+        return best

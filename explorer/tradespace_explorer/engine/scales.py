@@ -1,0 +1,133 @@
+"""Axes: where a value falls between 0 and 1, its one-byte code, and the ticks."""
+
+import math
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
+
+import numpy as np
+from matplotlib import dates, ticker
+
+from tradespace_explorer.engine.fields import Bytes, Field, Floats, blocks
+
+# 240 divides evenly into many bin counts, and leaves three bytes for what is off the axis.
+CODES = 240
+BELOW, ABOVE, MISSING = 240, 241, 242
+_MOST_WHOLE_STEPS = 24
+_DAY_MS = 86_400_000.0
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_CALENDAR_MS = (-6.2e13, 2.5e14)  # The years that `datetime` can hold.
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`steps` counts the values of an axis that has only a few; it is 0 on a continuous one."""
+
+    low: float
+    high: float
+    log: bool = False
+    steps: int = 0
+
+    def unit(self, numbers: Floats) -> Floats:
+        """0 at `low` and 1 at `high`. On a log axis, zero and less fall below the axis."""
+        with np.errstate(all="ignore"):
+            if not self.log:
+                return (numbers - self.low) / (self.high - self.low)
+            ratio: Floats = np.maximum(numbers, 0.0) / self.low
+            return np.log(ratio) / math.log(self.high / self.low)
+
+    def value(self, unit: float) -> float:
+        if self.log:
+            return float(self.low * (self.high / self.low) ** unit)
+        return self.low + unit * (self.high - self.low)
+
+    def bins(self, wanted: int) -> int:
+        """`wanted`, or one bin for each value of a stepped axis."""
+        return self.steps if 0 < self.steps < CODES else wanted
+
+
+def scale_over(field: Field, low: float, high: float, log: bool = False) -> Scale:
+    """The scale that shows `low` to `high`, widened where those alone would not make an axis."""
+    if field.kind == "category":
+        count = max(len(field.labels), 1)
+        return Scale(-0.5, count - 0.5, steps=count)
+    if not (math.isfinite(high - low) and low <= high):
+        return Scale(0.0, 1.0)
+    if log and low > 0 and field.kind != "date":
+        return Scale(low, high, True) if high > low else Scale(low / 2, high * 2, True)
+    if high - low < _MOST_WHOLE_STEPS and abs(low) < 1e12 and _is_whole(field, low, high):
+        return Scale(low - 0.5, high + 0.5, steps=round(high - low) + 1)
+    if high == low:
+        margin = _DAY_MS if field.kind == "date" else abs(low) / 20 or 1.0
+        return Scale(low - margin, high + margin)
+    return Scale(low, high)
+
+
+def _is_whole(field: Field, low: float, high: float) -> bool:
+    if field.kind == "date" or low % 1 or high % 1:
+        return False
+    for block in blocks(len(field.values)):
+        numbers = field.numbers(block)
+        if np.any(np.floor(numbers) < numbers):
+            return False
+    return True
+
+
+def encode(field: Field, scale: Scale) -> Bytes:
+    """Every row's code on the scale. Codes are for drawing; brushes test the true values."""
+    codes = np.empty(len(field.values), np.uint8)
+    for block in blocks(len(codes)):
+        unit = scale.unit(field.numbers(block))
+        scaled = np.minimum(np.clip(unit, 0.0, 1.0) * CODES, CODES - 1)
+        scaled[unit < 0] = BELOW
+        scaled[unit > 1 + 1e-12] = ABOVE
+        scaled[np.isnan(unit)] = MISSING
+        codes[block] = scaled
+    return codes
+
+
+def slot_of_code(bins: int) -> Bytes:
+    """A lookup from code to bin. The three slots after the bins are below, above and missing."""
+    inside = (np.arange(CODES) + 0.5) * bins / CODES
+    return np.concatenate([inside, bins + np.arange(3)]).astype(np.uint8)
+
+
+def ticks(field: Field, scale: Scale, count: int) -> list[tuple[float, str]]:
+    """About `count` round values, as (place from 0 to 1, text)."""
+    if field.kind == "category":
+        shown = range(0, len(field.labels), math.ceil(scale.steps / CODES))
+        marks = [(float(index), field.labels[index]) for index in shown]
+    else:
+        marks = (_date_ticks if field.kind == "date" else _number_ticks)(scale, max(count, 2))
+    places = scale.unit(np.array([value for value, _ in marks], np.float64))
+    return [(float(p), text) for p, (_, text) in zip(places, marks, strict=True) if 0 <= p <= 1]
+
+
+@lru_cache(maxsize=1024)
+def _number_ticks(scale: Scale, count: int) -> list[tuple[float, str]]:
+    if scale.log and scale.high > 10 * scale.low:
+        decades = math.log10(scale.high) - math.log10(scale.low)
+        within = (1, 2, 5) if 3 * decades <= count + 1 else (1, 3) if 2 * decades < count else (1,)
+        values = ticker.LogLocator(subs=within, numticks=count + 3).tick_values(
+            scale.low, scale.high
+        )
+    else:
+        locator = ticker.MaxNLocator(count, steps=[1, 2, 5, 10], integer=scale.steps > 0)
+        values = locator.tick_values(scale.low, scale.high)
+    tiny = 0.0 if scale.log else (scale.high - scale.low) * 1e-9
+    return [(float(v), f"{v if abs(v) > tiny else 0:,.9g}".replace("-", "−")) for v in values]
+
+
+@lru_cache(maxsize=1024)
+def _date_ticks(scale: Scale, count: int) -> list[tuple[float, str]]:
+    low, high = (float(np.clip(ms, *_CALENDAR_MS)) for ms in (scale.low, scale.high))
+    ends = [_EPOCH + timedelta(milliseconds=ms) for ms in (low, max(high, low + 10_000))]
+    locator = dates.AutoDateLocator(tz=UTC, minticks=2, maxticks=max(count + 1, 6))  # type: ignore[no-untyped-call]
+    times = dates.num2date(locator.tick_values(*ends), tz=UTC)  # type: ignore[no-untyped-call]
+    if any(time.hour or time.minute or time.second for time in times):
+        pattern = "%H:%M:%S" if any(time.second for time in times) else "%d %b %H:%M"
+    elif any(time.day != 1 for time in times):
+        pattern = "%d %b %Y"
+    else:
+        pattern = "%b %Y" if any(time.month != 1 for time in times) else "%Y"
+    return [((time - _EPOCH).total_seconds() * 1000, time.strftime(pattern)) for time in times]

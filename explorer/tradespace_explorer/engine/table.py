@@ -1,0 +1,71 @@
+"""The designs in memory. A table never changes, so every browser tab can share one."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+
+from tradespace_explorer.engine.fields import Bytes, Field, Rows, field_from_arrow, join_arrays
+from tradespace_explorer.engine.rowset import RowSet
+from tradespace_explorer.engine.scales import Scale, encode
+from tradespace_schemas.columns import describe
+from tradespace_schemas.errors import unknown
+
+Metadata = dict[str, Any]
+SOURCE = "source"
+
+
+class Table:
+    """Fields of equal length. With several files, `metadata["sources"]` holds each one's own."""
+
+    def __init__(self, fields: Iterable[Field], name: str = "", metadata: Metadata | None = None):
+        self.fields = {field.name: field for field in fields}
+        self.name = name
+        self.metadata = metadata or {}
+        self.count = next((len(field.values) for field in self.fields.values()), 0)
+        self._codes: OrderedDict[tuple[str, Scale], Bytes] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def __getitem__(self, name: str) -> Field:
+        if name not in self.fields:
+            raise unknown("column", name, self.fields)
+        return self.fields[name]
+
+    @cached_property
+    def everything(self) -> RowSet:
+        return RowSet.everything(self.count)
+
+    def codes(self, name: str, scale: Scale) -> Bytes:
+        """The column's binned copy. Two a column are kept: a quarter of the table's own size."""
+        with self._lock:
+            if (name, scale) not in self._codes:
+                self._codes[name, scale] = encode(self[name], scale)
+            self._codes.move_to_end((name, scale))
+            while len(self._codes) > 2 * len(self.fields):
+                self._codes.popitem(last=False)
+            return self._codes[name, scale]
+
+    def arrow(self, rows: Rows, names: Sequence[str] | None = None) -> pa.Table:
+        return pa.table({name: self[name].arrow(rows) for name in names or self.fields})
+
+    def metadata_of(self, row: int) -> Metadata:
+        """The metadata of the file that this design came from."""
+        sources = self.metadata.get("sources")
+        if not isinstance(sources, dict) or SOURCE not in self.fields:
+            return self.metadata
+        own = sources.get(self[SOURCE].text(row))
+        return own if isinstance(own, dict) else {}
+
+    def appended(self, rows: pa.Table) -> "Table":
+        """A new table with `rows` at the end. Row numbers, and so pins, stay as they are."""
+        fields = []
+        for name in dict.fromkeys([*self.fields, *rows.column_names]):
+            old = self.fields.get(name)
+            before = old.arrow() if old else pa.nulls(self.count)
+            after = rows[name] if name in rows.column_names else pa.nulls(len(rows))
+            joined = join_arrays([pa.table({name: part})[name] for part in (before, after)])
+            fields.append(field_from_arrow(old.column if old else describe(name), joined))
+        return Table(fields, self.name, self.metadata)

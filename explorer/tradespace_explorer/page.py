@@ -1,0 +1,75 @@
+"""The Panel component that carries requests between the page in `web/` and its tab."""
+
+import asyncio
+import base64
+import json
+import logging
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from panel.custom import JSComponent
+
+from tradespace_explorer.engine.opening import Study
+from tradespace_explorer.tab import Tab
+from tradespace_schemas.errors import TradespaceError
+
+_WEB = Path(__file__).parent / "web"
+_log = logging.getLogger(__name__)
+
+
+def _modules() -> dict[str, str]:
+    """Every script as a data URL, so that they import one another in a notebook too."""
+    return {
+        f"tradespace/{path.relative_to(_WEB).as_posix()}": "data:text/javascript;base64,"
+        + base64.b64encode(path.read_bytes()).decode()
+        for path in sorted(_WEB.rglob("*.js"))
+    }
+
+
+class Page(JSComponent):
+    """The explorer. `owns_url` is false where it is a guest on a page, as in a notebook."""
+
+    _esm = 'export { render } from "tradespace/main.js";'
+    _importmap = {"imports": _modules()}  # noqa: RUF012
+    _stylesheets = [path.read_text("utf-8") for path in sorted(_WEB.glob("*.css"))]  # noqa: RUF012
+
+    def __init__(self, study: Study | None, *, owns_url: bool, **params: Any) -> None:
+        super().__init__(margin=0, tags=["owns_url"] if owns_url else [], **params)  # type: ignore[no-untyped-call]
+        self.tab = Tab(study)
+
+    def show_table(self, study: Study) -> None:
+        """Redraw on a table that has grown, keeping the user's state."""
+        self.tab.show(study)
+        self._send_msg(pack({"event": "table"}))
+
+    async def _handle_msg(self, data: Any) -> None:  # type: ignore[override]
+        # On a thread, so that a slow request in one tab does not hold up the others.
+        self._send_msg(await asyncio.to_thread(self._reply, json.loads(data)))
+
+    def _reply(self, message: dict[str, Any]) -> dict[str, Any]:
+        reply = {"id": message["id"]}
+        try:
+            return pack(reply | {"answer": self.tab.answer(message["name"], message["arguments"])})
+        except TradespaceError as error:
+            return pack(reply | {"error": str(error)})
+        except Exception as error:  # The page is waiting, whatever went wrong.
+            _log.exception("The request %r failed", message["name"])
+            text = f"The explorer failed ({type(error).__name__}); its terminal has the details."
+            return pack(reply | {"error": text})
+
+
+def pack(message: dict[str, Any]) -> dict[str, Any]:
+    """JSON, with all its arrays moved to one binary buffer. `web/link.js` undoes this."""
+    buffer = bytearray(8)
+
+    def stow(value: object) -> object:
+        if isinstance(value, np.generic):
+            return value.item()
+        array = np.frombuffer(value, np.uint8) if isinstance(value, bytes) else np.asarray(value)
+        buffer.extend(bytes(-len(buffer) % 8))
+        place = [array.dtype.name, len(buffer), array.shape]
+        buffer.extend(array.tobytes())
+        return {"\0array": place}
+
+    return {"head": json.dumps(message, default=stow, allow_nan=False), "body": bytes(buffer)}

@@ -1,0 +1,86 @@
+"""Designs as a file to download, and files that are uploaded."""
+
+import base64
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+
+from tradespace_explorer.engine.fields import Indices
+from tradespace_explorer.engine.selection import Selection
+from tradespace_explorer.engine.state import State
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.storage import Source, from_bytes
+from tradespace_schemas.writing import Format, table_bytes
+
+Part = Literal["selection", "front", "shortlist"]
+MOST_UPLOAD_BYTES = 500_000_000
+# A download passes through the browser's memory.
+MOST_DOWNLOAD_VALUES = 60_000_000
+
+
+def download(selection: Selection, state: State, part: Part, file_format: Format) -> bytes:
+    """Parquet carries the view, and with it every pinned design, brushed out or not."""
+    table = selection.table
+    pinned = np.array([pin.row for pin in state.pins], np.int64)
+    rows = _rows_of(part, selection, pinned)
+    if not len(rows):
+        raise TradespaceError(f"The {part} holds no designs, so there is nothing to download.")
+    if len(rows) * len(table.fields) > MOST_DOWNLOAD_VALUES:
+        raise TradespaceError(
+            f"{len(rows):,} designs are too many to download. Brush them down to "
+            f"{MOST_DOWNLOAD_VALUES // len(table.fields):,}, or use `tradespace filter`."
+        )
+    if file_format == "csv":
+        return table_bytes(_with_remarks(selection, state, rows), "csv", {})
+    rows = np.union1d(rows, pinned)
+    moved = [
+        pin.model_copy(update={"row": int(row)})
+        for pin, row in zip(state.pins, np.searchsorted(rows, pinned), strict=True)
+    ]
+    view = state.model_copy(update={"pins": moved}).model_dump(mode="json")
+    return table_bytes(table.arrow(rows), "parquet", table.metadata | {"view": view})
+
+
+def _rows_of(part: Part, selection: Selection, pinned: Indices) -> Indices:
+    if part == "selection":
+        return selection.rows.indices()
+    return selection.front if part == "front" else pinned
+
+
+def _with_remarks(selection: Selection, state: State, rows: Indices) -> pa.Table:
+    """CSV has no metadata, so the score and the notes go in columns."""
+    remarks = {}
+    if state.preferences:
+        remarks["preference_score"] = selection.score.arrow(rows)
+    if notes := {pin.row: pin.note for pin in state.pins if pin.note}:
+        remarks["note"] = pa.array(map(notes.get, rows.tolist()), pa.string())
+    table = selection.table.arrow(rows)
+    for name, values in remarks.items():
+        while name in table.column_names:
+            name += "_"
+        table = table.append_column(name, values)
+    return table
+
+
+class Uploads:
+    """Files that arrive in pieces, each small enough for one websocket message."""
+
+    def __init__(self) -> None:
+        self._files: list[tuple[str, bytearray]] = []
+
+    def add(self, index: int, name: str, offset: int, piece_base64: str) -> None:
+        if offset == 0:
+            self._files[index:] = [(name, bytearray())]
+        piece = base64.b64decode(piece_base64)
+        if sum(len(data) for _, data in self._files) + len(piece) > MOST_UPLOAD_BYTES:
+            self._files = []
+            raise TradespaceError(
+                f"Uploads are limited to {MOST_UPLOAD_BYTES // 1_000_000} MB. Open a larger file "
+                "with `tradespace explore FILE`."
+            )
+        self._files[index][1].extend(piece)
+
+    def take(self) -> list[Source]:
+        files, self._files = self._files, []
+        return [from_bytes(bytes(data), name) for name, data in files]

@@ -1,0 +1,215 @@
+"""One browser tab. The page owns the state and sends it with each request; this answers."""
+
+import threading
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import pyarrow as pa
+from pydantic import validate_call
+
+from tradespace_explorer import card, sharing
+from tradespace_explorer.engine import opening
+from tradespace_explorer.engine.brushes import brushes_from_where
+from tradespace_explorer.engine.loading import as_source
+from tradespace_explorer.engine.opening import Study
+from tradespace_explorer.engine.selection import SCORE_COLUMN, Selection
+from tradespace_explorer.engine.state import State, View, read_state
+from tradespace_explorer.engine.table import Table
+from tradespace_explorer.views import PAINTERS
+from tradespace_explorer.views.colours import FRONT
+from tradespace_explorer.views.picking import Pointer, pick
+from tradespace_explorer.views.scene import Memory, Picture, Scene, Viewport
+from tradespace_schemas.dates import parse_date
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.writing import Format
+
+Answer = dict[str, Any]
+REQUESTS: dict[str, Callable[..., Any]] = {}
+_MOST_CATEGORIES_LISTED = 1000
+_LARGEST_VIEW_PX = 8000
+_BEST_LISTED = 3
+
+
+def request(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Lets the page call a method, with its arguments checked against their annotations."""
+    REQUESTS[method.__name__] = validate_call(method)
+    return method
+
+
+class Tab:
+    def __init__(self, study: Study | None) -> None:
+        self._lock = threading.RLock()
+        self._uploads = sharing.Uploads()
+        self.show(study)
+
+    def show(self, study: Study | None) -> None:
+        """Take another table, or the same one with more rows. The next frame draws it."""
+        with self._lock:
+            self.study = study
+            self._selection: Selection | None = None
+            self._memory = Memory()
+            self._ports: dict[str, Viewport] = {}
+
+    def answer(self, name: str, arguments: dict[str, Any]) -> Any:
+        if "state" in arguments:
+            arguments = arguments | {"state": read_state(arguments["state"])}
+        if name in ("figures", "trajectory"):  # Slow, and they touch nothing that frames keep.
+            return REQUESTS[name](self, **arguments)
+        with self._lock:
+            return REQUESTS[name](self, **arguments)
+
+    def _opened(self) -> Study:
+        if self.study is None:
+            raise TradespaceError("No table is open. Open a file first.")
+        return self.study
+
+    @property
+    def table(self) -> Table:
+        return self._opened().table
+
+    def selected_rows(self) -> pa.Table:
+        with self._lock:
+            selection = self._selection or self._select(self._opened().state)
+            return self.table.arrow(selection.rows.indices())
+
+    def _select(self, state: State) -> Selection:
+        before = self._selection
+        self._selection = (
+            before.updated(self.table, state) if before else Selection(self.table, state)
+        )
+        return self._selection
+
+    @request
+    def open(self, link: Any = None, where: str | None = None, refit: bool = False) -> Answer:
+        """What is open, and the state to start in: the link's, if it has one."""
+        about = {"most_upload_bytes": sharing.MOST_UPLOAD_BYTES, "front_colour": FRONT}
+        if self.study is None:
+            return about
+        table, state, notices = self.table, self.study.state, list(self.study.notices)
+        try:
+            if link is not None:
+                state = opening.usable(read_state(link), table, notices)
+            if refit:
+                state = opening.refitted(state, table)
+            if where is not None:
+                state = opening.with_where(state, table, where)
+        except TradespaceError as error:
+            notices.append(f"The link was not applied. {error}")
+        views = opening.starting_views(table, self.study.state.axes)
+        return about | {
+            "name": table.name,
+            "title": _mission_name(table) or table.name,
+            "columns": _columns(table),
+            "templates": {key: view.model_dump() for key, view in views.items()},
+            "state": state.model_dump(),
+            "opening_state": self.study.state.model_dump(),
+            "notices": notices,
+        }
+
+    @request
+    def frame(
+        self, state: State, sizes: dict[str, tuple[int, int]], focus: int | None = None
+    ) -> Answer:
+        """Everything on the screen. Only the views named in `sizes` are computed."""
+        selection = self._select(state)
+        scene = Scene(selection, state, focus, self._memory)
+        self._ports = {view.id: self._ports.get(view.id, Viewport()) for view in state.views}
+        best = selection.best(_BEST_LISTED)
+        colour = scene.colouring().field.name
+        return {
+            "count": selection.rows.count,
+            "total": self.table.count,
+            "effects": [asdict(effect) for effect in selection.effects],
+            "front": len(selection.front),
+            "best": [card.summary(selection, int(row), [SCORE_COLUMN.name]) for row in best],
+            "pins": [card.summary(selection, int(row), [colour]) for row in scene.pins],
+            "focus": card.summary(selection, int(scene.focus[0])) if len(scene.focus) else None,
+            "legend": scene.legend(),
+            "views": {
+                view.id: self._paint(scene, view, sizes[view.id])
+                for view in state.views
+                if view.id in sizes
+            },
+        }
+
+    def _paint(self, scene: Scene, view: View, size: tuple[int, int]) -> Picture:
+        port = self._ports[view.id]
+        port.width, port.height = (min(max(side, 50), _LARGEST_VIEW_PX) for side in size)
+        if not getattr(view, "columns", True):
+            return {"error": "Choose some columns for this view."}
+        try:
+            return PAINTERS[view.kind](scene, view, port)
+        except TradespaceError as error:
+            return {"error": str(error)}
+
+    @request
+    def pick(self, state: State, view_id: str, pointer: Pointer, names: list[str]) -> Answer | None:
+        selection = self._select(state)
+        view = next((view for view in state.views if view.id == view_id), None)
+        if view is None or view_id not in self._ports:
+            return None
+        row = pick(Scene(selection, state, None, self._memory), view, self._ports[view_id], pointer)
+        return None if row is None else card.summary(selection, row, names)
+
+    @request
+    def designs(
+        self, state: State, rows: list[int], names: list[str] | None = None
+    ) -> list[Answer]:
+        return [card.summary(self._select(state), row, names) for row in rows]
+
+    @request
+    def figures(self, row: int) -> list[dict[str, str]]:
+        return card.figures(self.table, row)
+
+    @request
+    def trajectory(self, row: int) -> bytes:
+        return card.trajectory(self.table, row)
+
+    @request
+    def fit(self, state: State) -> Answer:
+        rows = self._select(state).rows
+        if not rows.count:
+            raise TradespaceError("No design passes the brushes. Loosen one, then fit the axes.")
+        axes = opening.fitted_axes(self.table, rows, state.axes)
+        return {name: axis.model_dump() for name, axis in axes.items()}
+
+    @request
+    def scale(self, state: State, name: str) -> Answer:
+        return Scene(self._select(state), state, None, self._memory).axis(name, 2)
+
+    @request
+    def brushes(self, where: str) -> list[Answer]:
+        return [brush.model_dump() for brush in brushes_from_where(where, self.table)]
+
+    @request
+    def date(self, text: str) -> float:
+        return parse_date(text) / 1000
+
+    @request
+    def download(self, state: State, part: sharing.Part, file_format: Format) -> bytes:
+        return sharing.download(self._select(state), state, part, file_format)
+
+    @request
+    def upload(self, index: int, name: str, offset: int, piece: str) -> None:
+        self._uploads.add(index, name, offset, piece)
+
+    @request
+    def open_uploads(self, beside: bool) -> None:
+        """Show the uploaded files in this tab alone, in place of its table or beside it."""
+        kept = [as_source(self.table)] if beside else []
+        self.show(opening.open_study(kept + self._uploads.take()))
+
+
+def _mission_name(table: Table) -> str:
+    mission = table.metadata.get("mission")
+    is_single = isinstance(mission, dict) and "sources" not in table.metadata
+    return str(table.metadata["mission"].get("name") or "") if is_single else ""
+
+
+def _columns(table: Table) -> list[Answer]:
+    listed = [
+        asdict(field.column) | {"labels": field.labels[:_MOST_CATEGORIES_LISTED]}
+        for field in table.fields.values()
+    ]
+    return [*listed, asdict(SCORE_COLUMN)]

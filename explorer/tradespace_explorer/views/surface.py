@@ -1,0 +1,56 @@
+"""The surface on which a column's local mean has a given value, by the surface-nets method."""
+
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tradespace_explorer.engine.fields import Floats
+from tradespace_explorer.views.grid import Space
+
+_CELLS = 22
+
+
+def level_surface(space: Space, name: str, level: float) -> NDArray[np.float32]:
+    """Quadrilaterals as [quad, corner, axis], in the unit cube. `level` is also from 0 to 1."""
+    quads = _surface_net(_local_mean(space, name) - level)
+    return ((quads + 0.5) / _CELLS).astype(np.float32)
+
+
+def _local_mean(space: Space, name: str) -> Floats:
+    """The smoothed mean in each cell; NaN where no selected design is near."""
+    from scipy.ndimage import gaussian_filter
+
+    shape = (_CELLS,) * 3
+    totals = np.zeros((2, _CELLS**3))
+    for rows, cells in space.cells(space.scene.rows, shape):
+        unit = space.scene.unit(name, rows)
+        known = np.isfinite(unit)
+        totals[0] += np.bincount(cells[known], minlength=_CELLS**3)
+        totals[1] += np.bincount(cells[known], unit[known], minlength=_CELLS**3)
+    count, total = (gaussian_filter(each.reshape(shape), 0.8, radius=1) for each in totals)
+    mean = np.full(shape, np.nan)
+    np.divide(total, count, out=mean, where=count > 0.02)
+    return mean
+
+
+def _surface_net(excess: Floats) -> Floats:
+    """A quad round each grid edge that changes sign, joining the four cubes that share it."""
+    size = len(excess)
+    # A vertex for each cube, at the mean of its edges' crossings: three sums and their count.
+    sums = np.zeros((size + 1, size + 1, size + 1, 4))
+    corners = []
+    for axis, step in enumerate(np.eye(3, dtype=int)):
+        start = excess.take(range(size - 1), axis)
+        end = excess.take(range(1, size), axis)
+        crosses = ((start < 0) & (end >= 0)) | ((start >= 0) & (end < 0))
+        edges = np.argwhere(crosses)
+        along = start[crosses] / (start[crosses] - end[crosses])
+        crossings = np.column_stack([edges + along[:, None] * step, np.ones(len(edges))])
+        across = np.delete(np.eye(3, dtype=int), axis, axis=0)
+        ring = np.array(list(product((0, 1), repeat=2)))[[0, 1, 3, 2]] @ across
+        cubes = edges[:, None] + 1 - ring
+        np.add.at(sums, tuple(cubes.transpose(2, 0, 1)), crossings[:, None])
+        corners.append(cubes)
+    vertices = sums[tuple(np.concatenate(corners).transpose(2, 0, 1))]
+    return np.asarray(vertices[..., :3] / vertices[..., 3:])

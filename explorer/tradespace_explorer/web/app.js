@@ -1,0 +1,159 @@
+// The page's state, its history, and the loop that asks the server for frames.
+//
+// Events: "table" when a table opens, "state" at once on any edit, "frame" when the server has
+// answered for it, and "focus" when another design's card is wanted.
+
+import { linkTo, stateInAddress, whereInAddress } from "tradespace/address.js";
+import { Link } from "tradespace/link.js";
+import { Overlays } from "tradespace/overlays.js";
+
+const MOST_UNDO = 200;
+// Browsers throttle a page that rewrites its address on every frame.
+const ADDRESS_PAUSE_MS = 250;
+
+export class App {
+  constructor(model, root) {
+    Object.assign(this, { root, state: null, frame: null, focus: null, frameMs: 0 });
+    this.ownsUrl = model.tags.includes("owns_url");
+    this.listeners = { table: [], state: [], frame: [], focus: [] };
+    this.overlays = new Overlays(root);
+    this.link = new Link(model, (event) => this.onServerEvent(event));
+    this.viewSizes = () => ({});
+  }
+
+  on(event, listener) {
+    this.listeners[event].push(listener);
+  }
+
+  emit(event) {
+    for (const listener of this.listeners[event]) listener();
+  }
+
+  /** Runs an action of the user's, and shows why if it fails. */
+  async attempt(action) {
+    try {
+      return await action();
+    } catch (error) {
+      this.overlays.notify(error.message, true);
+    }
+  }
+
+  ask(name, args = {}) {
+    return this.link.ask(name, { state: this.state, ...args });
+  }
+
+  column(name) {
+    return this.columns.get(name) ?? { name, label: name, unit: "", kind: "number", labels: [] };
+  }
+
+  async openFromAddress() {
+    if (!this.ownsUrl) return this.open();
+    await this.open({ link: await this.attempt(stateInAddress), where: whereInAddress() });
+  }
+
+  async open(args = {}) {
+    this.describe(await this.link.ask("open", args));
+    Object.assign(this, {
+      state: this.about.state,
+      past: [],
+      future: [],
+      frame: null,
+      focus: null,
+    });
+    this.emit("table");
+    if (!this.state) return this.root.setAttribute("aria-busy", false);
+    for (const text of this.about.notices) this.overlays.notify(text);
+    this.emit("state");
+    this.refresh();
+  }
+
+  describe(about) {
+    this.about = about;
+    this.columns = new Map(about.columns?.map((column) => [column.name, column]));
+  }
+
+  onServerEvent(event) {
+    if (event === "lost") {
+      const text =
+        "The connection is lost. Start the explorer again if it has stopped, and reload.";
+      return this.overlays.notify(text, true);
+    }
+    this.attempt(async () => {
+      if (!this.state) return this.open();
+      this.describe(await this.link.ask("open"));
+      this.refresh();
+    });
+  }
+
+  /** Applies `change` to a copy of the state. Edits that share a `gesture` undo as one. */
+  edit(change, gesture = null) {
+    const next = structuredClone(this.state);
+    change(next);
+    if (JSON.stringify(next) === JSON.stringify(this.state)) return;
+    if (gesture === null || gesture !== this.gesture) this.past.push(this.state);
+    if (this.past.length > MOST_UNDO) this.past.shift();
+    this.future = [];
+    this.setState(next, gesture);
+  }
+
+  editView(id, changes, gesture = null) {
+    const view = (state) => state.views.find((each) => each.id === id);
+    this.edit((state) => Object.assign(view(state) ?? {}, changes), gesture);
+  }
+
+  undo() {
+    if (!this.past.length) return;
+    this.future.push(this.state);
+    this.setState(this.past.pop());
+  }
+
+  redo() {
+    if (!this.future.length) return;
+    this.past.push(this.state);
+    this.setState(this.future.pop());
+  }
+
+  setState(state, gesture = null) {
+    Object.assign(this, { state, gesture });
+    this.emit("state");
+    this.refresh();
+    this.keepAddress();
+  }
+
+  keepAddress() {
+    if (!this.ownsUrl) return;
+    clearTimeout(this.addressTimer);
+    const write = async () => history.replaceState(null, "", await linkTo(this.state));
+    this.addressTimer = setTimeout(write, ADDRESS_PAUSE_MS);
+  }
+
+  setFocus(row) {
+    this.focus = row;
+    this.emit("focus");
+    this.refresh();
+  }
+
+  /** One request is in flight at a time, and the latest state wins. Resolves when it is drawn. */
+  refresh() {
+    if (!this.state) return;
+    this.isStale = true;
+    return (this.drawing ??= this.drawFrames());
+  }
+
+  async drawFrames() {
+    this.root.setAttribute("aria-busy", true);
+    await null; // Edits made in the same turn share one frame.
+    while (this.isStale) {
+      this.isStale = false;
+      const [state, start] = [this.state, performance.now()];
+      await this.attempt(async () => {
+        const frame = await this.ask("frame", { sizes: this.viewSizes(), focus: this.focus });
+        this.frame = { ...frame, state };
+        this.emit("frame");
+      });
+      this.frameMs = performance.now() - start;
+    }
+    this.drawing = null;
+    this.root.setAttribute("aria-busy", false);
+  }
+}

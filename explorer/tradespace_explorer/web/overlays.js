@@ -1,0 +1,76 @@
+// What floats over the page: menus, dialogs, the tooltip and notices.
+
+import { el, fill, iconButton } from "tradespace/dom.js";
+
+const NOTICE_MS = 7000;
+
+export class Overlays {
+  constructor(root) {
+    this.root = root;
+    this.tip = el(".tooltip", { hidden: true, role: "tooltip" });
+    this.notices = el(".notices");
+    root.append(this.tip, this.notices);
+  }
+
+  /** An error stays until it is dismissed or another takes its place. */
+  notify(text, isError = false) {
+    if (isError) this.notices.querySelector(".error")?.remove();
+    const close = iconButton("close", "Dismiss", () => notice.remove());
+    const kind = isError ? ".notice.error" : ".notice";
+    const notice = el(kind, { role: isError ? "alert" : "status" }, el("span", {}, text), close);
+    this.notices.append(notice);
+    if (!isError) setTimeout(() => notice.remove(), NOTICE_MS);
+    return notice;
+  }
+
+  /** Opens under an element or at a pointer event; a click elsewhere or Escape closes it. */
+  popover(anchor, ...content) {
+    const node = el(".popover", { popover: "auto" }, content);
+    node.addEventListener("toggle", (event) => event.newState === "closed" && node.remove());
+    this.root.append(node);
+    node.showPopover();
+    const box = anchor.getBoundingClientRect?.();
+    place(
+      node,
+      box ? box.right - node.offsetWidth : anchor.clientX,
+      box ? box.bottom + 4 : anchor.clientY,
+    );
+    return node;
+  }
+
+  /** `items` are [text, action] pairs, or a plain string for a heading. */
+  menu(anchor, items) {
+    const entry = (item) => {
+      if (typeof item === "string") return el("h4", {}, item);
+      const onclick = () => (node.hidePopover(), item[1]());
+      return el("button.entry", { onclick, role: "menuitem", disabled: !item[1] }, item[0]);
+    };
+    const node = this.popover(anchor, items.filter(Boolean).map(entry));
+  }
+
+  dialog(title, ...content) {
+    const close = iconButton("close", "Close", () => node.close());
+    const head = el("header", {}, el("h2", {}, title), close);
+    const node = el("dialog", { onclose: () => node.remove() }, head, el(".content", {}, content));
+    this.root.append(node);
+    node.showModal();
+    return node;
+  }
+
+  /** `lines` are [name, value] pairs. */
+  showTip(event, title, lines) {
+    const rows = lines.map(([name, value]) => [el("span", {}, name), el("b", {}, value)]);
+    fill(this.tip, el("h4", {}, title), rows).hidden = false;
+    const fits = event.clientX + 16 + this.tip.offsetWidth < innerWidth;
+    place(this.tip, event.clientX + (fits ? 16 : -16 - this.tip.offsetWidth), event.clientY + 14);
+  }
+
+  hideTip() {
+    this.tip.hidden = true;
+  }
+}
+
+function place(node, left, top) {
+  node.style.left = `${Math.max(6, Math.min(left, innerWidth - node.offsetWidth - 6))}px`;
+  node.style.top = `${Math.max(6, Math.min(top, innerHeight - node.offsetHeight - 6))}px`;
+}

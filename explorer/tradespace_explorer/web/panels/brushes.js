@@ -1,0 +1,214 @@
+// The list of brushes: typed limits, expressions, and what each one removes.
+
+import { brushOn, setBrush } from "tradespace/brushing.js";
+import { KeyedList, checkbox, el, fill, iconButton, select, setValue } from "tradespace/dom.js";
+import { brushText, count, limitText, titleOf } from "tradespace/format.js";
+import { Player } from "tradespace/panels/player.js";
+import { columnOptions } from "tradespace/panels/settings.js";
+
+export function brushPanel(app) {
+  const player = new Player(app);
+  const keyOf = (brush) => JSON.stringify([brush.kind, brush.column, brush.ranges?.length]);
+  const list = new KeyedList(".brushes", keyOf, (brush, index) =>
+    brushRow(app, player, brush, index),
+  );
+  const adder = el(".adder");
+  const onclick = () => app.edit((state) => (state.brushes = []));
+  const clear = el("button.quiet", { onclick }, "Clear");
+  app.on("table", () => {
+    list.show([]);
+    if (app.state) fill(adder, columnAdder(app), whereAdder(app));
+  });
+  const update = () => {
+    list.show(app.state.brushes);
+    clear.hidden = !app.state.brushes.length;
+  };
+  app.on("state", update);
+  app.on("frame", update);
+  player.onChange = update;
+  return el("section", {}, el("header", {}, el("h2", {}, "Brushes"), clear), list.node, adder);
+}
+
+function columnAdder(app) {
+  const options = columnOptions(app, { none: "Brush a column…" });
+  return select("Brush a column", options, null, (name, node) => {
+    node.selectedIndex = 0;
+    if (name === null || brushOn(app.state, name)) return;
+    const { kind, labels } = app.column(name);
+    const everything = kind === "category" ? { values: labels } : { ranges: [[null, null]] };
+    app.edit((state) => setBrush(app, state, name, everything));
+  });
+}
+
+/** An input that keeps what was typed, with the reason under it, if `apply` refuses it. */
+function checkedInput(properties, problem, apply) {
+  const input = el("input", { type: "text", spellcheck: false, ...properties });
+  input.onchange = async () => {
+    try {
+      await apply(input.value.trim(), input);
+      problem.textContent = "";
+    } catch (error) {
+      problem.textContent = error.message;
+    }
+    input.setAttribute("aria-invalid", problem.textContent !== "");
+  };
+  return input;
+}
+
+function showUnlessRefused(input, text) {
+  if (input.getAttribute("aria-invalid") !== "true") setValue(input, text);
+}
+
+function whereAdder(app) {
+  const problem = el(".problem", { role: "alert" });
+  const properties = {
+    placeholder: "where, as in tof_days < 300",
+    "aria-label": "Where",
+    className: "code",
+  };
+  const input = checkedInput(properties, problem, async (where) => {
+    const brushes = where ? await app.link.ask("brushes", { where }) : [];
+    app.edit((state) => state.brushes.push(...brushes));
+    input.value = "";
+  });
+  return [input, problem];
+}
+
+function brushRow(app, player, brush, index) {
+  const change = (apply) => app.edit((state) => apply(state.brushes[index], state));
+  const problem = el(".problem", { role: "alert" });
+  const [name, effect, failure] = [el("span.name"), el("span.effect"), el(".problem")];
+  const onOff = checkbox(name, true, (on) => change((each) => (each.on = on)));
+  const editor = EDITORS[brush.kind](app, brush, change, problem);
+  const play = el("span");
+  const remove = iconButton("close", "Remove this brush", () =>
+    change((_, state) => state.brushes.splice(index, 1)),
+  );
+  const missing =
+    brush.column !== undefined &&
+    checkbox("missing too", false, (on) => change((each) => (each.missing = on)));
+  const foot = el("footer", {}, effect, missing);
+  const node = el(
+    ".brush",
+    {},
+    el("header", {}, onOff, play, editor.action, remove),
+    editor.node,
+    problem,
+    failure,
+    foot,
+  );
+  const update = (now) => {
+    onOff.firstChild.checked = now.on;
+    node.classList.toggle("off", !now.on);
+    name.textContent = name.title = headingOf(app, now);
+    if (missing) missing.firstChild.checked = now.missing;
+    if (now.column !== undefined) player.showButton(play, now.column);
+    editor.update(now);
+    if (app.frame?.state.brushes.length !== app.state.brushes.length) return;
+    const { removes, error } = app.frame.effects[index];
+    effect.textContent = error
+      ? "not applied"
+      : `${now.on ? "alone removes" : "would remove"} ${count(removes)}`;
+    failure.textContent = error ?? "";
+  };
+  return { node, update };
+}
+
+function headingOf(app, brush) {
+  if (brush.kind === "where") return "Where";
+  return brush.kind === "lasso" ? brushText(app, brush) : titleOf(app.column(brush.column));
+}
+
+async function parseLimit(app, column, text) {
+  if (text === "") return null;
+  if (column.kind === "date") return app.link.ask("date", { text });
+  const number = Number(text.replace("−", "-"));
+  if (!Number.isFinite(number))
+    throw new Error(`"${text}" is not a number. Write one as 12.5 or 1e4.`);
+  return number;
+}
+
+function rangeEditor(app, brush, change, problem) {
+  const column = app.column(brush.column);
+  const rows = brush.ranges.map((_, k) => {
+    const inputs = ["from", "to"].map((end) => {
+      const properties = {
+        placeholder: end === "from" ? "no least" : "no greatest",
+        "aria-label": `${column.label} ${end}`,
+      };
+      return checkedInput(properties, problem, async () => {
+        const [low, high] = await Promise.all(
+          inputs.map((input) => parseLimit(app, column, input.value.trim())),
+        );
+        if (low !== null && high !== null && low > high)
+          throw new Error("The first limit is above the second. Change one.");
+        for (const input of inputs) input.setAttribute("aria-invalid", false);
+        change((each) => (each.ranges[k] = [low, high]));
+      });
+    });
+    const drop =
+      brush.ranges.length > 1 &&
+      iconButton("close", "Remove this range", () => change((each) => each.ranges.splice(k, 1)));
+    return { inputs, node: el(".range", {}, inputs[0], "–", inputs[1], drop) };
+  });
+  return {
+    node: rows.map((row) => row.node),
+    action: iconButton("plus", "Add a range", () =>
+      change((each) => each.ranges.push([...(each.ranges.at(-1) ?? [null, null])])),
+    ),
+    update: ({ ranges }) =>
+      rows.forEach(({ inputs }, k) => {
+        const key = JSON.stringify(ranges[k]);
+        inputs.forEach((input, end) => {
+          // A drag or an undo overrules whatever was left half typed.
+          if (input.shown !== key) input.value = limitText(column, ranges[k][end]);
+          if (input.shown !== key) input.setAttribute("aria-invalid", false);
+          input.shown = key;
+        });
+      }),
+  };
+}
+
+function categoryEditor(app, brush, change) {
+  const { labels } = app.column(brush.column);
+  const toggle = (label) => (isOn) =>
+    change(
+      (each) =>
+        (each.values = [
+          ...each.values.filter((value) => value !== label),
+          ...(isOn ? [label] : []),
+        ]),
+    );
+  const boxes = labels.map((label) => checkbox(label, false, toggle(label)));
+  const preset = (text, values) =>
+    el("button.quiet", { onclick: () => change((each) => (each.values = values)) }, text);
+  return {
+    node: [
+      el(".categories", {}, boxes),
+      labels.length > 5 && el(".line", {}, preset("All", labels), preset("None", [])),
+    ],
+    update: ({ values }) => {
+      const chosen = new Set(values);
+      boxes.forEach((box, k) => (box.firstChild.checked = chosen.has(labels[k])));
+    },
+  };
+}
+
+function whereEditor(app, _, change, problem) {
+  const node = checkedInput(
+    { className: "code", "aria-label": "Expression" },
+    problem,
+    async (where) => {
+      await app.link.ask("brushes", { where });
+      change((each) => (each.text = where));
+    },
+  );
+  return { node, update: ({ text }) => showUnlessRefused(node, (node.title = text)) };
+}
+
+const EDITORS = {
+  range: rangeEditor,
+  categories: categoryEditor,
+  where: whereEditor,
+  lasso: () => ({ update() {} }),
+};

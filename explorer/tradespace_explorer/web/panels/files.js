@@ -1,0 +1,123 @@
+// Files into the page, and out of it.
+
+import { linkTo } from "tradespace/address.js";
+import { button, el, saveFile } from "tradespace/dom.js";
+import { designs } from "tradespace/format.js";
+import { report } from "tradespace/panels/report.js";
+
+const PIECE_BYTES = 3_000_000;
+const FORMATS = { parquet: "Parquet", csv: "CSV" };
+
+export const uploadLimit = (app) => `${app.about.most_upload_bytes / 1e6} MB`;
+
+function base64Of(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1));
+    reader.onerror = () =>
+      reject(new Error("The file cannot be read. Check that it is still there."));
+    reader.readAsDataURL(blob);
+  });
+}
+
+export async function upload(app, files, beside) {
+  if (!files.length) return;
+  const total = files.reduce((sum, file) => sum + file.size, 0);
+  if (total > app.about.most_upload_bytes) {
+    throw new Error(
+      `Uploads are limited to ${uploadLimit(app)}. Open a larger file with \`tradespace explore FILE\`.`,
+    );
+  }
+  const notice = app.overlays.notify("Opening…");
+  try {
+    for (const [index, file] of files.entries()) {
+      for (let offset = 0; offset === 0 || offset < file.size; offset += PIECE_BYTES) {
+        const piece = await base64Of(file.slice(offset, offset + PIECE_BYTES));
+        await app.link.ask("upload", { index, name: file.name, offset, piece });
+        notice.firstChild.textContent = `Opening ${file.name}: ${Math.round((100 * offset) / (file.size || 1))} %`;
+      }
+    }
+    await app.link.ask("open_uploads", { beside });
+    // Joined files come after the open one, so its brushes and pins still mean what they did.
+    const kept = beside && { ...app.state, colour: "source", axes: {} };
+    await app.open(kept ? { link: kept, refit: true } : {});
+    app.keepAddress();
+  } finally {
+    notice.remove();
+  }
+}
+
+export function chooseFiles(app, beside) {
+  const onchange = () => app.attempt(() => upload(app, [...input.files], beside));
+  const input = el("input", {
+    type: "file",
+    multiple: true,
+    accept: ".parquet,.pq,.csv,.tsv,.txt,.xlsx",
+    onchange,
+  });
+  input.click();
+}
+
+export function openButton(app) {
+  const items = () => [
+    `Parquet, CSV or xlsx, up to ${uploadLimit(app)}`,
+    ["Open files…", () => chooseFiles(app, false)],
+    ["Add files to compare…", () => chooseFiles(app, true)],
+  ];
+  return button("Open", (event) => app.overlays.menu(event.currentTarget, items()), "open");
+}
+
+async function download(app, part, format) {
+  const bytes = await app.ask("download", { part, file_format: format });
+  saveFile(`${app.about.name}-${part}.${format}`, bytes);
+  const extra = app.frame.pins.filter((pin) =>
+    part === "front" ? !pin.front : !pin.selected,
+  ).length;
+  if (format === "parquet" && part !== "shortlist" && extra) {
+    app.overlays.notify(`The file also holds ${designs(extra)} from the shortlist.`);
+  }
+}
+
+async function showLink(app) {
+  const input = el("input.address", {
+    readOnly: true,
+    value: await linkTo(app.state),
+    "aria-label": "Link",
+  });
+  const about = el(
+    "p.hint",
+    {},
+    "It opens this view wherever this explorer can be reached. Otherwise, send a Parquet download.",
+  );
+  app.overlays.dialog("Link to this view", input, about);
+  input.select();
+  // The clipboard is closed to pages that come over plain HTTP from another machine.
+  await navigator.clipboard?.writeText(input.value).then(
+    () => about.prepend("Copied. "),
+    () => {},
+  );
+}
+
+export function shareButton(app, board) {
+  const action = (run) => () => app.attempt(run);
+  const downloads = (part, title, size) => [
+    `${title}: ${designs(size)}`,
+    ...Object.entries(FORMATS).map(([format, name]) => [
+      `${title} as ${name}`,
+      size && action(() => download(app, part, format)),
+    ]),
+  ];
+  const saveReport = async () =>
+    saveFile(`${app.about.name}-report.html`, await report(app, board));
+  const items = () => [
+    ...downloads("selection", "Selection", app.frame.count),
+    ...downloads("shortlist", "Shortlist", app.state.pins.length),
+    ...(app.frame.front ? downloads("front", "Pareto front", app.frame.front) : []),
+    "The whole view",
+    ["Report as HTML", action(saveReport)],
+    app.ownsUrl && ["Link to this view", action(() => showLink(app))],
+  ];
+  const node = button("Share", (event) => app.overlays.menu(event.currentTarget, items()), "share");
+  node.classList.add("primary");
+  return node;
+}

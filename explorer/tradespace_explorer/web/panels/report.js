@@ -1,0 +1,96 @@
+// One HTML file with the views and the shortlist. It holds no script and fetches nothing.
+
+import { el } from "tradespace/dom.js";
+import { brushText, count, designs } from "tradespace/format.js";
+import { figureOf } from "tradespace/panels/card.js";
+import { comparison, pinnedDesigns } from "tradespace/panels/shortlist.js";
+
+const MOST_DESIGNS_DRAWN = 12;
+const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+const STYLE = `
+  body { font: 14px/1.45 Inter, -apple-system, "Segoe UI", Roboto, Arial, sans-serif;
+         color: #1c2430; max-width: 1140px; margin: 32px auto; padding: 0 20px; }
+  h1 { margin-bottom: 0; } h2 { margin-top: 32px; border-bottom: 1px solid #dde1e7; }
+  small { display: block; color: #5d6877; font-weight: 400; }
+  table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
+  th, td { padding: 3px 12px; border-bottom: 1px solid #edf0f4; text-align: right; }
+  th:first-child, .note { text-align: left; } .note { white-space: pre-wrap; max-width: 240px; }
+  .best { font-weight: 700; } .front { color: #e84614; } .scrolls { overflow-x: auto; }
+  .badge { background: #1c2430; color: #fff; border-radius: 9px; padding: 0 6px; }
+  .pictures { display: flex; flex-wrap: wrap; gap: 12px; } figure { margin: 0; }
+  .pictures > * { max-width: 100%; break-inside: avoid; } img { max-width: 100%; }
+  .figures img { width: 370px; }`;
+
+function viewSection({ title, plot }) {
+  const content = plot.snapshot
+    ? el("img", { src: plot.snapshot().toDataURL(), width: plot.width, alt: title.textContent })
+    : el(".scrolls", {}, plot.table(), el("small", {}, plot.pager.textContent));
+  return el("section", {}, el("h3", {}, title.textContent), content);
+}
+
+function choices(app) {
+  const { state, frame } = app;
+  const brush = (each, k) => {
+    const { removes, error } = frame.effects[k];
+    const effect = error
+      ? "not applied"
+      : each.on
+        ? `alone removes ${count(removes)}`
+        : "switched off";
+    return el("li", {}, `${brushText(app, each)} (${effect})`);
+  };
+  const preference = ({ column, direction, weight }) =>
+    el(
+      "li",
+      {},
+      `${direction === "min" ? "Least" : "Greatest"} ${app.column(column).label}, weight ${weight}`,
+    );
+  return [
+    state.brushes.length > 0 && [el("h2", {}, "Brushes"), el("ul", {}, state.brushes.map(brush))],
+    state.preferences.length > 0 && [
+      el("h2", {}, "Preferences"),
+      el("ul", {}, state.preferences.map(preference)),
+    ],
+    frame.front > 0 &&
+      el("p", {}, el("span.front", {}, "◆ "), `The Pareto front holds ${designs(frame.front)}.`),
+  ].flat();
+}
+
+async function shortlist(app) {
+  if (!app.state.pins.length) return [];
+  const pinned = await pinnedDesigns(app);
+  const parts = [el("h2", {}, "Shortlist"), el(".scrolls", {}, comparison(app, pinned))];
+  for (const [index, { row, title }] of pinned.slice(0, MOST_DESIGNS_DRAWN).entries()) {
+    const figures = await app.link.ask("figures", { row }).catch(() => []);
+    if (!figures.length) continue;
+    parts.push(
+      el("h3", {}, `${index + 1}. ${title}`),
+      el(".pictures.figures", {}, figures.map(figureOf)),
+    );
+  }
+  return parts;
+}
+
+export async function report(app, board) {
+  const notice = app.overlays.notify("Writing the report…");
+  const views = (await board.allTiles()).map(viewSection);
+  const head = el(
+    "head",
+    {},
+    el("meta", { httpEquiv: "Content-Type", content: "text/html; charset=utf-8" }),
+    el("meta", { httpEquiv: "Content-Security-Policy", content: POLICY }),
+    el("title", {}, app.about.title),
+    el("style", {}, STYLE),
+  );
+  const body = el(
+    "body",
+    {},
+    el("h1", {}, app.about.title),
+    el("p", {}, `${count(app.frame.count)} of ${designs(app.frame.total)} in ${app.about.name}`),
+    choices(app),
+    [el("h2", {}, "Views"), el(".pictures", {}, views)],
+    await shortlist(app),
+  );
+  notice.remove();
+  return `<!doctype html>\n${el("html", { lang: "en" }, head, body).outerHTML}`;
+}

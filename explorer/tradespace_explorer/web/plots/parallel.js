@@ -1,0 +1,232 @@
+// Parallel coordinates.
+
+import { brushOn, clickAxis, gripAt, rangeDrag, setBrush, stretches } from "tradespace/brushing.js";
+import { clamp, count, rgb } from "tradespace/format.js";
+import { ACCENT, Box, INK, MUTED, colourAt, eachRow, thinned } from "tradespace/plots/pen.js";
+import { Plot } from "tradespace/plots/plot.js";
+
+const LEAST_GAP_PX = 84;
+const TITLES_PX = 38;
+const AXIS_REACH_PX = 12;
+const SIDE_PX = 62;
+
+export class Parallel extends Plot {
+  sizeIn(width, height) {
+    const needed = 2 * SIDE_PX + (this.currentView.columns.length - 1) * LEAST_GAP_PX;
+    return needed > width ? [needed, height - 12] : [width, height];
+  }
+
+  axisX = (index) => this.area.left + index * this.gap;
+  heightY = (height) => this.area.y((height - this.picture.span[0]) / this.spanHeight);
+  heightAt = (y) => this.picture.span[0] + this.area.unitAt({ x: 0, y })[1] * this.spanHeight;
+  flip = (axis, unit) => (this.view.flipped.includes(axis.column) ? 1 - unit : unit);
+  unitY = (axis, unit) => this.heightY(this.flip(axis, unit));
+
+  draw(pen) {
+    const { axes, span, ghosts, image, designs, front_image } = this.picture;
+    this.area = new Box(
+      SIDE_PX + 8,
+      TITLES_PX,
+      this.width - 2 * SIDE_PX - 8,
+      this.height - TITLES_PX - 8,
+    );
+    this.gap = this.area.width / Math.max(axes.length - 1, 1);
+    this.spanHeight = span[1] - span[0];
+    this.lengthPx = this.area.height / this.spanHeight;
+    for (const layer of [ghosts, image, front_image]) pen.image(layer, this.area, { smooth: true });
+    if (designs) {
+      pen.context.globalAlpha = clamp(9 / Math.sqrt(designs.places.shape[0]), 0.3, 0.9);
+      eachRow(designs.places, (row, k) => this.drawLine(pen, row, colourAt(designs.colours, k), 1));
+      pen.context.globalAlpha = 1;
+    }
+    this.drawMarks(pen);
+    axes.forEach((axis, index) => this.drawAxis(pen, axis, index));
+    eachRow(this.picture.marks.pins, (row, index) => {
+      pen.badge(
+        this.axisX(row.length - 1) + 12 + 15 * (index % 3),
+        this.heightY(row.at(-1)),
+        index + 1,
+      );
+    });
+  }
+
+  drawLine(pen, heights, stroke, width) {
+    const points = Array.from(heights, (height, index) => [
+      this.axisX(index),
+      this.heightY(height),
+    ]);
+    pen.path(points, { stroke, width });
+  }
+
+  drawMarks(pen) {
+    const { front, pins, focus } = this.picture.marks;
+    pen.context.globalAlpha = clamp(5 / Math.sqrt(front.shape[0]), 0.25, 0.9);
+    eachRow(front, (row) => this.drawLine(pen, row, rgb(this.app.about.front_colour), 1));
+    pen.context.globalAlpha = 1;
+    for (const [rows, colour, width] of [
+      [pins, INK, 1.75],
+      [focus, ACCENT, 2.5],
+    ]) {
+      eachRow(rows, (row) => {
+        this.drawLine(pen, row, "#fff", width + 2);
+        this.drawLine(pen, row, colour, width);
+      });
+    }
+  }
+
+  drawAxis(pen, axis, index) {
+    const [x, column] = [Math.round(this.axisX(index)), this.app.column(axis.column)];
+    const isOuter = index === 0 || index === this.picture.axes.length - 1;
+    const most = Math.min(this.gap - 6, isOuter ? 2 * SIDE_PX - 4 : Infinity);
+    const isFlipped = this.view.flipped.includes(axis.column);
+    const notes = [column.unit, axis.log && "log", isFlipped && "↓"].filter(Boolean).join(" · ");
+    const [first, rest] = wrapped(pen, column.label, most);
+    pen.text(first, x, 13, { colour: INK, bold: true, size: 11.5, most });
+    if (rest)
+      pen.text(notes ? `${rest} (${notes})` : rest, x, 27, { colour: INK, bold: true, most });
+    else pen.text(notes, x, 27, { most });
+    pen.rect(x - 0.5, this.heightY(1), 1, this.lengthPx, INK);
+    const style = { align: "right", size: 10.5, colour: INK, halo: true };
+    for (const [unit, text] of thinned(axis.ticks, this.lengthPx, 13)) {
+      const y = this.unitY(axis, unit);
+      pen.rect(x - 4, y - 0.5, 4, 1, INK);
+      pen.text(text, x - 6, y, { ...style, most: index ? this.gap - 16 : SIDE_PX });
+    }
+    this.drawOffAxis(pen, axis, index);
+  }
+
+  drawOffAxis(pen, axis, index) {
+    const [below, above, missing] = this.picture.off_axis[index];
+    const [x, style] = [this.axisX(index), { align: "left", size: 10, halo: true }];
+    if (below) pen.text(`${count(below)} less`, x + 4, this.unitY(axis, -0.025), style);
+    if (above) pen.text(`${count(above)} more`, x + 4, this.unitY(axis, 1.025), style);
+    if (!this.picture.has_missing[index]) return;
+    const y = this.heightY(this.picture.missing_height);
+    pen.dot(x, y, 3, "#fff", MUTED);
+    if (missing) pen.text(`${count(missing)} missing`, x - 7, y, { ...style, align: "right" });
+  }
+
+  drawBrushes(pen, state) {
+    this.picture.axes.forEach((axis, index) => {
+      const x = Math.round(this.axisX(index));
+      for (const stretch of stretches(this.app, state, axis)) {
+        const [top, bottom] = stretch.map((unit) => this.unitY(axis, unit)).sort((a, b) => a - b);
+        pen.rect(x - 5, top - 1, 10, bottom - top + 2, "#ffffff90", "#fff");
+        pen.rect(x - 4, top, 8, bottom - top, `${ACCENT}55`, ACCENT);
+        for (const y of [top, bottom]) pen.rect(x - 7, y - 1.5, 14, 3, ACCENT);
+      }
+      const brush = brushOn(state, axis.column);
+      if (brush?.on && brush.missing)
+        pen.dot(x, this.heightY(this.picture.missing_height), 4, ACCENT);
+    });
+    if (!this.carried) return;
+    const { index, x } = this.carried;
+    pen.rect(this.axisX(this.indexAt(x)) - 1.5, TITLES_PX, 3, this.area.height, ACCENT);
+    const { label } = this.app.column(this.picture.axes[index].column);
+    pen.text(label, x, TITLES_PX + 10, { colour: ACCENT, bold: true, size: 13, halo: true });
+  }
+
+  indexAt(x) {
+    return clamp(Math.round((x - this.area.left) / this.gap), 0, this.picture.axes.length - 1);
+  }
+
+  /** The axis nearest a point, and the part of it there: "title", "line", "missing" or none. */
+  hit({ x, y }) {
+    const index = this.indexAt(x);
+    const axis = this.picture.axes[index];
+    let part = Math.abs(x - this.axisX(index)) <= AXIS_REACH_PX ? "line" : null;
+    const isAtFoot = Math.abs(y - this.heightY(this.picture.missing_height)) < 7;
+    if (part && isAtFoot && this.picture.has_missing[index]) part = "missing";
+    if (y < TITLES_PX - 2) part = "title";
+    return { index, axis, part, unit: this.flip(axis, this.heightAt(y)) };
+  }
+
+  cursorAt(point) {
+    const { axis, part, unit } = this.hit(point);
+    if (part !== "line") return { title: "grab", missing: "pointer" }[part] ?? "default";
+    const grip = gripAt(this.app, axis, this.lengthPx, unit);
+    return grip ? (grip.part === "body" ? "move" : "ns-resize") : "crosshair";
+  }
+
+  tipAt(point) {
+    const { axis, part } = this.hit(point);
+    if (part === "missing") return ["Missing values", [["Click to let them pass the brush", ""]]];
+    if (part !== "title") return null;
+    const { name, description } = this.app.column(axis.column);
+    const lines = [description, name, "Drag to move; click to flip, log-scale or remove"];
+    return [this.titleOf(axis), lines.filter(Boolean).map((line) => [line, ""])];
+  }
+
+  startDrag(point, event) {
+    const { index, axis, part, unit } = this.hit(point);
+    if (part === "title") return this.reorderGesture(index);
+    if (!part) return null;
+    const editAt = rangeDrag(this.app, axis, this.lengthPx, unit, event.shiftKey);
+    return this.brushGesture(({ y }) => editAt(this.flip(axis, this.heightAt(y))));
+  }
+
+  reorderGesture(index) {
+    return {
+      move: ({ x }) => {
+        this.carried = { index, x };
+        this.repaintBrushes();
+      },
+      end: ({ x }) => {
+        const columns = [...this.view.columns];
+        columns.splice(this.indexAt(x), 0, ...columns.splice(index, 1));
+        this.carried = null;
+        this.app.editView(this.view.id, { columns });
+      },
+    };
+  }
+
+  click(point, event) {
+    const { app } = this;
+    const { axis, part, unit } = this.hit(point);
+    if (part === "title") setTimeout(() => app.overlays.menu(event, this.axisMenu(axis.column)));
+    if (part === "line") clickAxis(app, axis, this.lengthPx, unit);
+    if (part === "missing") {
+      const missing = !brushOn(app.state, axis.column)?.missing;
+      app.edit((state) => setBrush(app, state, axis.column, { missing }));
+    }
+    return part !== null;
+  }
+
+  axisMenu(name) {
+    const [{ app }, { id, columns, flipped }] = [this, this.currentView];
+    const without = (names) => names.filter((each) => each !== name);
+    const flip = () =>
+      app.editView(id, { flipped: flipped.includes(name) ? without(flipped) : [...flipped, name] });
+    const isLog = Boolean(app.state.axes[name]?.log);
+    const changeAxis = (changes) => () =>
+      app.edit(
+        (state) => (state.axes = { ...state.axes, [name]: { ...state.axes[name], ...changes } }),
+      );
+    const { kind, label } = app.column(name);
+    return [
+      label,
+      ["Flip", flip],
+      ["number", "integer"].includes(kind) && [
+        isLog ? "Linear scale" : "Log scale",
+        changeAxis({ log: !isLog }),
+      ],
+      kind !== "category" && ["Show the whole range", changeAxis({ limits: null })],
+      ["Colour by this", () => app.edit((state) => (state.colour = name))],
+      ["Remove this axis", () => app.editView(id, { columns: without(columns) })],
+    ];
+  }
+
+  pointerAt(point) {
+    if (!this.area.holds(point) || this.hit(point).part) return null;
+    const at = [(point.x - this.area.left) / this.gap, this.heightAt(point.y)];
+    return { at, size_px: [this.gap, this.lengthPx], names: this.view.columns.slice(0, 16) };
+  }
+}
+
+/** A title as a first line that fits, and the rest. */
+function wrapped(pen, title, most) {
+  const words = title.split(/(?<=[ _])/);
+  let fitting = words.length;
+  while (fitting > 1 && pen.measure(words.slice(0, fitting).join(""), 11.5, true) > most) fitting--;
+  return [words.slice(0, fitting).join("").trim(), words.slice(fitting).join("")];
+}

@@ -1,0 +1,245 @@
+// Drawing on a canvas, in CSS pixels: text, images, axes, marks and legends.
+
+import { clamp, rgb } from "tradespace/format.js";
+
+export const INK = "#1c2430";
+export const MUTED = "#5d6877";
+export const RULE = "#c9cfd8";
+export const GRID = "#edf0f4";
+export const ACCENT = "#1463d8";
+const FONT = 'Inter, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
+
+export class Box {
+  constructor(left, top, width, height) {
+    Object.assign(this, { left, top, width, height, right: left + width, bottom: top + height });
+  }
+
+  x = (unit) => this.left + unit * this.width;
+  y = (unit) => this.bottom - unit * this.height;
+  unitAt = ({ x, y }) => [(x - this.left) / this.width, (this.bottom - y) / this.height];
+  holds = ({ x, y }) => x >= this.left && x <= this.right && y >= this.top && y <= this.bottom;
+}
+
+const scratch = document.createElement("canvas");
+
+export class Pen {
+  constructor(canvas) {
+    this.canvas = canvas;
+    this.context = canvas.getContext("2d");
+  }
+
+  clear(width, height, ratio = devicePixelRatio) {
+    const size = { width: Math.round(width * ratio), height: Math.round(height * ratio) };
+    if (this.canvas.width !== size.width || this.canvas.height !== size.height) {
+      Object.assign(this.canvas, size);
+    }
+    Object.assign(this.canvas.style, { width: `${width}px`, height: `${height}px` });
+    this.ratio = ratio;
+    this.context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    this.context.clearRect(0, 0, width, height);
+  }
+
+  measure(text, size = 11, bold = false) {
+    this.context.font = `${bold ? 600 : 400} ${size}px ${FONT}`;
+    return this.context.measureText(text).width;
+  }
+
+  /** Text cut short with an ellipsis at `most` pixels. A `halo` keeps it legible over data. */
+  text(text, x, y, { align = "center", size = 11, colour = MUTED, bold, most, halo, angle } = {}) {
+    const { context } = this;
+    let width = this.measure(text, size, bold);
+    for (let keep = Math.min(text.length, 200); width > most && keep > 1;) {
+      text = `${text.slice(0, --keep).trimEnd()}…`;
+      width = this.measure(text, size, bold);
+    }
+    context.save();
+    context.translate(x, y);
+    if (angle) context.rotate(angle);
+    Object.assign(context, { textAlign: align, textBaseline: "middle", fillStyle: colour });
+    Object.assign(context, { strokeStyle: "#ffffffe0", lineWidth: 3, lineJoin: "round" });
+    if (halo) context.strokeText(text, 0, 0);
+    context.fillText(text, 0, 0);
+    context.restore();
+    return width;
+  }
+
+  path(points, { stroke, fill, width = 1, close = false, dash = [] }) {
+    const { context } = this;
+    context.beginPath();
+    for (const [x, y] of points) context.lineTo(x, y);
+    if (close) context.closePath();
+    Object.assign(context, {
+      fillStyle: fill,
+      strokeStyle: stroke,
+      lineWidth: width,
+      lineJoin: "round",
+    });
+    if (dash.length) context.setLineDash(dash);
+    if (fill) context.fill();
+    if (stroke) context.stroke();
+    if (dash.length) context.setLineDash([]);
+  }
+
+  rect(left, top, width, height, fill, stroke) {
+    Object.assign(this.context, { fillStyle: fill, strokeStyle: stroke, lineWidth: 1 });
+    if (fill) this.context.fillRect(left, top, width, height);
+    if (!stroke) return;
+    const [x, y] = [Math.round(left), Math.round(top)];
+    const [right, bottom] = [Math.round(left + width), Math.round(top + height)];
+    this.context.strokeRect(x - 0.5, y - 0.5, right - x + 1, bottom - y + 1);
+  }
+
+  frame(box, fill = null) {
+    this.rect(box.left, box.top, box.width, box.height, fill, RULE);
+  }
+
+  dot(x, y, radius, fill, stroke, width = 1) {
+    const { context } = this;
+    Object.assign(context, { fillStyle: fill, strokeStyle: stroke, lineWidth: width });
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    if (fill) context.fill();
+    if (stroke) context.stroke();
+  }
+
+  within(box, draw) {
+    this.context.save();
+    this.context.beginPath();
+    this.context.rect(box.left, box.top, box.width, box.height);
+    this.context.clip();
+    draw();
+    this.context.restore();
+  }
+
+  /** RGBA pixels stretched over a box. `mirrored` swaps the two axes. */
+  image(pixels, box, { smooth = false, mirrored = false } = {}) {
+    if (!pixels) return;
+    const { context } = this;
+    const [height, width] = pixels.shape;
+    const data = new Uint8ClampedArray(pixels.buffer, pixels.byteOffset, pixels.length);
+    Object.assign(scratch, { width, height });
+    scratch.getContext("2d").putImageData(new ImageData(data, width, height), 0, 0);
+    context.save();
+    context.imageSmoothingEnabled = smooth;
+    if (mirrored) context.transform(0, -box.height, -box.width, 0, box.right, box.bottom);
+    else context.transform(box.width, 0, 0, box.height, box.left, box.top);
+    context.drawImage(scratch, 0, 0, 1, 1);
+    context.restore();
+  }
+
+  /** Tick labels under a box, thinned evenly until they neither collide nor overhang. */
+  ticksBelow(box, axis, { size = 11, overhang = 14 } = {}) {
+    const most = Math.max(box.width / axis.ticks.length - 4, 64);
+    const labels = axis.ticks.map(([unit, text]) => {
+      const [x, half] = [box.x(unit), Math.min(this.measure(text, size), most) / 2];
+      const middle = clamp(x, box.left - overhang + half, box.right + overhang - half);
+      return { x, half, middle, text };
+    });
+    const areClear = (left, right) => right.middle - right.half > left.middle + left.half + 4;
+    for (const { x, middle, text } of everyNth(labels, areClear)) {
+      this.rect(Math.round(x) - 0.5, box.bottom + 1, 1, 3, MUTED);
+      this.text(text, middle, box.bottom + 12, { size, most });
+    }
+  }
+
+  ticksLeft(box, axis, most, size = 11) {
+    for (const [unit, text] of thinned(axis.ticks, box.height, size + 3)) {
+      const y = Math.min(Math.max(box.y(unit), box.top + 3), box.bottom - 3);
+      this.rect(box.left - 4, Math.round(box.y(unit)) - 0.5, 3, 1, MUTED);
+      this.text(text, box.left - 6, y, { align: "right", size, most });
+    }
+  }
+
+  diamond(x, y, radius, fill) {
+    const corners = [
+      [x, y - radius],
+      [x + radius, y],
+      [x, y + radius],
+      [x - radius, y],
+    ];
+    this.path(corners, { fill, stroke: "#fff", width: radius / 6, close: true });
+  }
+
+  badge(x, y, number, radius = 7) {
+    this.dot(x, y, radius, INK, "#fff", 1.5);
+    this.text(String(number), x, y + 0.5, { colour: "#fff", size: radius + 3, bold: true });
+  }
+
+  /** The front, the pins and the open design. `at` gives [x, y] for a design's places, or null. */
+  marks(marks, frontColour, at, scale = 1) {
+    const each = (places, draw) =>
+      eachRow(places, (row, index) => {
+        const point = at(row);
+        if (point) draw(...point, index);
+      });
+    each(marks.front, (x, y) => this.diamond(x, y, 4.5 * scale, rgb(frontColour)));
+    each(marks.pins, (x, y, index) => this.badge(x, y, index + 1, 3 + 4.5 * scale));
+    each(marks.focus, (x, y) => {
+      this.dot(x, y, 4 + 6.5 * scale, null, "#fff", 4);
+      this.dot(x, y, 4 + 6.5 * scale, null, ACCENT, 2);
+    });
+  }
+
+  /** A colour bar or a row of swatches, with its title to the left. */
+  legend(title, legend, right, y, most) {
+    const width = Math.min(
+      legend.categorical ? 150 * legend.palette.length : 190,
+      title ? most * 0.62 : most,
+    );
+    let left = right - width;
+    if (legend.categorical) {
+      const room = width / legend.palette.length - 22;
+      left = right;
+      for (const [index, [, label]] of [...legend.ticks.entries()].reverse()) {
+        left -= this.text(label, left, y + 4, { align: "right", most: room, colour: INK }) + 22;
+        this.rect(left + 8, y - 1, 10, 10, rgb(legend.palette[index]));
+      }
+    } else {
+      const bar = new Box(left, y - 4, width, 8);
+      const gradient = this.context.createLinearGradient(left, 0, right, 0);
+      const colours = legend.reversed ? legend.palette.toReversed() : legend.palette;
+      colours.forEach((colour, k) => gradient.addColorStop(k / (colours.length - 1), rgb(colour)));
+      this.rect(left, bar.top, width, bar.height, gradient);
+      this.ticksBelow(bar, legend, { size: 10, overhang: 4 });
+    }
+    const style = { align: "right", colour: INK, most: most - (right - left) - 8 };
+    if (title) this.text(title, left - 8, y + (legend.categorical ? 4 : 0), style);
+  }
+}
+
+/** Every n-th item, for the least n at which neighbours `areClear` of each other. */
+function everyNth(items, areClear) {
+  for (let stride = 1; ; stride++) {
+    const first = Math.floor(((items.length - 1) % stride) / 2);
+    const kept = items.filter((_, index) => index % stride === first);
+    if (kept.every((item, k) => !k || areClear(kept[k - 1], item))) return kept;
+  }
+}
+
+export function thinned(ticks, lengthPx, gapPx) {
+  return everyNth(ticks, ([a], [b]) => (b - a) * lengthPx >= gapPx);
+}
+
+export function eachRow(array, visit) {
+  const [rows, width] = array.shape;
+  for (let row = 0; row < rows; row++) visit(array.subarray(row * width, (row + 1) * width), row);
+}
+
+export const colourAt = (colours, row) => rgb(colours.subarray(3 * row, 3 * row + 3));
+
+export const isInside = (unit) => unit >= -1e-6 && unit <= 1 + 1e-6;
+
+/** Writes each label beside its design if it is clear of those before. The best come first. */
+export function drawLabels(pen, { labels, places }, at) {
+  const [rows, width] = places.shape;
+  const taken = [];
+  labels?.forEach((text, rank) => {
+    const row = rows - 1 - rank;
+    const [x, y] = at(places.subarray(row * width, (row + 1) * width));
+    const right = x + 12 + Math.min(pen.measure(text, 10), 120);
+    if (taken.some((other) => Math.abs(other.y - y) < 13 && other.x < right && x < other.right))
+      return;
+    taken.push({ x, y, right });
+    pen.text(text, x + 6, y - 5, { align: "left", size: 10, colour: INK, halo: true, most: 120 });
+  });
+}

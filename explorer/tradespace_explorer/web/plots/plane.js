@@ -1,0 +1,221 @@
+// The scatter plot, the porkchop and the 2-D histogram.
+
+import { boxEdit, stretches } from "tradespace/brushing.js";
+import { clamp, count, unitOf, valueOf } from "tradespace/format.js";
+import { binText } from "tradespace/plots/histograms.js";
+import {
+  ACCENT,
+  Box,
+  GRID,
+  INK,
+  colourAt,
+  drawLabels,
+  eachRow,
+  isInside,
+} from "tradespace/plots/pen.js";
+import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
+
+const LASSO_STEP_PX = 4;
+const MOST_LASSO_POINTS = 1000;
+const WHEEL_PAUSE_MS = 400;
+
+export class Plane extends Plot {
+  tool = "box";
+
+  constructor(app, view) {
+    super(app, view);
+    this.overlay.canvas.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+  }
+
+  draw(pen) {
+    const { axes, ghosts, image, designs, marks, legend, note } = this.picture;
+    const ticksPx = clamp(Math.max(...axes[1].ticks.map(([, text]) => pen.measure(text))), 20, 110);
+    const left = Math.round(ticksPx + 36);
+    const box = (this.box = new Box(left, 36, this.width - left - 18, this.height - 36 - 42));
+    const at = (row) => isInside(row[0]) && isInside(row[1]) && [box.x(row[0]), box.y(row[1])];
+    for (const [unit] of axes[0].ticks)
+      pen.rect(Math.round(box.x(unit)), box.top, 1, box.height, GRID);
+    for (const [unit] of axes[1].ticks)
+      pen.rect(box.left, Math.round(box.y(unit)), box.width, 1, GRID);
+    for (const layer of [ghosts, image]) pen.image(layer, box);
+    pen.frame(box);
+    if (designs && !image) this.drawPoints(pen, designs, at);
+    pen.within(box, () => this.drawTrend(pen));
+    pen.marks(marks, this.app.about.front_colour, at);
+    if (designs) drawLabels(pen, designs, at);
+    pen.ticksBelow(box, axes[0]);
+    pen.ticksLeft(box, axes[1], ticksPx);
+    const style = { colour: INK, bold: true, size: 11.5 };
+    pen.text(this.titleOf(axes[0]), box.x(0.5), this.height - 12, { ...style, most: box.width });
+    pen.text(this.titleOf(axes[1]), 14, box.y(0.5), {
+      ...style,
+      most: box.height,
+      angle: -Math.PI / 2,
+    });
+    this.drawLegend(pen, legend, 12);
+    const size = this.view.size && `size: ${this.app.column(this.view.size).label}`;
+    const notes = [note, size].filter(Boolean).join(" · ");
+    pen.text(notes, box.right - 6, box.bottom - 9, {
+      align: "right",
+      size: 10,
+      halo: true,
+      most: box.width,
+    });
+  }
+
+  drawPoints(pen, { places, colours, size }, at) {
+    const usual = clamp(60 / Math.sqrt(places.shape[0]), 1.7, 4);
+    eachRow(places, (row, k) => {
+      const radius = size ? 1 + 2.2 * usual * Math.sqrt(size[k] || 0) : usual;
+      pen.dot(...at(row), radius, colourAt(colours, k), radius > 3 ? "#ffffffb0" : null, 0.6);
+    });
+  }
+
+  drawTrend(pen) {
+    const [{ trend }, { box }, points] = [this.picture, this, []];
+    if (!trend) return;
+    eachRow(trend.places, ([x, y]) => points.push([box.x(x), box.y(y)]));
+    pen.path(points, { stroke: "#fff", width: 4 });
+    pen.path(points, { stroke: INK, width: 1.75, dash: [7, 4] });
+    pen.text(trend.text, box.left + 8, box.top + 12, {
+      align: "left",
+      colour: INK,
+      bold: true,
+      halo: true,
+    });
+  }
+
+  drawBrushes(pen, state) {
+    const [{ box }, [x, y]] = [this, this.picture.axes];
+    drawBrushBoxes(pen, box, stretches(this.app, state, x), stretches(this.app, state, y));
+    const lassos = state.brushes.filter(
+      (brush) => brush.on && brush.x === x.column && brush.y === y.column,
+    );
+    const outlines = lassos.map(({ points }) =>
+      points.map(([a, b]) => [box.x(unitOf(x, a)), box.y(unitOf(y, b))]),
+    );
+    pen.within(box, () => {
+      for (const outline of this.sketch ? [...outlines, this.sketch] : outlines) {
+        pen.path(outline, { stroke: ACCENT, fill: `${ACCENT}12`, width: 1.5, close: true });
+      }
+    });
+  }
+
+  cursorAt(point) {
+    return this.box.holds(point)
+      ? ({ pan: "grab", zoom: "zoom-in" }[this.tool] ?? "crosshair")
+      : "default";
+  }
+
+  startDrag(point) {
+    const [{ box }, { axes }] = [this, this.picture];
+    if (!box.holds(point)) return null;
+    if (this.tool !== "box") return this[`${this.tool}Gesture`](point);
+    const lengths = [box.width, box.height];
+    return this.brushGesture((to) =>
+      boxEdit(this.app, axes, lengths, box.unitAt(point), box.unitAt(to)),
+    );
+  }
+
+  /** A drag that shows the outline `outlineAt` gives, and acts only when it ends. */
+  sketchGesture(outlineAt, finish) {
+    return {
+      move: (point) => {
+        this.sketch = outlineAt(point);
+        this.repaintBrushes();
+      },
+      end: (point) => {
+        this.sketch = null;
+        finish(point);
+      },
+    };
+  }
+
+  lassoGesture(start) {
+    let path = [start];
+    const outlineAt = (point) => {
+      const last = path.at(-1);
+      if (Math.hypot(point.x - last.x, point.y - last.y) >= LASSO_STEP_PX) path.push(point);
+      if (path.length > MOST_LASSO_POINTS) path = path.filter((_, index) => index % 2 === 0);
+      return path.map(({ x, y }) => [x, y]);
+    };
+    return this.sketchGesture(outlineAt, () => path.length > 2 && this.addLasso(path));
+  }
+
+  addLasso(path) {
+    const { axes } = this.picture;
+    const points = path.map((point) =>
+      this.box.unitAt(point).map((unit, k) => valueOf(axes[k], unit)),
+    );
+    const [x, y] = axes.map((axis) => axis.column);
+    const lasso = { kind: "lasso", on: true, x, y, points, log_x: axes[0].log, log_y: axes[1].log };
+    this.app.edit((state) => {
+      state.brushes = [...state.brushes.filter((brush) => brush.x !== x || brush.y !== y), lasso];
+    });
+  }
+
+  zoomGesture(from) {
+    const outlineAt = (to) => [
+      [from.x, from.y],
+      [to.x, from.y],
+      [to.x, to.y],
+      [from.x, to.y],
+    ];
+    return this.sketchGesture(outlineAt, (to) => {
+      const [a, b] = [this.box.unitAt(from), this.box.unitAt(to)];
+      this.zoomTo(this.picture.axes, (k) => [Math.min(a[k], b[k]), Math.max(a[k], b[k])]);
+    });
+  }
+
+  panGesture(from) {
+    const [{ axes }, { box }] = [this.picture, this];
+    const move = (to) => {
+      const shift = box.unitAt(from).map((unit, k) => unit - box.unitAt(to)[k]);
+      this.zoomTo(axes, (k) => [shift[k], 1 + shift[k]], gesture);
+    };
+    const gesture = { move, end: move };
+    return gesture;
+  }
+
+  /** The wheel scrolls the page, unless a zooming tool is chosen or Ctrl is held. */
+  wheel(event) {
+    const point = this.pointOf(event);
+    const isZooming = event.ctrlKey || event.metaKey || ["zoom", "pan"].includes(this.tool);
+    if (!isZooming || !this.box?.holds(point)) return;
+    event.preventDefault();
+    const isNew = event.timeStamp - (this.spin?.time ?? -Infinity) > WHEEL_PAUSE_MS;
+    if (isNew) this.spin = { axes: this.picture.axes, centre: this.box.unitAt(point), factor: 1 };
+    const { spin } = this;
+    spin.time = event.timeStamp;
+    spin.factor *= Math.exp(clamp(event.deltaY, -120, 120) / 400);
+    const ends = (k) => [0, 1].map((end) => spin.centre[k] + (end - spin.centre[k]) * spin.factor);
+    this.zoomTo(spin.axes, ends, spin);
+  }
+
+  zoomTo(axes, endsOf, gesture = null) {
+    const [zoom_x, zoom_y] = axes.map((axis, k) => endsOf(k).map((unit) => valueOf(axis, unit)));
+    if (![zoom_x, zoom_y].every(([low, high]) => low < high && Number.isFinite(high - low))) return;
+    this.app.editView(this.view.id, { zoom_x, zoom_y }, gesture);
+  }
+
+  tipAt(point) {
+    const { counts, axes } = this.picture;
+    if (!counts || !this.box.holds(point)) return null;
+    const { shape } = counts;
+    const bin = this.box
+      .unitAt(point)
+      .map((unit, k) => Math.min(Math.floor(unit * shape[k]), shape[k] - 1));
+    const line = (axis, k) => [
+      this.app.column(axis.column).label,
+      binText(this.app, axis, bin[k], shape[k]),
+    ];
+    return [`${count(counts[bin[0] * shape[1] + bin[1]])} selected`, axes.map(line)];
+  }
+
+  pointerAt(point) {
+    if (!this.box.holds(point)) return null;
+    const { x, y, colour, size, label } = this.view;
+    const size_px = [this.box.width, this.box.height];
+    return { at: this.box.unitAt(point), size_px, names: [x, y, colour, size, label] };
+  }
+}

@@ -1,0 +1,28 @@
+"""`tradespace explore`."""
+
+from typing import Annotated
+
+import typer
+
+from tradespace._api.explore import DEFAULT_HOST, DEFAULT_PORT, serve
+
+
+def command(
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="FILE...", help="Trade spaces, or any Parquet, CSV or xlsx tables."),
+    ] = None,
+    where: Annotated[
+        str | None,
+        typer.Option(metavar="EXPR", help="The opening brush, in place of the file's own."),
+    ] = None,
+    port: Annotated[int, typer.Option(help="If it is busy, the next is taken.")] = DEFAULT_PORT,
+    host: Annotated[
+        str, typer.Option(help="Any other address needs the token in the printed URL.")
+    ] = DEFAULT_HOST,
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Print the URL without opening it.")
+    ] = False,
+) -> None:
+    """Brush and shop for a design in the browser. Several files open together, to compare."""
+    serve(files or [], where=where, port=port, host=host, browser=not no_browser)
