@@ -1,0 +1,18 @@
+"""Short ways to write missions in tests."""
+
+import tradespace
+
+
+def mission(origin, departs, target, arrives, *, departure=None, arrival=None, **more):
+    """`arrives` is a date input, or a flight time in days if it is numbers."""
+    first = arrives[0] if isinstance(arrives, list) else arrives
+    timing = {"date" if isinstance(first, str) else "tof_days": arrives}
+    return {
+        "departure": {"body": origin, "date": departs, **(departure or {})},
+        "arrival": {"body": target, **timing, **(arrival or {})},
+        **more,
+    }
+
+
+def one_design(*route, **tables):
+    return tradespace.generate(mission(*route, **tables), count=1).iloc[0]
