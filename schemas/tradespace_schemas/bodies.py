@@ -7,6 +7,7 @@ axes are Standish's, from JPL's "Keplerian Elements for Approximate Positions of
 from dataclasses import dataclass, replace
 
 from tradespace_schemas.dates import parse_date
+from tradespace_schemas.errors import unknown
 
 EPHEMERIS = "DE440"
 FIRST_DATE_US, LAST_DATE_US = parse_date("1550-01-05"), parse_date("2650-01-20")
@@ -92,6 +93,12 @@ def planet_named(name: str) -> Planet | None:
     """In any letter case, with spaces or underscores for hyphens, and either 'centre'."""
     spelled = "-".join(name.casefold().replace("_", " ").split())
     return PLANETS.get(spelled.replace("centre", "center"))
+
+
+def require_planet(name: str) -> Planet:
+    if (planet := planet_named(str(name))) is None:
+        raise unknown("body", name, PLANETS)
+    return planet
 
 
 def is_earth(name: str) -> bool:

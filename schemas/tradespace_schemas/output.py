@@ -67,3 +67,8 @@ def publish(draft: Path, path: Path, *, force: bool) -> None:
         os.fsync(file.fileno())
     check_output(path, force=force)  # it may have appeared meanwhile
     draft.replace(path)
+
+
+def write_text(text: str, location: Location, *, force: bool) -> None:
+    with whole_file(location, force=force) as draft:
+        draft.write_text(text, encoding="utf-8")

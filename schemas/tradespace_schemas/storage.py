@@ -93,7 +93,7 @@ def from_table(
     table: Any, name: str, metadata: meta.Metadata | None = None, size_bytes: int = 0
 ) -> Source:
     def scan(names: list[str]) -> Iterator[Any]:
-        return iter(table.select(names).to_batches(_BATCH_ROWS))
+        yield from table.select(names).to_batches(_BATCH_ROWS)
 
     schema = _plain_schema(table.schema, name)
     return Source(name, schema, table.num_rows, metadata or {}, size_bytes, scan)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from tradespace_schemas.mission import Mission
 
 Location = str | os.PathLike[str]
@@ -17,3 +19,16 @@ def read_mission(mission: MissionLike, overrides: Overrides, **sampling: object)
 
     given = {f"sampling.{key}": value for key, value in sampling.items() if value is not None}
     return load_mission(mission, {**(overrides or {}), **given})
+
+
+def as_frame(records: list[dict[str, Any]]) -> "pd.DataFrame":
+    """Designs as JSON holds them, with real dates again."""
+    import pandas as pd
+
+    frame = pd.DataFrame(records)
+    for name in frame.columns:
+        if name.endswith("_utc"):
+            frame[name] = pd.to_datetime(frame[name], utc=True, format="ISO8601").dt.as_unit("us")
+        elif frame[name].isna().all():
+            frame[name] = float("nan")
+    return frame

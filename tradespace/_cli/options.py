@@ -18,6 +18,8 @@ Settings = Annotated[
         help="Change a key of the mission: arrival.periapsis_km=6708.2. Repeatable.",
     ),
 ]
+Origin = Annotated[str, typer.Argument(metavar="FROM", help="The body to leave.")]
+Target = Annotated[str, typer.Argument(metavar="TO", help="The body to reach.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]

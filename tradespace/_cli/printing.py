@@ -8,11 +8,12 @@ import subprocess
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from tradespace_schemas.columns import describe
 from tradespace_schemas.dates import format_date, parse_date
+from tradespace_schemas.report_fields import SECTIONS, describe
 
 # Text from someone else's file must not steer the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_DIGITS = {"deg": 2, "days": 2, "km": 1, "kg": 1, "s": 1}
 
 
 def plain(text: str) -> str:
@@ -40,7 +41,7 @@ def quantity(value: Any, unit: str = "") -> str:
         return f"{format_date(parse_date(value), exact=False)} UTC"
     if isinstance(value, float):
         size = abs(value)
-        digits = 0 if size >= 1e6 else 1 if size >= 1e3 else 2 if unit in ("deg", "days") else 4
+        digits = 0 if size >= 1e6 else 1 if size >= 1e3 else _DIGITS.get(unit, 4)
         value = f"{value:,.{digits if unit or value % 1 else 0}f}"
     return f"{value} {unit}".rstrip()
 
@@ -48,6 +49,27 @@ def quantity(value: Any, unit: str = "") -> str:
 def design_lines(design: Mapping[str, Any]) -> list[str]:
     columns = map(describe, design)
     return aligned((c.label, quantity(design[c.name], c.unit)) for c in columns)
+
+
+def report_lines(design: Mapping[str, Any]) -> list[str]:
+    """A whole design by section, without what does not apply to it."""
+    sections: dict[str, list[str]] = {title: [] for title in SECTIONS}
+    known = {name: value for name, value in design.items() if value is not None}
+    if "dv_total_km_s" in known:
+        known["dv_total_km_s"] = known.pop("dv_total_km_s")  # after the burns that it adds up
+    for name, line in zip(known, design_lines(known), strict=True):
+        sections[next(t for t, starts in SECTIONS.items() if name.startswith(starts))].append(line)
+    return [line for title, lines in sections.items() if lines for line in ("", title, *lines)]
+
+
+def table_lines(designs: Iterable[Mapping[str, Any]], names: Sequence[str]) -> list[str]:
+    columns = list(map(describe, names))
+    heads = [[c.label[0].upper() + c.label[1:] for c in columns], [c.unit for c in columns]]
+    cells = (
+        [quantity(design[c.name], c.unit).removesuffix(c.unit).rstrip() for c in columns]
+        for design in designs
+    )
+    return aligned([*heads, *cells])
 
 
 def summary_lines(summary: Mapping[str, Any]) -> list[str]:
@@ -63,8 +85,11 @@ def summary_lines(summary: Mapping[str, Any]) -> list[str]:
 
 
 def how_to_open(path: str) -> str:
-    quoted = subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(path)
-    return f"\nOpen it with: tradespace explore {quoted}"
+    return f"\nOpen it with: tradespace explore {quoted(path)}"
+
+
+def quoted(path: str) -> str:
+    return subprocess.list2cmdline([path]) if os.name == "nt" else shlex.quote(path)
 
 
 def _size(size_bytes: float) -> str:

@@ -13,6 +13,7 @@ _STANDARD_GRAVITY_KM_S2 = 9.80665e-3
 
 def launch_mass_kg(curve: Curve, c3_km2_s2: Array) -> Array:
     """NaN off the curve: it is never extrapolated."""
+    mass_kg: Array
     if curve.mass_kg is not None:
         mass_kg = np.interp(c3_km2_s2, curve.c3_km2_s2, curve.mass_kg)
     else:

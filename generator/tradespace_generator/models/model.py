@@ -39,7 +39,7 @@ class Model:
 
     def evaluate(self, inputs: Columns) -> Columns:
         """Every column but design_id, in the order of a file."""
-        count, out = len(inputs["departure_utc"]), {}
+        count, out = len(inputs["departure_utc"]), Columns()
         for rows in self._blocks(inputs):
             block = self._best({name: values[rows] for name, values in inputs.items()})
             out = out or {n: np.empty(count, block[n].dtype) for n in in_catalogue_order(block)}

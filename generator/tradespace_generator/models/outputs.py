@@ -34,7 +34,7 @@ def columns_of(flight: Flight, mission: Mission, sky: Sky, inputs: Columns) -> C
     found |= _energy(departure, arrival) | _transfer(flight.legs[0]) | _capture(arrival)
     found["transfer_equator_angle_deg"] = planes["capture"].transfer_tilt_deg
     for orbit, plane in planes.items():
-        found |= _orientation(orbit, arrival if orbit == "capture" else departure, plane)
+        found |= orientation_columns(orbit, arrival if orbit == "capture" else departure, plane)
     found |= inputs | _dates(flight) | _from_earth(arrival, sky) | _assists(flight)
     for (before, name), leg in zip(pairwise(mission.events), flight.legs, strict=True):
         dates_us = flight.dates_us[before], flight.dates_us[name]
@@ -115,7 +115,7 @@ def _capture(end: End) -> Columns:
     return found
 
 
-def _orientation(orbit: str, end: End, plane: Plane) -> Columns:
+def orientation_columns(orbit: str, end: End, plane: Plane) -> Columns:
     names, given = (
         [f"{orbit}_{angle}_deg" for angle in ("inclination", "raan", "argp")],
         end.terminal,

@@ -1,6 +1,6 @@
 """Tasks on a `distributed` cluster.
 
-The scheduler sees only functions of the standard library and bytes, so it does not need the package.
+The scheduler sees only bytes and the standard library's functions, so it needs no Tradespace.
 """
 
 import logging
@@ -16,7 +16,7 @@ from itertools import islice
 from typing import Any
 
 import distributed
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
 
 from tradespace_schemas import __version__
 from tradespace_schemas.errors import TradespaceError

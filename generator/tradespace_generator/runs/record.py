@@ -37,7 +37,7 @@ def is_result_of(job: Job, location: str) -> bool:
     except TradespaceError:
         return False
     stored = {key: source.metadata.get(key) for key in job.metadata}
-    return {**stored, "columns": source.schema.names} == _identity(job)
+    return bool({**stored, "columns": source.schema.names} == _identity(job))
 
 
 def left_unfinished(name: str) -> TradespaceError:

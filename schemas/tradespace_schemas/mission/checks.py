@@ -89,7 +89,8 @@ def _check_dates(mission: Mission) -> None:
         if high_us <= earliest_us:
             raise TradespaceError(
                 f"The dates allow no flight: the latest {name}, {format_date(high_us)}, is not "
-                f"after the earliest {previous}, {format_date(earliest_us)}. Move {name}.date later."
+                f"after the earliest {previous}, {format_date(earliest_us)}. "
+                f"Move {name}.date later."
             )
         earliest_us, previous = max(earliest_us, low_us), name
 

@@ -2,11 +2,20 @@
 
 from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.mission import fields as f
-from tradespace_schemas.mission.distributions import Distribution
+from tradespace_schemas.mission.distributions import Distribution, Domain
 from tradespace_schemas.mission.events import Event, Orbit
 from tradespace_schemas.mission.model import Mission
 
 Inputs = dict[str, Distribution]
+
+_ORBIT_DOMAINS = {
+    "periapsis_km": f.RADIUS,
+    "altitude_km": f.ALTITUDE,
+    "eccentricity": f.ECCENTRICITY,
+    "true_anomaly_deg": f.ANGLE,
+    "inclination_deg": f.INCLINATION,
+    "periapsis_side": f.SIDE,
+}
 
 
 def leg_prefix(event: str) -> str:
@@ -38,6 +47,28 @@ def inputs_of(mission: Mission) -> Inputs:
             found[f"final_{apsis}_km"] = getattr(final, f"{apsis}_km") or radius
     found["isp_s"] = mission.vehicle.isp_s if mission.vehicle else None
     return {name: given for name, given in found.items() if given is not None}
+
+
+def settable_inputs(mission: Mission) -> dict[str, tuple[str, Domain]]:
+    """The key and the domain of every input that the mission has, or could be given."""
+    found = {}
+    for name in mission.events:
+        found[f"{name}_body"] = f"{name}.body", f.NAME
+        found[f"{name}_utc"] = f"{name}.date", f.DATE
+    for name in mission.legs:
+        prefix = leg_prefix(name)
+        found[tof_name(mission, name)] = f"{name}.tof_days", f.DAYS
+        found[f"{prefix}revolutions"] = f"{name}.revolutions", f.REVOLUTIONS
+        found[f"{prefix}branch"] = f"{name}.branch", f.BRANCH
+        found[f"{prefix}midcourse_fraction"] = f"{name}.midcourse", f.FRACTION
+        if name != "arrival":
+            found[f"{name}_min_altitude_km"] = f"{name}.min_altitude_km", f.ALTITUDE
+    for orbit, table in (("parking", "departure"), ("capture", "arrival")):
+        found |= {f"{orbit}_{key}": (f"{table}.{key}", d) for key, d in _ORBIT_DOMAINS.items()}
+    found["bplane_angle_deg"] = "arrival.bplane_angle_deg", f.ANGLE
+    for key in ("periapsis_km", "apoapsis_km"):
+        found[f"final_{key}"] = f"final_orbit.{key}", f.RADIUS
+    return found | {"isp_s": ("vehicle.isp_s", f.ISP)}
 
 
 def _orbit(name: str, orbit: Orbit) -> dict[str, Distribution | None]:

@@ -37,7 +37,7 @@ def resolve(raw: Raw, build: Callable[[Raw], Mission]) -> Mission:
     vehicle = raw.get("vehicle")
     if isinstance(vehicle, dict) and isinstance(vehicle.get("launcher"), Path):
         vehicle["launcher"] = launchers.read_curve(vehicle["launcher"])
-    shared = {key: raw.pop(key) for key in ("catalog", "spk") if key in raw}
+    shared: Raw = {key: raw.pop(key) for key in ("catalog", "spk") if key in raw}
     kernels: dict[str, tuple[Path, int]] = {}
     for event in _events(raw):
         own = {key: event.pop(key) for key in SMALL_BODY_KEYS if key in event}

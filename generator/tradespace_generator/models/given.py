@@ -1,0 +1,116 @@
+"""Inputs from a table or a row, where a sampler would draw them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.route import event_dates_us
+from tradespace_generator.models.sky import Windows
+from tradespace_generator.samplers import Columns, options
+from tradespace_schemas.bodies import FIRST_DATE_US, LAST_DATE_US
+from tradespace_schemas.dates import order_of, parse_date
+from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.mission import Distribution, Mission, inputs_of
+from tradespace_schemas.mission.distributions import Domain
+from tradespace_schemas.mission.fields import COVERED
+from tradespace_schemas.tables import cells, numbers
+from tradespace_schemas.where.values import column_value
+
+
+def inputs_from_table(mission: Mission, table: Any, name: str) -> Columns:
+    """Each input from its column. Where the mission holds it constant, it may be left blank."""
+    found = {}
+    for column, given in inputs_of(mission).items():
+        values = [None] * len(table)
+        if column in table.schema.names:
+            values = read_cells(table, column, given.domain, name)
+        elif not given.is_constant:
+            raise TradespaceError(
+                f"{name} has no column {column}, which the mission varies. Add the column, or fix "
+                f"the input with --set. It has: {', '.join(table.schema.names)[:300]}."
+            )
+        found[column] = _filled(values, column, given, name)
+    return found
+
+
+def inputs_from_row(mission: Mission, row: Mapping[str, Any]) -> Columns:
+    try:
+        given = {
+            name: pa.array([row[name]], from_pandas=True)
+            for name in inputs_of(mission)
+            if name in row
+        }
+    except pa.ArrowException as error:
+        raise TradespaceError(f"The design holds a value that is no input ({error}).") from None
+    return inputs_from_table(mission, pa.table(given or {"design_id": [0]}), "the design")
+
+
+def windows_of(mission: Mission, inputs: Columns) -> Windows:
+    """The span of each event's dates in these designs."""
+    dates = event_dates_us(mission, inputs)
+    windows = {name: (int(utc_us.min()), int(utc_us.max())) for name, utc_us in dates.items()}
+    for name, (low_us, high_us) in windows.items():
+        if low_us < FIRST_DATE_US or high_us > LAST_DATE_US:
+            raise TradespaceError(f"A flight time takes {name} off the ephemeris. Give {COVERED}.")
+    return windows
+
+
+def read_cells(table: Any, column: str, domain: Domain, name: str) -> Any:
+    """The column's values, checked: a masked array of numbers or dates, or a list of words."""
+    if domain.kind == "word":
+        words = table[column].to_pylist()
+        read = {w: _read(domain, w, words.index(w), column, name) for w in set(words) - {None}}
+        return [read.get(word) for word in words]
+    if domain.kind == "date":
+        values = np.ma.masked_equal(_dates_us(table[column], column, name), np.iinfo(np.int64).min)
+    else:
+        found = column_value(column, numbers(table, column, name)).data
+        values = np.ma.masked_where(np.isnan(found), found)
+    wrong = (values < domain.low) | (values > domain.high)
+    wrong |= (values % 1 != 0) if domain.kind == "whole" else False
+    for row in np.flatnonzero(wrong.filled(False))[:1]:
+        _read(domain, table[column][int(row)].as_py(), int(row), column, name)
+    return values
+
+
+def _dates_us(values: Any, column: str, name: str) -> Array:
+    if not (pa.types.is_timestamp(values.type) or pa.types.is_date(values.type)):
+        values = values.cast(pa.string())
+        try:
+            values = cells.dates(values)
+        except TradespaceError:
+            texts = values.to_pylist()
+            order = order_of(filter(None, texts))
+            for row, text in enumerate(texts):
+                try:
+                    parse_date(text or "2000-01-01", order)
+                except TradespaceError as error:
+                    raise TradespaceError(f"Row {row + 1} of {name}, {column}: {error}") from None
+            raise
+    return np.asarray(column_value(column, values).data.view(np.int64))
+
+
+def _read(domain: Domain, cell: object, row: int, column: str, name: str) -> Any:
+    try:
+        return domain.read(cell)
+    except TradespaceError as error:
+        raise TradespaceError(f"Row {row + 1} of {name}, {column}: {error}") from None
+
+
+def _filled(values: Any, column: str, given: Distribution, name: str) -> Array:
+    usual = options(given)
+    if isinstance(values, list):
+        codes = {label: code for code, label in enumerate(given.labels)}
+        for word in set(values) - {None, *codes}:
+            raise unknown(column, word, given.labels)
+        values = np.ma.masked_equal([codes.get(word, -1) for word in values], -1)
+    blank = np.ma.getmaskarray(values)
+    if blank.any() and not given.is_constant:
+        raise TradespaceError(
+            f"Row {blank.argmax() + 1} of {name} has no value for {column}. Fill it in, or "
+            "remove the row."
+        )
+    return np.ascontiguousarray(values.astype(usual.dtype).filled(usual[0]))

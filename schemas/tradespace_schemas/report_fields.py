@@ -1,0 +1,82 @@
+"""Quantities that reports give and trade spaces do not hold, and the sections of a report."""
+
+from tradespace_schemas import columns
+from tradespace_schemas.columns import Column
+
+
+def _hyperbola(end: str) -> list[Column]:
+    label, of = end.capitalize(), f"the {end} hyperbola"
+    return [
+        *(Column(f"vinf_{end}_{axis}_km_s", f"{label} v∞ {axis}", "km/s",
+                 "Excess velocity in the body's equatorial frame") for axis in "xyz"),
+        Column(f"{end}_hyperbola_periapsis_km", f"{label} hyperbola periapsis", "km",
+               f"Periapsis radius of {of}: the burn point"),
+        Column(f"{end}_hyperbola_speed_km_s", f"{label} periapsis speed", "km/s", f"On {of}"),
+        Column(f"{end}_hyperbola_eccentricity", f"{label} hyperbola eccentricity", "", f"Of {of}"),
+        Column(f"{end}_hyperbola_semi_minor_axis_km", f"{label} semi-minor axis", "km", f"Of {of}"),
+        Column(f"{end}_asymptote_angle_deg", f"{label} asymptote angle", "deg",
+               "Between the asymptote and the line of apsides, acos(1/e)"),
+    ]  # fmt: skip
+
+
+# fmt: off
+_ELEMENTS = [
+    Column("transfer_semi_major_axis_au", "Semi-major axis", "au",
+           "Of the first arc; negative for a hyperbola"),
+    Column("transfer_eccentricity", "Eccentricity", "", "Of the first arc"),
+    Column("transfer_raan_deg", "Ascending node", "deg", "On the J2000 ecliptic"),
+    Column("transfer_argp_deg", "Arg. of perihelion", "deg", "Of the first arc"),
+    Column("transfer_true_anomaly_deg", "True anomaly at departure", "deg", "On the first arc"),
+    Column("transfer_perihelion_au", "Perihelion", "au", "Of the first arc's conic"),
+    Column("transfer_aphelion_au", "Aphelion", "au", "Of the first arc's conic"),
+    Column("heliocentric_departure_km_s", "Speed at departure", "km/s", "About the Sun"),
+    Column("heliocentric_arrival_km_s", "Speed at arrival", "km/s", "About the Sun"),
+]
+_BPLANE = [
+    Column("b_dot_t_km", "B·T", "km", "Aim point along T, in the target's equator"),
+    Column("b_dot_r_km", "B·R", "km", "Aim point along R, which points south"),
+]
+_SENSITIVITY = [
+    Column("sensitivity_to_burnout_radius", "δR/R per δrp/rp", "",
+           "Relative error in distance from the Sun at the target, for one in burnout radius"),
+    Column("sensitivity_to_burnout_speed", "δR/R per δvp/vp", "",
+           "The same, for a relative error in burnout speed"),
+    Column("miss_km_per_km", "Miss for 1 km of radius", "km",
+           "Shift of the first arc's end, at its time"),
+    Column("miss_km_per_m_s", "Miss for 1 m/s of speed", "km", "The same"),
+]
+_ESTIMATES = [
+    Column("phase_angle_deg", "Phase angle", "deg", "How far the target leads at departure"),
+    Column("synodic_period_days", "Synodic period", "days", "Time between opportunities"),
+    Column("wait_days", "Wait before the return", "days", "Until the Hohmann transfer home"),
+    Column("round_trip_days", "Round trip", "days", "Both flights and the wait"),
+    Column("departure_soi_km", "Origin's sphere of influence", "km", "Laplace's"),
+    Column("arrival_soi_km", "Target's sphere of influence", "km", "Laplace's"),
+]
+# fmt: on
+
+GROUPS = {
+    "From `transfer`": [
+        *_ELEMENTS, *_hyperbola("departure"), *_hyperbola("arrival"), *_BPLANE, *_SENSITIVITY
+    ],
+    "From `windows`": _ESTIMATES,
+}  # fmt: skip
+_FIELDS = {field.name: field for group in GROUPS.values() for field in group}
+
+# A report's sections, each with the starts of the names that it holds. The first match wins.
+SECTIONS = {
+    "Flight": ("status", "departure_utc", "arrival_utc", "tof_", "revolutions", "branch"),
+    "Transfer orbit": ("transfer_", "heliocentric_", "midcourse_", "patch_", "arrival_tof"),
+    "Departure": ("c3_", "vinf_departure", "rla_", "dla_", "departure_", "parking_"),
+    "Flybys": ("flyby",),
+    "Arrival": ("vinf_arrival", "arrival_", "deflection_", "entry_", "earth_", "solar_"),
+    "B-plane": ("b_", "bplane_"),
+    "Orbit at the target": ("capture_", "turn_", "final_"),
+    "Burns": ("dv_",),
+    "Errors at burnout": ("sensitivity_", "miss_"),
+    "Mass": ("",),
+}
+
+
+def describe(name: str) -> Column:
+    return _FIELDS.get(name) or columns.describe(name)

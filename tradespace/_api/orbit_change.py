@@ -1,0 +1,60 @@
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from typing import TYPE_CHECKING
+
+from tradespace._api.common import Location
+from tradespace_schemas.errors import TradespaceError, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from tradespace_schemas.bodies import Planet
+
+_APSIDES = ("periapsis", "apoapsis")
+
+
+def orbit_change(
+    body: str,
+    start_km: Sequence[float],
+    end_km: Sequence[float],
+    *,
+    first_burn: str | None = None,
+    plot: Location | None = None,
+    force: bool = False,
+) -> "pd.DataFrame":
+    """The cheapest apsis burns between two coplanar orbits, each as (periapsis, apoapsis) radii.
+
+    A row for each burn, with the tilts of the orbit's plane on the energy frustum; the cone's
+    angle is in `attrs["cone_angle_deg"]`. `first_burn` may be "periapsis" or "apoapsis".
+    """
+    import pandas as pd
+
+    from tradespace_generator.answers.frustum import Burn, Frustum
+    from tradespace_schemas.bodies import require_planet
+
+    frustum = Frustum(require_planet(body))
+    first, last = (_apsides(given, frustum.planet) for given in (start_km, end_km))
+    if first_burn not in (None, *_APSIDES):
+        raise unknown("apsis", first_burn, _APSIDES)
+    burns = frustum.burns(first, last, first[_APSIDES.index(first_burn)] if first_burn else None)
+    if plot is not None:
+        from tradespace_generator.figures import files, frustum_figure
+
+        files.check_plot(plot, force=force)
+        figure = frustum_figure(frustum, first, burns)
+        files.save_figures([figure], plot, "Energy frustum", force=force)
+    frame = pd.DataFrame(list(map(asdict, burns)), columns=[field.name for field in fields(Burn)])
+    frame.attrs = {"cone_angle_deg": frustum.angle_deg, "rim_km": frustum.rim_km}
+    return frame
+
+
+def _apsides(given: Sequence[float], planet: "Planet") -> tuple[float, float]:
+    from tradespace_schemas.mission.distributions import read_number
+
+    radii = list(map(read_number, given)) if hasattr(given, "__len__") else []
+    if len(radii) != 2 or not planet.radius_km <= radii[0] <= radii[1]:
+        raise TradespaceError(
+            f"{given!r} is not an orbit of {planet.name.title()}. Give (periapsis, apoapsis) in "
+            f"km from its centre, the lower first and at least {planet.radius_km:g}."
+        )
+    return radii[0], radii[1]

@@ -1,0 +1,55 @@
+from typing import TYPE_CHECKING, Any
+
+from tradespace._api.common import Location, as_frame
+from tradespace_schemas.errors import TradespaceError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def windows(
+    origin: str,
+    target: str,
+    first_year: int,
+    last_year: int,
+    output: Location | None = None,
+    *,
+    window: int = 1,
+    force: bool = False,
+) -> "pd.DataFrame":
+    """The least C3 of types 1 and 2 in each launch opportunity of these years.
+
+    The circular coplanar estimates are in `attrs["estimates"]`. With `output` it also writes a
+    mission file for the opportunity numbered `window`.
+    """
+    found = windows_report(origin, target, (first_year, last_year), output, window, force)
+    frame = as_frame(found["windows"])
+    frame.attrs["estimates"] = found["estimates"]
+    return frame
+
+
+def windows_report(
+    origin: str,
+    target: str,
+    years: tuple[int, int],
+    output: Location | None,
+    window: int,
+    force: bool,
+) -> dict[str, Any]:
+    from tradespace_generator.answers.windows import Pair
+    from tradespace_schemas.mission.toml_text import to_toml
+    from tradespace_schemas.output import check_output, write_text
+
+    pair = Pair(origin, target)
+    if output is not None:
+        check_output(output, force=force)
+    found = pair.windows(*years)
+    if output is not None:
+        if not (minima := [best for best in found if best["window"] == window]):
+            count = found[-1]["window"] if found else 0
+            raise TradespaceError(
+                f"There is no window {window}: {years[0]} to {years[1]} holds {count}. "
+                "Choose one of them, or give more years."
+            )
+        write_text(to_toml(pair.mission(minima)), output, force=force)
+    return {"estimates": pair.estimates, "windows": found}

@@ -1,0 +1,62 @@
+from typing import Annotated, Any
+
+import typer
+
+from tradespace._api.porkchop import porkchop_report
+from tradespace._cli import options, printing
+
+_LISTED = (
+    "transfer_type", "departure_utc", "arrival_utc", "tof_days", "c3_km2_s2", "dla_deg",
+    "vinf_arrival_km_s",
+)  # fmt: skip
+
+
+def command(
+    mission: options.Mission,
+    output: Annotated[
+        str | None,
+        typer.Option(
+            "--output", "-o", metavar="PLOT", help=".png, .svg, .pdf or .html; .gif for a sweep."
+        ),
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(help="What to contour. Default: C3, or total Δv in a sweep.")
+    ] = None,
+    where: Annotated[
+        str | None, typer.Option(metavar="EXPR", help="Limits: what fails them is shaded.")
+    ] = None,
+    sweep: Annotated[
+        str | None, typer.Option(metavar="INPUT", help="Animate over this input's range.")
+    ] = None,
+    launch_period: Annotated[
+        int | None, typer.Option(metavar="DAYS", help="Find the best run of launch days.")
+    ] = None,
+    settings: options.Settings = None,
+    as_json: options.Json = False,
+    force: options.Force = False,
+) -> None:
+    """Draw a column over the departure and arrival dates, and list its minima."""
+    overrides = options.overrides(settings)
+    found = porkchop_report(mission, output, column, where, sweep, launch_period, overrides, force)
+    if as_json:
+        printing.say_json(found)
+        return
+    names = list(dict.fromkeys(filter(None, (found["sweep"], *_LISTED, found["column"]))))
+    lines = ["No design can fly within the limits."]
+    if found["minima"]:
+        title = f"Best {found['column']} of each transfer type"
+        lines = [title, *printing.table_lines(found["minima"], names)]
+    if found["held"]:
+        lines += ["", "Held at their medians", *printing.design_lines(found["held"])]
+    if found["launch_period"]:
+        lines += ["", *_period_lines(found["launch_period"])]
+    printing.say(*lines, *([f"\nWrote {output}"] if output else []))
+
+
+def _period_lines(period: dict[str, Any]) -> list[str]:
+    worst = {key.removeprefix("worst_"): v for key, v in period.items() if key.startswith("worst_")}
+    return [
+        f"Best {len(period['designs'])} launch days: {period['first_utc'][:10]} to "
+        f"{period['last_utc'][:10]}, type {period['transfer_type']:g}. The worst in them:",
+        *printing.design_lines(worst),
+    ]
