@@ -1,13 +1,16 @@
 """Generate interplanetary trade spaces on the JPL ephemeris and shop them in the browser."""
 
 from tradespace._api.demo import demo
+from tradespace._api.evaluate import evaluate
 from tradespace._api.explore import explore
 from tradespace._api.files import info, load, save
 from tradespace._api.filter import filter
 from tradespace._api.generate import generate
 from tradespace._api.missions import missions
+from tradespace._api.optimize import optimize
 from tradespace._api.orbit_change import orbit_change
 from tradespace._api.porkchop import porkchop
+from tradespace._api.sample import sample
 from tradespace._api.transfer import transfer
 from tradespace._api.windows import windows
 from tradespace_schemas import __version__
@@ -18,14 +21,17 @@ __all__ = [
     "TradespaceWarning",
     "__version__",
     "demo",
+    "evaluate",
     "explore",
     "filter",
     "generate",
     "info",
     "load",
     "missions",
+    "optimize",
     "orbit_change",
     "porkchop",
+    "sample",
     "save",
     "transfer",
     "windows",

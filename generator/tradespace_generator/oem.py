@@ -6,14 +6,14 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from tradespace_generator.astro.clock import DAY_S, J2000_US, Clock
+from tradespace_generator.astro.clock import DAY_S, Clock
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.conics import Orbit
 from tradespace_generator.design import Design, coast
 from tradespace_generator.models.legs import Arc
 from tradespace_schemas import __version__
 from tradespace_schemas.bodies import EPHEMERIS, SUN_GM_KM3_S2
-from tradespace_schemas.dates import DAY_US, to_datetime
+from tradespace_schemas.dates import DAY_US, J2000_US, to_datetime
 
 _DEGREE = 7
 _MOST_STEP_RAD = 0.03

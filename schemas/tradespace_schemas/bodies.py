@@ -4,6 +4,7 @@ GM is from NAIF's gm_de440.tpc, and equatorial radii and poles from pck00011.tpc
 axes are Standish's, from JPL's "Keplerian Elements for Approximate Positions of the Major Planets".
 """
 
+import math
 from dataclasses import dataclass, replace
 
 from tradespace_schemas.dates import parse_date
@@ -11,6 +12,7 @@ from tradespace_schemas.errors import unknown
 
 EPHEMERIS = "DE440"
 FIRST_DATE_US, LAST_DATE_US = parse_date("1550-01-05"), parse_date("2650-01-20")
+OBLIQUITY_RAD = math.radians(84381.448 / 3600)  # IAU 1976, as in SPICE's ECLIPJ2000
 AU_KM = 149_597_870.7
 SUN_GM_KM3_S2 = 1.3271244004127942e11
 

@@ -9,6 +9,7 @@ from typing import Literal
 from tradespace_schemas.errors import TradespaceError
 
 DAY_US = 86_400_000_000
+J2000_US = 946_728_000_000_000  # 2000-01-01 12:00
 Order = Literal["day-first", "month-first"] | None
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

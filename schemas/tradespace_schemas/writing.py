@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from tradespace_schemas import metadata as meta
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.output import Location, whole_file
+from tradespace_schemas.output import Location, check_output, whole_file
 
 Format = Literal["parquet", "csv"]
 Write = Callable[[Any], None]
@@ -24,6 +24,11 @@ def format_of(location: Location) -> Format:
     if suffix not in (".parquet", ".pq", ".csv"):
         raise TradespaceError(f"Cannot tell the format of {location}. End it in .parquet or .csv.")
     return "csv" if suffix == ".csv" else "parquet"
+
+
+def check_table_output(location: Location, *, force: bool) -> None:
+    format_of(location)
+    check_output(location, force=force)
 
 
 @contextmanager

@@ -25,7 +25,7 @@ def command(
     columns: Annotated[
         str | None, typer.Option(metavar="A,B", help="Keep only these columns.")
     ] = None,
-    workers: Annotated[int | None, typer.Option(help="Threads. Default: one a core.")] = None,
+    workers: options.Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,

@@ -1,7 +1,6 @@
 """The `tradespace` program: its commands, and how it reports."""
 
 import importlib
-import importlib.util
 import io
 import logging
 import sys
@@ -27,8 +26,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"tradespace._cli.{_name}"):
-        app.command(_name)(importlib.import_module(f"tradespace._cli.{_name}").command)
+    app.command(_name)(importlib.import_module(f"tradespace._cli.{_name}").command)
 
 
 def _print_version(asked: bool) -> None:

@@ -22,6 +22,7 @@ Origin = Annotated[str, typer.Argument(metavar="FROM", help="The body to leave."
 Target = Annotated[str, typer.Argument(metavar="TO", help="The body to reach.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Workers = Annotated[int | None, typer.Option(help="Threads. Default: one a core.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]
 
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from tradespace_generator.answers.date_plane import DatePlane
 from tradespace_generator.answers.hohmann import estimates
-from tradespace_generator.astro.clock import J2000_US
 from tradespace_generator.astro.ephemeris import de440_states
 from tradespace_generator.astro.frames import TO_ECLIPTIC
 from tradespace_schemas.bodies import FIRST_DATE_US, LAST_DATE_US, Planet, require_planet
-from tradespace_schemas.dates import DAY_US, format_date, parse_date
+from tradespace_schemas.dates import DAY_US, J2000_US, format_date, parse_date
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import build_mission
 from tradespace_schemas.mission.checks import default_periapsis_km

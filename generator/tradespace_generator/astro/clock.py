@@ -10,10 +10,9 @@ import erfa
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array, kernel
-from tradespace_schemas.dates import DAY_US
+from tradespace_schemas.dates import DAY_US, J2000_US
 
 DAY_S = 86400.0
-J2000_US = 946_728_000_000_000  # 2000-01-01 12:00
 _TT_LESS_TAI_S = 32.184
 
 

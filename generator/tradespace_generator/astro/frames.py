@@ -6,11 +6,12 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array, inlined, kernel
 from tradespace_generator.astro.vectors import Vector, cross, dot, vector_at
-from tradespace_schemas.bodies import Pole, Term
+from tradespace_schemas.bodies import OBLIQUITY_RAD, Pole, Term
 
-_OBLIQUITY = math.radians(84381.448 / 3600)  # IAU 1976, as in SPICE's ECLIPJ2000
-ECLIPTIC_POLE = (0.0, -math.sin(_OBLIQUITY), math.cos(_OBLIQUITY))
-TO_ECLIPTIC = np.array([(1, 0, 0), (0, math.cos(_OBLIQUITY), math.sin(_OBLIQUITY)), ECLIPTIC_POLE])
+ECLIPTIC_POLE = (0.0, -math.sin(OBLIQUITY_RAD), math.cos(OBLIQUITY_RAD))
+TO_ECLIPTIC = np.array(
+    [(1, 0, 0), (0, math.cos(OBLIQUITY_RAD), math.sin(OBLIQUITY_RAD)), ECLIPTIC_POLE]
+)
 _CENTURY_S = 36525 * 86400.0
 
 

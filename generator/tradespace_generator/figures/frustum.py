@@ -37,7 +37,7 @@ def draw_frustum(panel: Any, frustum: Frustum, first: Apsides, burns: list[Burn]
         _draw_plane(solid, section, frustum, chord, name, colour)
     for number, burn in enumerate(burns):
         _draw_rotation(section, frustum, number + 1, burn, chords[number], chords[number + 1])
-    _label(solid, section, frustum)
+    _label(panel, solid, section, frustum)
 
 
 def _chords(first: Apsides, burns: list[Burn]) -> list[tuple[float, float]]:
@@ -84,7 +84,7 @@ def _draw_rotation(
         return np.array([x_km / 1000, _height(frustum, x_km)])
 
     pivot, swung = point(before[fixed]), [point(chord[1 - fixed]) for chord in (before, after)]
-    width = 0.7 * min(abs(end[0] - pivot[0]) for end in swung)
+    width = 0.4 * min(abs(end[0] - pivot[0]) for end in swung)
     tail, head = (pivot + (end - pivot) * width / abs(end[0] - pivot[0]) for end in swung)
     section.fill(*np.transpose([pivot, tail, head]), color=PALE, alpha=0.6, lw=0)
     arrow = {"arrowstyle": "-|>", "color": INK, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 8}
@@ -93,13 +93,15 @@ def _draw_rotation(
     section.plot(*pivot, "os"[number - 1], ms=5, color=INK, label=label, zorder=5)
 
 
-def _label(solid: Any, section: Any, frustum: Frustum) -> None:
+def _label(panel: Any, solid: Any, section: Any, frustum: Frustum) -> None:
     title = f"Energy frustum of {frustum.planet.name.title()}"
     style.tidy(
         section, "In section, height stretched", "Line of apsides (1,000 km)", "Potential (MJ/kg)"
     )
     section.ticklabel_format(useOffset=False)
-    style.legend_below(section, columns=1)
+    handles = section.get_legend_handles_labels()[0]
+    panel.legend(handles=handles, loc="outside lower center", ncols=3, fontsize=7.5, frameon=False)
+    solid.set_box_aspect((1, 1, 0.8), zoom=1.15)
     style.tidy(solid, title, "1,000 km", "")
     solid.view_init(elev=16, azim=-75)
     solid.set_yticks([])

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps, patheffects
+from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
 from matplotlib.figure import Figure
@@ -13,12 +13,15 @@ from matplotlib.ticker import MaxNLocator
 from tradespace_generator.answers.date_plane import DatePlane
 from tradespace_generator.answers.porkchop import Frame
 from tradespace_generator.figures import style
+from tradespace_generator.figures.contours import Contours
 from tradespace_generator.figures.style import INK, VERMILION
 from tradespace_schemas.columns import describe
 from tradespace_schemas.dates import parse_date
 
-_HALO = [patheffects.withStroke(linewidth=2, foreground="white")]
-_SPEED = "#B23A00"
+_OVERLAYS = (
+    ("vinf_arrival_km_s", 6, ("{:g} km/s", "#B23A00", "dashed")),
+    ("tof_days", 7, ("{:g} d", "#52606d", "dotted")),
+)
 
 
 def porkchop_figures(
@@ -26,7 +29,13 @@ def porkchop_figures(
 ) -> list[Figure]:
     """All on one scale of colour, so that the frames of a sweep can be compared."""
     values = np.concatenate([f.grid[plane.column][f.grid["flown"]] for f in frames])
-    levels = _levels(values, describe(plane.column).better == "min", 12)
+    long_tailed = describe(plane.column).better == "min"
+    levels = _levels(values, long_tailed, 12)
+    levels = (
+        _closer_near_the_least(levels, np.nanmin(values, initial=levels[1]))
+        if long_tailed
+        else levels
+    )
     return [_figure(plane, frame, levels, period) for frame in frames]
 
 
@@ -42,6 +51,14 @@ def _levels(values: Any, long_tailed: bool, count: int) -> Any:
     return locator.tick_values(low, max(high, low + 1e-6))
 
 
+def _closer_near_the_least(levels: Any, least: float) -> Any:
+    """The designer works in the lowest band or two, so those are divided."""
+    fine = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(
+        least, levels[min(2, len(levels) - 1)]
+    )
+    return np.concatenate([fine, levels[levels > fine[-1] + (fine[1] - fine[0]) / 2]])
+
+
 def _figure(plane: DatePlane, frame: Frame, levels: Any, period: dict[str, Any] | None) -> Figure:
     figure, column, grid = style.new_figure(8.2, 7.8), describe(plane.column), frame.grid
     axes = figure.add_subplot()
@@ -50,8 +67,8 @@ def _figure(plane: DatePlane, frame: Frame, levels: Any, period: dict[str, Any] 
     def shown(name: str) -> Any:
         return np.ma.masked_where(~grid["flown"] | np.isnan(grid[name]), grid[name])
 
-    # The darkest fifth of the map is left out so that lines and labels show on every band.
-    shades = colormaps["YlGnBu"](np.linspace(0.72, 0.04, len(levels) - 1))[:: plane.sign]
+    # The dark end of the map is left out so that lines and labels show on every band.
+    shades = colormaps["YlGnBu"](np.linspace(0.62, 0.03, len(levels) - 1))[:: plane.sign]
     colours = ListedColormap(shades).with_extremes(over="white")
     bands = axes.contourf(
         x, y, shown(column.name), levels, cmap=colours, norm=BoundaryNorm(levels, colours.N)
@@ -59,25 +76,12 @@ def _figure(plane: DatePlane, frame: Frame, levels: Any, period: dict[str, Any] 
     bar = figure.colorbar(bands, ax=axes, shrink=0.8, aspect=30, pad=0.02)
     bar.set_label(column.title, fontsize=9)
     bar.ax.tick_params(labelsize=8)
-    _lines(axes, x, y, shown(column.name), levels, INK, "solid", "%g", column.title)
-    if column.name != "vinf_arrival_km_s":
-        speeds = shown("vinf_arrival_km_s")
-        title = describe("vinf_arrival_km_s").title
-        _lines(
-            axes,
-            x,
-            y,
-            speeds,
-            _levels(speeds.compressed(), True, 5),
-            _SPEED,
-            "dashed",
-            "%g km/s",
-            title,
-        )
-    if column.name != "tof_days":
-        days = shown("tof_days")
-        steps = _levels(days.compressed(), False, 7)
-        _lines(axes, x, y, days, steps, "#52606d", "dotted", "%g d", describe("tof_days").title)
+    lines = Contours(axes, x, y, [_place(best) for best in frame.minima])
+    lines.draw(shown(column.name), levels, column.title, "{:g}", INK, "solid")
+    for name, count, look in _OVERLAYS:
+        if name != column.name:
+            steps = _levels(shown(name).compressed(), name != "tof_days", count)
+            lines.draw(shown(name), steps, describe(name).title, *look)
     _mark_minima(axes, frame, column.name)
     if period:
         _mark_period(axes, period)
@@ -91,16 +95,8 @@ def _days(utc_us: Any) -> Any:
     return date2num(np.asarray(utc_us).astype("datetime64[us]"))
 
 
-def _lines(
-    axes: Any, x: Any, y: Any, z: Any, levels: Any, colour: str, dashes: str, form: str, name: str
-) -> None:
-    inside = [level for level in levels if z.count() and z.min() < level < z.max()]
-    if inside:
-        width = 0.5 if dashes == "solid" else 0.9
-        lines = axes.contour(x, y, z, inside, colors=colour, linewidths=width, linestyles=dashes)
-        for label in axes.clabel(lines, fmt=form, fontsize=7, inline_spacing=2):
-            label.set_path_effects(_HALO)
-        axes.plot([], [], color=colour, ls=dashes, lw=0.9, label=name)
+def _place(design: dict[str, Any]) -> Any:
+    return _days([parse_date(design[event]) for event in ("departure_utc", "arrival_utc")])
 
 
 def _mark_minima(axes: Any, frame: Frame, name: str) -> None:
@@ -112,13 +108,11 @@ def _mark_minima(axes: Any, frame: Frame, name: str) -> None:
             f"{dates[0][:10]} to {dates[1][:10]}"
         )
         marker = {"marker": "*PXD"[index % 4], "ms": 9 if index else 14, "mec": "white", "ls": ""}
-        place = _days([parse_date(date) for date in dates])
-        axes.plot(*place, color=VERMILION, label=label, zorder=9, clip_on=False, **marker)
+        axes.plot(*_place(best), color=VERMILION, label=label, zorder=9, clip_on=False, **marker)
 
 
 def _mark_period(axes: Any, period: dict[str, Any]) -> None:
-    events = "departure_utc", "arrival_utc"
-    x, y = (_days([parse_date(design[name]) for design in period["designs"]]) for name in events)
+    x, y = np.transpose([_place(design) for design in period["designs"]])
     label = (
         f"{len(x)} launch days from {period['first_utc'][:10]}: worst C3 "
         f"{period['worst_c3_km2_s2']:.2f}, DLA {period['worst_dla_deg']:.1f}°"

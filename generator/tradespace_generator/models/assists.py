@@ -11,6 +11,12 @@ from tradespace_generator.models.legs import inner, length
 from tradespace_generator.models.sky import Stop
 
 
+def lowest_periapsis_km(stop: Stop, altitude_km: Array | None) -> Array | float:
+    if (planet := stop.planet) is None:
+        return np.nan
+    return planet.radius_km + (planet.flyby_altitude_km if altitude_km is None else altitude_km)
+
+
 @dataclass(frozen=True)
 class Assist:
     periapsis_km: Array
@@ -28,10 +34,7 @@ class Encounter:
     min_altitude_km: Array | None
 
     def lowest_km(self) -> Array | float:
-        if (planet := self.stop.planet) is None:
-            return np.nan
-        given = self.min_altitude_km
-        return planet.radius_km + (planet.flyby_altitude_km if given is None else given)
+        return lowest_periapsis_km(self.stop, self.min_altitude_km)
 
     def assist(self, v_in_km_s: Array, v_out_km_s: Array) -> Assist:
         planet = self.stop.planet

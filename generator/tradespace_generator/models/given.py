@@ -10,12 +10,13 @@ from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.route import event_dates_us
 from tradespace_generator.models.sky import Windows
 from tradespace_generator.samplers import Columns, options
-from tradespace_schemas.bodies import FIRST_DATE_US, LAST_DATE_US
+from tradespace_schemas.bodies import FIRST_DATE_US, LAST_DATE_US, planet_named
 from tradespace_schemas.dates import order_of, parse_date
 from tradespace_schemas.errors import TradespaceError, unknown
 from tradespace_schemas.mission import Distribution, Mission, inputs_of
 from tradespace_schemas.mission.distributions import Domain
 from tradespace_schemas.mission.fields import COVERED
+from tradespace_schemas.small_bodies.records import keys_of, squeezed
 from tradespace_schemas.tables import cells, numbers
 from tradespace_schemas.where.values import column_value
 
@@ -76,6 +77,14 @@ def read_cells(table: Any, column: str, domain: Domain, name: str) -> Any:
     return values
 
 
+def label_for(word: str, labels: tuple[str, ...]) -> str | None:
+    """The one label that a word names, as 'eros' names '433 Eros (A898 PA)'."""
+    if (exact := planet.name if (planet := planet_named(word)) else word) in labels:
+        return exact
+    fits = [label for label in labels if squeezed(word) in keys_of(label)]
+    return fits[0] if len(fits) == 1 else None
+
+
 def _dates_us(values: Any, column: str, name: str) -> Array:
     if not (pa.types.is_timestamp(values.type) or pa.types.is_date(values.type)):
         values = values.cast(pa.string())
@@ -103,9 +112,11 @@ def _read(domain: Domain, cell: object, row: int, column: str, name: str) -> Any
 def _filled(values: Any, column: str, given: Distribution, name: str) -> Array:
     usual = options(given)
     if isinstance(values, list):
-        codes = {label: code for code, label in enumerate(given.labels)}
-        for word in set(values) - {None, *codes}:
-            raise unknown(column, word, given.labels)
+        codes = {}
+        for word in set(values) - {None}:
+            if (label := label_for(word, given.labels)) is None:
+                raise unknown(column, word, given.labels)
+            codes[word] = given.labels.index(label)
         values = np.ma.masked_equal([codes.get(word, -1) for word in values], -1)
     blank = np.ma.getmaskarray(values)
     if blank.any() and not given.is_constant:

@@ -43,20 +43,23 @@ def connected(scheduler: Any) -> Iterator["Cluster"]:
 class Cluster:
     def __init__(self, client: Any) -> None:
         self.client = client
+        self._task: object = None
         self._window, self._counted_at = 0, -_RECOUNT_S
 
     def run(
         self, task: Callable[[Any], Any], items: Sequence[Any], consume: Callable[[Any], object]
     ) -> None:
-        # A task and not scattered data, so the scheduler can make it again if its worker dies.
-        shared = self.client.submit(pickle.loads, pickle.dumps(task), pure=False)
+        if task is not self._task:
+            # A task and not scattered data, so the scheduler can make it again if a worker dies.
+            self._task = task
+            self._shared = self.client.submit(pickle.loads, pickle.dumps(task), pure=False)
         unsent, waiting = iter(items), deque[Any]()
         try:
             while True:
                 with _explained():
                     room = self._room(len(waiting))
                     if batch := list(islice(unsent, room)):
-                        tasks = [shared] * len(batch)
+                        tasks = [self._shared] * len(batch)
                         waiting += self.client.map(operator.call, tasks, batch, pure=False)
                     if not waiting:
                         return
@@ -67,7 +70,7 @@ class Cluster:
                     result = waiting.popleft().result()
                 consume(result)
         finally:
-            for future in (shared, *waiting):
+            for future in waiting:
                 future.release()
 
     def _room(self, waiting: int) -> int:

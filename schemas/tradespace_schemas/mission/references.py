@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,15 @@ from tradespace_schemas.mission.distributions import read_distribution
 from tradespace_schemas.mission.events import SMALL_BODY_KEYS
 from tradespace_schemas.mission.fields import NAME
 from tradespace_schemas.mission.model import Mission
-from tradespace_schemas.mission.orbits import JD_AT_1970, SmallBody, standard_elements
+from tradespace_schemas.mission.orbits import JD_AT_1970, standard_elements
 from tradespace_schemas.mission.overrides import Raw
+
+# From the first and last dates at a body to its entry in small_bodies.
+Cutter = Callable[[int, int], Raw]
 
 # Two-body orbits of asteroids drift by some 100,000 km within a few years of their epoch.
 STALE_YEARS = 3.0
-_AWAITING_STATES = {"states": {"first_tdb_s": 0, "step_s": 1, "km_and_km_s": "A" * 128}}
+_PLACEHOLDER = {"states": {"first_tdb_s": 0, "step_s": 1, "km_and_km_s": "A" * 128}}
 
 
 def anchor_paths(raw: Raw, folder: Path) -> None:
@@ -38,20 +42,18 @@ def resolve(raw: Raw, build: Callable[[Raw], Mission]) -> Mission:
     if isinstance(vehicle, dict) and isinstance(vehicle.get("launcher"), Path):
         vehicle["launcher"] = launchers.read_curve(vehicle["launcher"])
     shared: Raw = {key: raw.pop(key) for key in ("catalog", "spk") if key in raw}
-    kernels: dict[str, tuple[Path, int]] = {}
+    cutters: dict[str, Cutter] = {}
     for event in _events(raw):
         own = {key: event.pop(key) for key in SMALL_BODY_KEYS if key in event}
         if sources := own or shared:
-            _resolve_bodies(raw, event, sources, kernels)
-    mission = build(raw)
-    # An SPK file is cut to the mission's dates, which are known only now.
-    for name, (path, naif_id) in kernels.items():
-        from tradespace_schemas.small_bodies.spk import cut_states
-
-        states = cut_states(path, naif_id, *_span_us(mission, name))
-        mission.small_bodies[name] = SmallBody.model_validate(
-            {"source": path.name, "states": states}
-        )
+            cutters |= _name_small_bodies(event, sources)
+    if not isinstance(known := raw.get("small_bodies", {}), dict):
+        raise TradespaceError("small_bodies is filled in by Tradespace. Remove it.")
+    # What is kept of a body depends on the mission's dates, which are known once it is built.
+    mission = build(raw | {"small_bodies": known | dict.fromkeys(cutters, _PLACEHOLDER)})
+    if cutters:
+        cut = {name: cutter(*_span_us(mission, name)) for name, cutter in cutters.items()}
+        mission = build(mission.written() | {"small_bodies": known | cut})
     _warn_of_stale_elements(mission)
     return mission
 
@@ -61,9 +63,8 @@ def _events(raw: Raw) -> Iterator[Raw]:
     return (e for e in (raw.get("departure"), *flybys, raw.get("arrival")) if isinstance(e, dict))
 
 
-def _resolve_bodies(
-    raw: Raw, event: Raw, sources: Raw, kernels: dict[str, tuple[Path, int]]
-) -> None:
+def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
+    """Gives the event's small bodies their full names."""
     if len(sources) > 1:
         raise TradespaceError(f"Both {' and '.join(sources)} are given for one body. Keep one.")
     ((key, source),) = sources.items()
@@ -72,37 +73,41 @@ def _resolve_bodies(
     if key == "elements":
         event.setdefault("body", "small body")
     if "body" not in event:
-        return
+        return {}
     asked = read_distribution(event["body"], NAME).values
     small = [name for name in dict.fromkeys(asked) if not planet_named(name)]
     if key == "elements" and len(small) != 1:
-        raise TradespaceError(
-            "elements describe one small body. Give it a name that no planet has."
-        )
-    found = _look_up(key, source, small, kernels) if small else {}
-    if not isinstance(known := raw.get("small_bodies", {}), dict):
-        raise TradespaceError("small_bodies is filled in by Tradespace. Remove it.")
-    raw["small_bodies"] = known | dict(found.values())
+        raise TradespaceError("elements describe one small body. Name it, but not as a planet.")
+    found = _look_up(key, source, small) if small else {}
     event["body"] = {"choice": [found[name][0] if name in found else name for name in asked]}
+    return dict(found.values())
 
 
-def _look_up(
-    key: str, source: Any, names: list[str], kernels: dict[str, tuple[Path, int]]
-) -> dict[str, tuple[str, Raw]]:
-    """For each name asked for, the body's full name and its entry in small_bodies."""
+def _look_up(key: str, source: Any, names: list[str]) -> dict[str, tuple[str, Cutter]]:
     if key == "elements":
-        return {names[0]: (names[0], {"source": "typed in", "elements": standard_elements(source)})}
+        return {names[0]: (names[0], partial(_nearest, "typed in", [standard_elements(source)]))}
     if key == "spk":
         from tradespace_schemas.small_bodies.spk import naif_id_in
 
-        kernels |= {name: (source, naif_id_in(source, name)) for name in names}
-        return {name: (name, _AWAITING_STATES) for name in names}
+        return {name: (name, partial(_states, source, naif_id_in(source, name))) for name in names}
     from tradespace_schemas.small_bodies.catalog import find_bodies
 
     return {
-        asked: (name, {"source": source.name, "elements": elements})
-        for asked, (name, elements) in find_bodies(source, names).items()
+        asked: (name, partial(_nearest, source.name, orbits))
+        for asked, (name, orbits) in find_bodies(source, names).items()
     }
+
+
+def _nearest(source: str, orbits: list[Raw], low_us: int, high_us: int) -> Raw:
+    middle = (low_us + high_us) / 2 / DAY_US + JD_AT_1970
+    nearest = min(orbits, key=lambda orbit: abs(orbit.get("epoch", 0) - middle))
+    return {"source": source, "elements": nearest}
+
+
+def _states(path: Path, naif_id: int, low_us: int, high_us: int) -> Raw:
+    from tradespace_schemas.small_bodies.spk import cut_states
+
+    return {"source": path.name, "states": cut_states(path, naif_id, low_us, high_us)}
 
 
 def _span_us(mission: Mission, body: str) -> tuple[int, int]:

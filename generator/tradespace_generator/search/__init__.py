@@ -1,0 +1,1 @@
+"""Spending designs where they are wanted: guided samplers and the optimiser."""

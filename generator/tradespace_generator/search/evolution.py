@@ -1,0 +1,58 @@
+"""Generations of designs bred from the best so far, under the constraints."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.search.goals import ELITE, Goal, values_for
+from tradespace_generator.search.space import Space, Trial
+
+_FRESH_SHARE = 0.1
+_JITTER_DECADES = (-4.0, -1.0)
+
+
+def evolve(
+    space: Space, goal: Goal, seeds: Trial | None, size: int, rng: np.random.Generator
+) -> Iterator[Trial]:
+    """Without end. Until enough designs are allowed, those nearest to it are the parents."""
+    pool, dimensions = _Pool(goal, len(space.axes)), len(space.axes)
+    if seeds:
+        pool.admit(seeds, rng)
+    while True:
+        fresh = size if pool.points.shape[1] < 4 else round(_FRESH_SHARE * size)
+        points = np.hstack(
+            [rng.random((dimensions, fresh)), _children(pool.points, size - fresh, rng)]
+        )
+        trial = space.try_points(points)
+        pool.admit(trial, rng)
+        yield trial
+
+
+class _Pool:
+    def __init__(self, goal: Goal, dimensions: int) -> None:
+        self.goal, self.points = goal, np.empty((dimensions, 0))
+        self.values, self.shortfall = np.empty((len(goal.columns), 0)), np.empty(0)
+
+    def admit(self, trial: Trial, rng: np.random.Generator) -> None:
+        new = values_for(self.goal, trial.batch)
+        points, values = np.hstack([self.points, trial.points]), np.hstack([self.values, new])
+        shortfall = np.append(self.shortfall, trial.shortfall + np.isnan(new).any(axis=0))
+        allowed = np.flatnonzero(shortfall == 0)
+        if len(allowed) > ELITE:
+            kept = allowed[self.goal.survivors(values[:, allowed], rng)]
+        else:
+            kept = shortfall.argsort(kind="stable")[:ELITE]
+        self.points, self.values, self.shortfall = points[:, kept], values[:, kept], shortfall[kept]
+
+
+def _children(parents: Array, count: int, rng: np.random.Generator) -> Array:
+    """A parent plus part of the difference of two others, as in differential evolution."""
+    if not count:
+        return parents[:, :0]
+    base, plus, minus = parents[:, rng.integers(parents.shape[1], size=(3, count))].swapaxes(0, 1)
+    # Steps of many sizes serve both a broad front and a point that has nearly been reached.
+    step = 10 ** rng.uniform(-1.3, 0, count) * (plus - minus)
+    jitter = 10 ** rng.uniform(*_JITTER_DECADES, count) * rng.standard_normal(base.shape)
+    moved = base + step + jitter * (rng.random(base.shape) < 0.5)
+    return np.asarray(np.clip(moved + 1e-9 * rng.standard_normal(base.shape), 0, 1))

@@ -1,0 +1,103 @@
+"""What a guided sampler is after. Each goal picks the designs worth breeding from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import moocore
+import numpy as np
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.search.space import numbers_of
+from tradespace_schemas.columns import describe
+from tradespace_schemas.dates import DAY_US, parse_date
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission.distributions import read_number
+
+ELITE = 120
+_MOST_ON_FRONT = 1500
+
+
+class Goal(Protocol):
+    @property
+    def columns(self) -> list[str]: ...
+
+    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+        """Indices into `values`, which has a row for each column and a column for each design."""
+
+
+@dataclass
+class _Scaled:
+    """`scales` makes columns comparable: a span in each column's unit, or days for a date."""
+
+    amounts: Mapping[str, Any]
+    scales: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.amounts)
+
+    def per_scale(self, values: Array) -> Array:
+        # Those not given are set once, from the first designs seen, without their long tails.
+        for name, row in zip(self.amounts, values, strict=True):
+            if not self.scales.get(name):
+                self.scales[name] = float(np.ptp(np.quantile(row, [0.05, 0.95]))) or 1.0
+        return 1 / np.array([self.scales[name] for name in self.amounts])
+
+
+class Attractor(_Scaled):
+    """`amounts` is the target: a value for each of some columns, inputs or outputs."""
+
+    def target(self) -> Array:
+        return np.array(
+            [
+                parse_date(value) / DAY_US if describe(name).kind == "date" else read_number(value)
+                for name, value in self.amounts.items()
+            ]
+        )
+
+    def costs(self, values: Array) -> Array:
+        offsets = (values - self.target()[:, None]) * self.per_scale(values)[:, None]
+        return np.asarray(np.linalg.norm(offsets, axis=0))
+
+    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+        return self.costs(values).argsort(kind="stable")[:ELITE]
+
+
+class Preference(_Scaled):
+    """`amounts` are weights: positive to have more of a column, negative to have less."""
+
+    def costs(self, values: Array) -> Array:
+        weights = np.array([read_number(weight) for weight in self.amounts.values()])
+        if not weights.any():
+            raise TradespaceError("Every weight is zero. Give at least one column a weight.")
+        return np.asarray(-(weights * self.per_scale(values)) @ values)
+
+    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+        return self.costs(values).argsort(kind="stable")[:ELITE]
+
+
+@dataclass
+class Pareto:
+    """`directions` holds "min" or "max" for each objective."""
+
+    directions: Mapping[str, str]
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.directions)
+
+    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+        signs = [-1.0 if direction == "max" else 1.0 for direction in self.directions.values()]
+        costs = values.T * signs
+        front = np.flatnonzero(moocore.is_nondominated(costs))
+        if len(front) < ELITE:  # too few to breed from, so the next fronts join them
+            return np.asarray(moocore.pareto_rank(costs).argsort(kind="stable")[:ELITE])
+        if len(front) <= _MOST_ON_FRONT:
+            return front
+        extremes = front[costs[front].argmin(axis=0)]
+        return np.union1d(extremes, rng.choice(front, _MOST_ON_FRONT, replace=False))
+
+
+def values_for(goal: Goal, batch: Any) -> Array:
+    return np.array([numbers_of(batch, name) for name in goal.columns]).reshape(-1, len(batch))

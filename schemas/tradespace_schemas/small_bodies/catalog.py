@@ -1,0 +1,103 @@
+"""Looks bodies up in a catalogue of any format that we read."""
+
+import gzip
+import re
+import warnings
+import zlib
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
+from tradespace_schemas.mission.orbits import standard_elements
+from tradespace_schemas.small_bodies import horizons, mpc, sbdb
+from tradespace_schemas.small_bodies.records import Record, squeezed
+from tradespace_schemas.storage import from_bytes
+from tradespace_schemas.text import decode, read_bytes
+
+Orbits = list[dict[str, Any]]
+
+_MOST_LISTED = 12
+_MOST_COMPARED = 50_000
+
+
+def find_bodies(path: Path, names: Sequence[str]) -> dict[str, tuple[str, Orbits]]:
+    """For each name asked for: the body's full name, and its elements at each epoch in the file."""
+    matches: dict[str, list[Record]] = {squeezed(name): [] for name in names}
+    for record in _records(path):
+        for key in record.keys() & matches.keys():
+            matches[key].append(record)
+    found = {name: _one_body(name, matches[squeezed(name)], path) for name in names}
+    if any(_is_rounded(orbit) for _, orbits in found.values() for orbit in orbits):
+        warnings.warn(
+            f"The elements in {path.name} are rounded, which can move a body by 100,000 km or "
+            "more. For final numbers export them at full precision.",
+            TradespaceWarning,
+            stacklevel=2,
+        )
+    return found
+
+
+def _records(path: Path) -> Iterator[Record]:
+    data, file = read_bytes(path), str(path)
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.decompress(data)
+        except (OSError, EOFError, zlib.error):
+            raise TradespaceError(f"{file} is cut off or damaged. Download it again.") from None
+    if data.startswith(b"DAF/"):
+        raise TradespaceError(f"{file} is an SPK file. Name it with spk, not catalog.")
+    with warnings.catch_warnings(action="ignore"):  # the table reader says the same
+        text = "" if data.startswith((b"PK\x03\x04", b"PAR1")) else decode(data, file)
+    if horizons.recognises(text):
+        return horizons.records(text, file)
+    if mpc.recognises(text):
+        return mpc.records(text)
+    return sbdb.records(from_bytes(data, file).read(), file)
+
+
+def _one_body(asked: str, records: list[Record], path: Path) -> tuple[str, Orbits]:
+    if not records:
+        raise _not_found(asked, path)
+    records = [r for r in records if squeezed(r.name) == squeezed(asked)] or records
+    if len(names := list(dict.fromkeys(record.name for record in records))) > 1:
+        raise TradespaceError(
+            f"{asked!r} fits {len(names)} bodies in {path}: {_listed(names)}. Give one in full."
+        )
+    try:
+        orbits = [standard_elements(record.orbit()) for record in records]
+    except (ValueError, KeyError, ZeroDivisionError) as error:
+        raise TradespaceError(f"{names[0]} in {path}: {error}") from None
+    by_epoch: dict[float | None, dict[str, Any]] = {}
+    for orbit in orbits:
+        if (rival := by_epoch.setdefault(orbit.get("epoch"), orbit)) != orbit:
+            raise TradespaceError(
+                f"{names[0]} has two orbits for one epoch in {path}: {rival} and {orbit}. "
+                "Remove the row that you do not want."
+            )
+    return names[0], list(by_epoch.values())
+
+
+def _not_found(asked: str, path: Path) -> TradespaceError:
+    records = list(islice(_records(path), _MOST_COMPARED))
+    by_key = {key: record.name for record in records for key in sorted(record.keys())}
+    wanted = squeezed(asked)
+    near = [key for key in by_key if re.match(re.escape(wanted) + "[-/]", key)]
+    near = near or get_close_matches(wanted, by_key, n=3, cutoff=0.75)
+    hint = f"Did you mean {_listed([by_key[key] for key in near])}?"
+    if not near:
+        hint = (
+            f"Give the name, number or designation of one of: {_listed([r.name for r in records])}."
+        )
+    return TradespaceError(f"{path} has no body {asked!r}. {hint}")
+
+
+def _listed(names: list[str]) -> str:
+    names = list(dict.fromkeys(names))
+    return "; ".join(names[:_MOST_LISTED]) + ("; and more" if len(names) > _MOST_LISTED else "")
+
+
+def _is_rounded(orbit: dict[str, Any]) -> bool:
+    return all(round(orbit[key], 2) == orbit[key] for key in ("node_deg", "argp_deg"))

@@ -1,0 +1,28 @@
+from typing import Annotated
+
+import typer
+
+from tradespace._api.evaluate import evaluated
+from tradespace._api.files import info
+from tradespace._cli import options, printing
+
+
+def command(
+    mission: options.Mission,
+    designs: Annotated[
+        str, typer.Argument(metavar="DESIGNS", help="CSV, TSV, xlsx or Parquet; a design a row.")
+    ],
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="OUT", help="A .parquet or .csv file.")
+    ],
+    settings: options.Settings = None,
+    workers: options.Workers = None,
+    force: options.Force = False,
+) -> None:
+    """Solve your own rows of inputs."""
+    from tradespace_schemas.writing import check_table_output, write_table
+
+    check_table_output(output, force=force)
+    solved = evaluated(mission, designs, options.overrides(settings), workers)
+    write_table(solved.read(), output, solved.metadata, force=force)
+    printing.say(*printing.summary_lines(info(output)), printing.how_to_open(output))

@@ -1,0 +1,38 @@
+from typing import Annotated
+
+import typer
+
+from tradespace._api.optimize import optimum
+from tradespace._cli import options, printing
+from tradespace_schemas.columns import describe
+
+
+def command(
+    mission: options.Mission,
+    minimize: Annotated[str | None, typer.Option(metavar="COL", help="Find its least.")] = None,
+    maximize: Annotated[str | None, typer.Option(metavar="COL", help="Find its greatest.")] = None,
+    where: Annotated[
+        str | None, typer.Option(metavar="EXPR", help="Constraints, beside a status of ok.")
+    ] = None,
+    seed: options.Seed = None,
+    settings: options.Settings = None,
+    output: Annotated[
+        str | None,
+        typer.Option("--output", "-o", metavar="OUT", help="Keep every design tried, as .parquet."),
+    ] = None,
+    as_json: options.Json = False,
+    force: options.Force = False,
+) -> None:
+    """Search the mission's inputs for the best design, by differential evolution."""
+    overrides = options.overrides(settings)
+    best, tried = optimum(mission, output, minimize, maximize, where, seed, overrides, force)
+    if as_json:
+        printing.say_json(best)
+        return
+    column = str(minimize or maximize)
+    value = printing.quantity(best[column], describe(column).unit)
+    printing.say(
+        f"{'Least' if minimize else 'Greatest'} {column}: {value}, of {tried:,} designs tried",
+        *printing.report_lines(best),
+        *([printing.how_to_open(output)] if output else []),
+    )
