@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import param
 from panel.custom import JSComponent
 
 from tradespace_explorer.engine.opening import Study
@@ -30,12 +31,14 @@ def _modules() -> dict[str, str]:
 class Page(JSComponent):
     """The explorer. `owns_url` is false where it is a guest on a page, as in a notebook."""
 
+    owns_url = param.Boolean(default=True)
+
     _esm = 'export { render } from "tradespace/main.js";'
     _importmap = {"imports": _modules()}  # noqa: RUF012
     _stylesheets = [path.read_text("utf-8") for path in sorted(_WEB.glob("*.css"))]  # noqa: RUF012
 
-    def __init__(self, study: Study | None, *, owns_url: bool, **params: Any) -> None:
-        super().__init__(margin=0, tags=["owns_url"] if owns_url else [], **params)  # type: ignore[no-untyped-call]
+    def __init__(self, study: Study | None, **params: Any) -> None:
+        super().__init__(margin=0, **params)  # type: ignore[no-untyped-call]
         self.tab = Tab(study)
 
     def show_table(self, study: Study) -> None:

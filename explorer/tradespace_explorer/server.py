@@ -113,7 +113,7 @@ class Server:
 
     def _bind(self, port: int) -> Any:
         def page() -> Page:
-            return Page(self._study, owns_url=True, sizing_mode="stretch_both")
+            return Page(self._study, sizing_mode="stretch_both")
 
         guard: dict[str, Any] = {"auth_provider": _TokenCheck(self._token)} if self._token else {}
         return get_server(

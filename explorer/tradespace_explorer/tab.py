@@ -2,7 +2,9 @@
 
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -26,9 +28,12 @@ from tradespace_schemas.writing import Format
 
 Answer = dict[str, Any]
 REQUESTS: dict[str, Callable[..., Any]] = {}
-_MOST_CATEGORIES_LISTED = 1000
+# A column with more distinct texts than this is brushed by an expression.
+_MOST_CATEGORIES_LISTED = 5000
 _LARGEST_VIEW_PX = 8000
 _BEST_LISTED = 3
+# The counting kernels release the GIL, so views are painted side by side.
+_PAINTING = ThreadPoolExecutor(thread_name_prefix="painter")
 
 
 def request(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -109,7 +114,11 @@ class Tab:
 
     @request
     def frame(
-        self, state: State, sizes: dict[str, tuple[int, int]], focus: int | None = None
+        self,
+        state: State,
+        sizes: dict[str, tuple[int, int]],
+        focus: int | None = None,
+        ghosts_held: dict[str, str] | None = None,
     ) -> Answer:
         """Everything on the screen. Only the views named in `sizes` are computed."""
         selection = self._select(state)
@@ -117,6 +126,12 @@ class Tab:
         self._ports = {view.id: self._ports.get(view.id, Viewport()) for view in state.views}
         best = selection.best(_BEST_LISTED)
         colour = scene.colouring().field.name
+        shown = {view.id: view for view in state.views if view.id in sizes}
+        for key in shown:
+            port = self._ports[key]
+            port.width, port.height = (min(max(side, 50), _LARGEST_VIEW_PX) for side in sizes[key])
+            port.ghosts_held = (ghosts_held or {}).get(key)
+        pictures = _PAINTING.map(partial(self._paint, scene), shown.values())
         return {
             "count": selection.rows.count,
             "total": self.table.count,
@@ -126,20 +141,14 @@ class Tab:
             "pins": [card.summary(selection, int(row), [colour]) for row in scene.pins],
             "focus": card.summary(selection, int(scene.focus[0])) if len(scene.focus) else None,
             "legend": scene.legend(),
-            "views": {
-                view.id: self._paint(scene, view, sizes[view.id])
-                for view in state.views
-                if view.id in sizes
-            },
+            "views": dict(zip(shown, pictures, strict=True)),
         }
 
-    def _paint(self, scene: Scene, view: View, size: tuple[int, int]) -> Picture:
-        port = self._ports[view.id]
-        port.width, port.height = (min(max(side, 50), _LARGEST_VIEW_PX) for side in size)
+    def _paint(self, scene: Scene, view: View) -> Picture:
         if not getattr(view, "columns", True):
             return {"error": "Choose some columns for this view."}
         try:
-            return PAINTERS[view.kind](scene, view, port)
+            return PAINTERS[view.kind](scene, view, self._ports[view.id])
         except TradespaceError as error:
             return {"error": str(error)}
 
@@ -209,7 +218,8 @@ def _mission_name(table: Table) -> str:
 
 def _columns(table: Table) -> list[Answer]:
     listed = [
-        asdict(field.column) | {"labels": field.labels[:_MOST_CATEGORIES_LISTED]}
+        asdict(field.column)
+        | {"labels": field.labels if len(field.labels) <= _MOST_CATEGORIES_LISTED else ()}
         for field in table.fields.values()
     ]
     return [*listed, asdict(SCORE_COLUMN)]

@@ -78,8 +78,9 @@ class Field:
         if self.kind == "category":
             return self.labels[int(number)]
         if self.kind == "date":
-            return str(np.datetime64(round(number), "ms"))[:-7].replace("T", " ")
-        return f"{number:.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:.5g}"
+            return str(np.datetime64(round(number / 60_000), "m")).replace("T", " ")
+        is_whole = abs(number) < 1e15 and (abs(number) >= 9999.95 or number.is_integer())
+        return f"{number:.0f}" if is_whole else f"{number:#.5g}"
 
 
 def field_from_arrow(column: Column, array: pa.ChunkedArray) -> Field:

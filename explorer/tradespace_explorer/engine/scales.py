@@ -1,7 +1,7 @@
 """Axes: where a value falls between 0 and 1, its one-byte code, and the ticks."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
@@ -14,6 +14,9 @@ from tradespace_explorer.engine.fields import Bytes, Field, Floats, blocks
 CODES = 240
 BELOW, ABOVE, MISSING = 240, 241, 242
 _MOST_WHOLE_STEPS = 24
+_LONG_TAILED = 0.35
+_LEAST_POWER = 0.55
+_LARGEST = 1e150  # Leaves room to square a span. Anything larger is off the axis.
 _DAY_MS = 86_400_000.0
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _CALENDAR_MS = (-6.2e13, 2.5e14)  # The years that `datetime` can hold.
@@ -27,19 +30,24 @@ class Scale:
     high: float
     log: bool = False
     steps: int = 0
+    # Below 1, this stretches the low end. Only colour scales use it.
+    power: float = 1.0
 
     def unit(self, numbers: Floats) -> Floats:
         """0 at `low` and 1 at `high`. On a log axis, zero and less fall below the axis."""
         with np.errstate(all="ignore"):
-            if not self.log:
-                return (numbers - self.low) / (self.high - self.low)
-            ratio: Floats = np.maximum(numbers, 0.0) / self.low
-            return np.log(ratio) / math.log(self.high / self.low)
+            if self.log:
+                ratio: Floats = np.maximum(numbers, 0.0) / self.low
+                unit = np.log(ratio) / math.log(self.high / self.low)
+            else:
+                unit = (numbers - self.low) / (self.high - self.low)
+            return unit if self.power == 1 else np.copysign(np.abs(unit) ** self.power, unit)
 
     def value(self, unit: float) -> float:
+        unit **= 1 / self.power
         if self.log:
             return float(self.low * (self.high / self.low) ** unit)
-        return self.low + unit * (self.high - self.low)
+        return float(self.low + unit * (self.high - self.low))
 
     def bins(self, wanted: int) -> int:
         """`wanted`, or one bin for each value of a stepped axis."""
@@ -51,9 +59,10 @@ def scale_over(field: Field, low: float, high: float, log: bool = False) -> Scal
     if field.kind == "category":
         count = max(len(field.labels), 1)
         return Scale(-0.5, count - 0.5, steps=count)
-    if not (math.isfinite(high - low) and low <= high):
-        return Scale(0.0, 1.0)
-    if log and low > 0 and field.kind != "date":
+    low, high = (
+        (min(max(end, -_LARGEST), _LARGEST) for end in (low, high)) if low <= high else (0, 1)
+    )
+    if log and low > 1 / _LARGEST and field.kind != "date":
         return Scale(low, high, True) if high > low else Scale(low / 2, high * 2, True)
     if high - low < _MOST_WHOLE_STEPS and abs(low) < 1e12 and _is_whole(field, low, high):
         return Scale(low - 0.5, high + 0.5, steps=round(high - low) + 1)
@@ -86,6 +95,21 @@ def encode(field: Field, scale: Scale) -> Bytes:
     return codes
 
 
+def spread(scale: Scale, codes: Bytes) -> Scale:
+    """The scale, stretched towards putting its median in the middle if it has a long tail.
+
+    On an even scale, nearly every design worth having would share the darkest colour.
+    """
+    counts = np.zeros(MISSING + 1, np.int64)
+    for block in blocks(len(codes)):
+        counts += np.bincount(codes[block], minlength=len(counts))
+    median = (np.searchsorted(counts[:CODES].cumsum(), counts[:CODES].sum() / 2) + 0.5) / CODES
+    if scale.steps or median > _LONG_TAILED:
+        return scale
+    return replace(scale, power=max(math.log(0.5) / math.log(median), _LEAST_POWER))
+
+
+@lru_cache(maxsize=CODES)
 def slot_of_code(bins: int) -> Bytes:
     """A lookup from code to bin. The three slots after the bins are below, above and missing."""
     inside = (np.arange(CODES) + 0.5) * bins / CODES
@@ -99,8 +123,19 @@ def ticks(field: Field, scale: Scale, count: int) -> list[tuple[float, str]]:
         marks = [(float(index), field.labels[index]) for index in shown]
     else:
         marks = (_date_ticks if field.kind == "date" else _number_ticks)(scale, max(count, 2))
+    return _placed(scale, tuple(marks))
+
+
+@lru_cache(maxsize=1024)
+def _placed(scale: Scale, marks: tuple[tuple[float, str], ...]) -> list[tuple[float, str]]:
     places = scale.unit(np.array([value for value, _ in marks], np.float64))
     return [(float(p), text) for p, (_, text) in zip(places, marks, strict=True) if 0 <= p <= 1]
+
+
+def count_ticks(peak: int) -> list[tuple[float, str]]:
+    """Ticks for a number of designs, from none to `peak`."""
+    marks = _number_ticks(Scale(0, peak, steps=peak), 4)
+    return [(count / peak, text) for count, text in marks if 0 <= count <= peak]
 
 
 @lru_cache(maxsize=1024)
@@ -122,8 +157,8 @@ def _number_ticks(scale: Scale, count: int) -> list[tuple[float, str]]:
 def _date_ticks(scale: Scale, count: int) -> list[tuple[float, str]]:
     low, high = (float(np.clip(ms, *_CALENDAR_MS)) for ms in (scale.low, scale.high))
     ends = [_EPOCH + timedelta(milliseconds=ms) for ms in (low, max(high, low + 10_000))]
-    locator = dates.AutoDateLocator(tz=UTC, minticks=2, maxticks=max(count + 1, 6))  # type: ignore[no-untyped-call]
-    times = dates.num2date(locator.tick_values(*ends), tz=UTC)  # type: ignore[no-untyped-call]
+    locator = dates.AutoDateLocator(tz=UTC, minticks=3, maxticks=max(count + 1, 7))
+    times = dates.num2date(locator.tick_values(*ends), tz=UTC)
     if any(time.hour or time.minute or time.second for time in times):
         pattern = "%H:%M:%S" if any(time.second for time in times) else "%d %b %H:%M"
     elif any(time.day != 1 for time in times):

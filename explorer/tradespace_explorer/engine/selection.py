@@ -14,9 +14,7 @@ from tradespace_explorer.engine.table import Table
 from tradespace_schemas.columns import Column
 from tradespace_schemas.errors import TradespaceError
 
-SCORE_COLUMN = Column(
-    SCORE, "Preference score", "", "1 is best on every preference, 0 worst", better="max"
-)
+SCORE_COLUMN = Column(SCORE, "Score", "", "1 is best on every preference, 0 worst", better="max")
 
 
 @dataclass(frozen=True)

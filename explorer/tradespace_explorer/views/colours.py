@@ -14,6 +14,8 @@ from tradespace_explorer.engine.tally import Binned
 
 # The palest yellows are left off: they vanish on white.
 RAMP: Bytes = colormaps["viridis"](np.linspace(0, 0.96, 256), bytes=True)[:, :3]
+# Numbers of designs get a ramp of their own, so as not to be taken for a column.
+DENSITY: Bytes = colormaps["Blues"](np.linspace(0.18, 1, 256), bytes=True)[:, :3]
 # Vermilion is kept out of the categories to mark the Pareto front.
 CATEGORIES = np.array(
     [(0, 114, 178), (230, 159, 0), (0, 158, 115), (204, 121, 167), (86, 180, 233),
@@ -44,7 +46,7 @@ class Colouring:
     def binned(self) -> Binned:
         """Plane 0 is the preferred end, which is drawn darkest."""
         levels = self.scale.steps if self.is_categorical else LEVELS
-        slots = slot_of_code(levels)
+        slots = slot_of_code(levels).copy()
         slots[[BELOW, ABOVE]] = 0, levels - 1
         if self.prefers_high:
             slots[:MISSING] = levels - 1 - slots[:MISSING]
@@ -96,20 +98,24 @@ class Colouring:
     def of_counts(self, counts: NDArray[np.int32]) -> Bytes:
         """The colour of each bin of a tally."""
         if self.shows_best:
-            return np.asarray(self.palette.take((counts > 0).argmax(axis=0), axis=0))
+            planes = np.arange(len(counts), 0, -1, dtype=np.uint8)[:, None, None]
+            first = len(counts) - ((counts > 0) * planes).max(axis=0)
+            return np.asarray(self.palette.take(first, axis=0, mode="clip"))
         return self.of_sums(np.einsum("pab,pc->abc", counts.astype(np.float32), self.channels))
 
 
-def ramp(places: NDArray[Any]) -> Bytes:
-    return np.asarray(RAMP.take((np.clip(places, 0, 1) * 255).astype(np.uint8), axis=0))
+def ramp(places: NDArray[Any], colours: Bytes = RAMP) -> Bytes:
+    return np.asarray(colours.take((np.clip(places, 0, 1) * 255).astype(np.uint8), axis=0))
 
 
 def image(colours: Bytes | tuple[int, int, int], opacity: NDArray[Any]) -> Bytes:
     """RGBA rows from the top down, given arrays indexed [x, y] with y upwards."""
-    pixels = np.empty((*opacity.shape, 4), np.uint8)
-    pixels[..., :3] = colours
-    pixels[..., 3] = np.clip(opacity, 0, 1) * 255
-    return np.ascontiguousarray(pixels.transpose(1, 0, 2)[::-1])
+    pixels = np.empty((*opacity.shape[::-1], 4), np.uint8)
+    by_x_and_y = pixels[::-1].transpose(1, 0, 2)
+    for channel in range(3):
+        by_x_and_y[..., channel] = np.asarray(colours)[..., channel]
+    by_x_and_y[..., 3] = np.clip(opacity, 0, 1) * 255
+    return pixels
 
 
 def opacity_of(counts: NDArray[Any], faintest: float) -> NDArray[Any]:

@@ -39,8 +39,9 @@ def paint(scene: Scene, view: GlyphView, port: Viewport) -> Picture:
         brushed_out = space.one_per_cell(scene.table.everything - scene.rows, (_GHOST_CELLS,) * 3)
         picture["ghosts"] = space.places(brushed_out)
     if view.level is not None and colouring.field.kind != "category":
-        level = colouring.field.format(colouring.scale.value(view.level))
-        picture["surface"] = level_surface(space, colouring.field.name, view.level)
+        value = colouring.scale.value(view.level)
+        level = colouring.field.format(value)
+        picture["surface"] = level_surface(space, colouring.field, value)
         picture["level_text"] = f"{level} {colouring.field.column.unit}".strip()
     return picture
 

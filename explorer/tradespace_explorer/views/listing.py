@@ -7,7 +7,7 @@ PAGE_ROWS = 50
 
 
 def paint(scene: Scene, view: TableView, port: Viewport) -> Picture:
-    front = scene.front_set()
+    front = scene.front
     rows = front if view.front_only else scene.rows
     page = min(view.page, max(rows.count - 1, 0) // PAGE_ROWS)
     start, stop = page * PAGE_ROWS, (page + 1) * PAGE_ROWS

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from tradespace_explorer.engine.fields import Indices
+from tradespace_explorer.engine.scales import count_ticks
 from tradespace_explorer.engine.state import DensityView, PlaneView, ScatterView
-from tradespace_explorer.views.colours import GHOST, RAMP, image, opacity_of, ramp
+from tradespace_explorer.views.colours import DENSITY, GHOST, image, opacity_of, ramp
 from tradespace_explorer.views.glyph_marks import coverage_note, glyphs
 from tradespace_explorer.views.grid import Space
 from tradespace_explorer.views.scene import Picture, Scene, Viewport
@@ -26,23 +27,21 @@ def _frame(space: Space, port: Viewport, shape: tuple[int, ...]) -> Picture:
         "marks": scene.marks(space.places),
     }
     if scene.state.ghosts:
-        counts = _all_counts(space, port, shape)
-        picture["ghosts"] = image(GHOST, 0.5 * opacity_of(counts, 0.6))
+        picture |= port.ghosts(
+            (space.key, shape),
+            lambda: image(
+                GHOST, 0.5 * opacity_of(space.counts(scene.table.everything, shape), 0.6)
+            ),
+        )
     return picture
-
-
-def _all_counts(space: Space, port: Viewport, shape: tuple[int, ...]) -> Indices:
-    rows = space.scene.table.everything
-    return port.memory.keep(
-        ("all", shape == (1, 1)), (space.key, shape), lambda: space.counts(rows, shape)
-    )
 
 
 def _cells(space: Space, view: ScatterView, port: Viewport) -> tuple[int, ...]:
     cell_px = 9.0 if view.size else 2.5
     if view.filled:
-        designs = max(int(_all_counts(space, port, (1, 1)).sum()), 1)
-        area_px = port.width * port.height * _DESIGNS_PER_FILLED_CELL / designs
+        rows = space.scene.table.everything
+        designs = port.memory.keep("in view", space.key, lambda: space.counts(rows, (1, 1)).item())
+        area_px = port.width * port.height * _DESIGNS_PER_FILLED_CELL / max(designs, 1)
         cell_px = float(np.clip(np.sqrt(area_px), cell_px, 16))
     wanted = (max(round(port.width / cell_px), 1), max(round(port.height / cell_px), 1))
     return space.shape(*wanted) if view.filled else wanted
@@ -117,16 +116,15 @@ def density(space: Space, shape: tuple[int, ...]) -> Picture:
     counts = space.counts(space.scene.rows, shape)
     peak = max(int(counts.max()), 1)
     hidden = space.scene.rows.count - int(counts.sum())
-    marks = sorted({0, peak // 2, peak})
+
     return {
         "counts": counts.astype(np.int32),
-        "image": image(ramp(1 - counts / peak), counts > 0),
+        "image": image(ramp(counts / peak, DENSITY), counts > 0),
         "note": f"{hidden:,} off the axes or missing" if hidden else "",
         "legend": {
             "title": "Designs in the bin",
-            "palette": RAMP[::15].tolist(),
-            "reversed": True,
-            "ticks": [(count / peak, f"{count:,}") for count in marks],
+            "palette": DENSITY[::15].tolist(),
+            "ticks": count_ticks(peak),
         },
     }
 

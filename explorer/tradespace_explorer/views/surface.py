@@ -5,29 +5,29 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.fields import Floats
+from tradespace_explorer.engine.fields import Field, Floats
 from tradespace_explorer.views.grid import Space
 
 _CELLS = 22
 
 
-def level_surface(space: Space, name: str, level: float) -> NDArray[np.float32]:
-    """Quadrilaterals as [quad, corner, axis], in the unit cube. `level` is also from 0 to 1."""
-    quads = _surface_net(_local_mean(space, name) - level)
+def level_surface(space: Space, field: Field, level: float) -> NDArray[np.float32]:
+    """Quadrilaterals as [quad, corner, axis], in the unit cube."""
+    quads = _surface_net(_local_mean(space, field) - level)
     return ((quads + 0.5) / _CELLS).astype(np.float32)
 
 
-def _local_mean(space: Space, name: str) -> Floats:
+def _local_mean(space: Space, field: Field) -> Floats:
     """The smoothed mean in each cell; NaN where no selected design is near."""
     from scipy.ndimage import gaussian_filter
 
     shape = (_CELLS,) * 3
     totals = np.zeros((2, _CELLS**3))
     for rows, cells in space.cells(space.scene.rows, shape):
-        unit = space.scene.unit(name, rows)
-        known = np.isfinite(unit)
+        numbers = field.numbers(rows)
+        known = np.isfinite(numbers)
         totals[0] += np.bincount(cells[known], minlength=_CELLS**3)
-        totals[1] += np.bincount(cells[known], unit[known], minlength=_CELLS**3)
+        totals[1] += np.bincount(cells[known], numbers[known], minlength=_CELLS**3)
     count, total = (gaussian_filter(each.reshape(shape), 0.8, radius=1) for each in totals)
     mean = np.full(shape, np.nan)
     np.divide(total, count, out=mean, where=count > 0.02)

@@ -14,11 +14,11 @@ const ADDRESS_PAUSE_MS = 250;
 export class App {
   constructor(model, root) {
     Object.assign(this, { root, state: null, frame: null, focus: null, frameMs: 0 });
-    this.ownsUrl = model.tags.includes("owns_url");
+    this.ownsUrl = model.owns_url;
     this.listeners = { table: [], state: [], frame: [], focus: [] };
     this.overlays = new Overlays(root);
     this.link = new Link(model, (event) => this.onServerEvent(event));
-    this.viewSizes = () => ({});
+    this.wantedViews = () => ({ sizes: {} });
   }
 
   on(event, listener) {
@@ -147,7 +147,7 @@ export class App {
       this.isStale = false;
       const [state, start] = [this.state, performance.now()];
       await this.attempt(async () => {
-        const frame = await this.ask("frame", { sizes: this.viewSizes(), focus: this.focus });
+        const frame = await this.ask("frame", { ...this.wantedViews(), focus: this.focus });
         this.frame = { ...frame, state };
         this.emit("frame");
       });

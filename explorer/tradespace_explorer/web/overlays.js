@@ -38,6 +38,14 @@ export class Overlays {
     return node;
   }
 
+  /** A popover next to `subject`, if there is room, so that its effect on that stays in sight. */
+  beside(subject, anchor, ...content) {
+    const node = this.popover(anchor, ...content);
+    const { left, right, top } = subject.getBoundingClientRect();
+    if (right + node.offsetWidth < innerWidth) place(node, right + 4, top);
+    else if (left > node.offsetWidth) place(node, left - node.offsetWidth - 4, top);
+  }
+
   /** `items` are [text, action] pairs, or a plain string for a heading. */
   menu(anchor, items) {
     const entry = (item) => {

@@ -70,7 +70,8 @@ class Tile {
     const key = [isEnlarged, plot.tool, Boolean(view.zoom_x)].join();
     if (key === this.actionsKey) return;
     this.actionsKey = key;
-    const settings = (event) => app.overlays.popover(event.currentTarget, settingsOf(app, view.id));
+    const settings = (event) =>
+      app.overlays.beside(this.node, event.currentTarget, settingsOf(app, view.id));
     const close = () =>
       app.edit((state) => (state.views = state.views.filter(({ id }) => id !== view.id)));
     fill(
@@ -108,6 +109,7 @@ class Tile {
   }
 
   show(picture, view) {
+    if (picture.ghosts_tag) picture.ghosts ??= this.plot.picture?.ghosts;
     this.message.hidden = !picture.error;
     this.message.textContent = picture.error ?? "";
     this.plot.node.hidden = Boolean(picture.error);
@@ -127,7 +129,7 @@ export class Board {
     Object.assign(this, { app, tiles: new Map(), enlarged: null, showsAll: false });
     this.node = el("main.board", { onscroll: () => this.refreshIfStale() });
     this.resizes = new ResizeObserver(() => this.refreshIfStale());
-    app.viewSizes = () => this.askSizes();
+    app.wantedViews = () => this.wantedViews();
     app.on("table", () => this.keepOnly([]));
     app.on("state", () => this.arrange());
     app.on("frame", () => this.showFrame());
@@ -174,11 +176,16 @@ export class Board {
     });
   }
 
-  askSizes() {
+  wantedViews() {
     const visible = this.visibleTiles();
     for (const tile of this.tiles.values())
       tile.askedSize = visible.includes(tile) ? tile.size() : null;
-    return Object.fromEntries(visible.map((tile) => [tile.view.id, tile.askedSize]));
+    const byId = (valueOf) =>
+      Object.fromEntries(visible.map((tile) => [tile.view.id, valueOf(tile)]));
+    return {
+      sizes: byId((tile) => tile.askedSize),
+      ghosts_held: byId((tile) => tile.plot.picture?.ghosts_tag),
+    };
   }
 
   refreshIfStale() {

@@ -30,7 +30,8 @@ export function brushPanel(app) {
 }
 
 function columnAdder(app) {
-  const options = columnOptions(app, { none: "Brush a column…" });
+  const only = ({ kind, labels }) => kind !== "category" || labels.length > 0;
+  const options = columnOptions(app, { none: "Brush a column…", only });
   return select("Brush a column", options, null, (name, node) => {
     node.selectedIndex = 0;
     if (name === null || brushOn(app.state, name)) return;

@@ -3,6 +3,7 @@
 import { button, el, fill, iconButton, saveFile } from "tradespace/dom.js";
 import { togglePin } from "tradespace/panels/shortlist.js";
 
+const DATES = ["departure_utc", "arrival_utc"];
 const HEADLINES = ["dv_total_km_s", "tof_days", "c3_km2_s2", "vinf_arrival_km_s"];
 
 export function figureOf({ title, png }) {
@@ -57,7 +58,7 @@ export class Card {
     if (oem) oem.title = "Download the trajectory as a CCSDS Orbit Ephemeris Message";
     const close = iconButton("close", "Close the card", () => app.setFocus(null));
     fill(this.head, el("h2", { title: design.title }, design.title), oem, pin, close);
-    fill(this.top, this.standing(design), this.headlines(design));
+    fill(this.top, this.standing(design), this.headlines(design), this.dates(design));
     fill(
       this.values,
       design.values.map((value) => this.valueRow(value)),
@@ -77,6 +78,17 @@ export class Card {
       },
     );
     return tiles.length > 0 && el(".headlines", {}, tiles);
+  }
+
+  dates({ values }) {
+    const days = values
+      .filter(({ column }) => DATES.includes(column))
+      .map(({ text }) => text.slice(0, 10));
+    const onclick = () => this.values.scrollIntoView({ behavior: "smooth" });
+    return (
+      days.length > 0 &&
+      el(".line", {}, days.join(" → "), el("button.quiet", { onclick }, "All values"))
+    );
   }
 
   valueRow({ column, text }) {

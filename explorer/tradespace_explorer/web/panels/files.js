@@ -28,6 +28,9 @@ export async function upload(app, files, beside) {
       `Uploads are limited to ${uploadLimit(app)}. Open a larger file with \`tradespace explore FILE\`.`,
     );
   }
+
+  const warning = "Opening other files drops this shortlist and its notes. Go on?";
+  if (!beside && app.state?.pins.length && !confirm(warning)) return;
   const notice = app.overlays.notify("Opening…");
   try {
     for (const [index, file] of files.entries()) {

@@ -42,7 +42,7 @@ export function header(app, board) {
     "header.bar",
     {},
     name,
-    el(".controls", {}, colourControl(app), ghosts, el(".spacer"), actions),
+    el(".controls", {}, colourControl(app), ghosts, el(".commands", {}, actions)),
   );
 }
 
@@ -65,7 +65,7 @@ function colourControl(app) {
     pen.legend(
       "",
       app.frame.legend,
-      app.frame.legend.categorical ? LEGEND_PX[0] - 4 : 200,
+      app.frame.legend.categorical ? LEGEND_PX[0] : 200,
       11,
       LEGEND_PX[0],
     );

@@ -40,7 +40,7 @@ export function preferencePanel(app) {
         "li",
         {},
         el("button.link", { onclick: () => app.setFocus(row) }, title),
-        el("span.effect", {}, `score ${values[0].text}`),
+        el("span.effect", {}, `score ${values[0].number?.toFixed(3) ?? "—"}`),
       );
     fill(best, app.frame.best.map(entry));
   });

@@ -83,7 +83,7 @@ function levelControl(app, view) {
     "aria-label": "Level",
     oninput,
   });
-  Object.assign(slider, { value: view.level ?? 0.3, disabled: view.level === null });
+  Object.assign(slider, { value: view.level ?? 0.4, disabled: view.level === null });
   const toggle = (isOn) => {
     slider.disabled = !isOn;
     app.editView(view.id, { level: isOn ? slider.valueAsNumber : null });

@@ -14,7 +14,7 @@ export class Camera {
     this.toward = [sinA * cosE, -cosA * cosE, sinE];
     this.centre = [box.x(0.5), box.y(0.5)];
     // The cube is stretched to fill a wide frame, by amounts that do not change as it turns.
-    this.scaleY = box.height / 1.5;
+    this.scaleY = Math.min(box.height / 1.5, box.width / 1.2);
     this.scaleX = Math.min(box.width / 1.42, 1.45 * this.scaleY);
   }
 

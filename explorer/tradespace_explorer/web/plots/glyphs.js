@@ -9,17 +9,20 @@ import { Splats } from "tradespace/plots/splats.js";
 const MOST_SMOOTH_GLYPHS = 3000;
 const DEGREES_PER_PX = 0.45;
 const REACH_PX = 8;
+// A dense cloud would hide the surface inside it.
+const FAINT_GLYPHS = 0.2;
 const SURFACE = [214, 96, 160];
 
 export class Glyphs extends Plot {
   draw(pen) {
     const { axes, marks, legend, counts, designs, surface } = this.picture;
     const { azimuth_deg, elevation_deg } = this.turned ?? this.currentView;
-    const box = new Box(74, 22, this.width - 130, this.height - 66);
+    const box = new Box(74, 28, this.width - 130, this.height - 76);
     const camera = (this.camera = new Camera(azimuth_deg, elevation_deg, box));
     camera.drawWalls(pen, axes);
     if (counts) this.drawBars(pen);
-    else this.drawGlyphs(pen);
+    else this.drawGlyphs(pen, surface?.length ? FAINT_GLYPHS : 1);
+    pen.context.globalAlpha = 1;
     if (surface) this.drawSurface(pen);
     camera.drawAxes(
       pen,
@@ -39,17 +42,18 @@ export class Glyphs extends Plot {
   }
 
   notes() {
-    const { note, level_text, counts } = this.picture;
+    const { note, level_text, surface, counts } = this.picture;
+    const level =
+      surface &&
+      `${surface.length ? "surface" : "no surface"} where the local mean is ${level_text}`;
     const mapped = (counts ? [] : ["size", "direction"]).filter((mapping) => this.view[mapping]);
     const notes = mapped.map(
       (mapping) => `${mapping}: ${this.app.column(this.view[mapping]).label}`,
     );
-    return [...notes, level_text && `surface: local mean of ${level_text}`, note]
-      .filter(Boolean)
-      .join(" · ");
+    return [...notes, level, note].filter(Boolean).join(" · ");
   }
 
-  drawGlyphs(pen) {
+  drawGlyphs(pen, opacity) {
     const [{ camera }, { designs, ghosts }] = [this, this.picture];
     const { places, colours, size, direction } = designs;
     const total = places.shape[0];
@@ -63,6 +67,7 @@ export class Glyphs extends Plot {
     };
     const pointOf = (k) => camera.project(places[3 * k], places[3 * k + 1], places[3 * k + 2]);
     if (ghosts) eachRow(ghosts, (row) => pen.rect(...camera.at(row), 1.5, 1.5, "#b0b7c266"));
+    pen.context.globalAlpha = total > MOST_SMOOTH_GLYPHS ? opacity : 1;
     if (total > MOST_SMOOTH_GLYPHS) {
       const splats = new Splats(this.width, this.height, pen.ratio);
       for (let k = 0; k < total; k++) {
@@ -121,7 +126,7 @@ export class Glyphs extends Plot {
     this.drawQuads(
       pen,
       quads.sort((a, b) => a.nearness - b.nearness),
-      0.7,
+      0.85,
     );
   }
 

@@ -6,7 +6,7 @@ import { Box, INK, RULE, eachRow, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
 
 const GHOST = "#dde1e7";
-const LEAST_CELL = { width: 150, height: 84 };
+const LEAST_CELL = { width: 122, height: 84 };
 const OFF_AXIS_SLOTS = 3;
 
 /** The selected designs in each slot, summed over the colours. */
@@ -18,7 +18,7 @@ function totalsOf({ selected }) {
 
 /** Draws one histogram, and returns how many times its selection is magnified against the grey. */
 export function drawBars(pen, app, box, bars, palette) {
-  const bins = bars.all.length - OFF_AXIS_SLOTS;
+  const bins = bars.all.shape[1] - OFF_AXIS_SLOTS;
   const totals = totalsOf(bars);
   const peak = Math.max(...totals.slice(0, bins), 1);
   const fullPeak = app.frame.state.ghosts ? Math.max(...bars.all.subarray(0, bins), 1) : peak;
@@ -26,6 +26,7 @@ export function drawBars(pen, app, box, bars, palette) {
   const decade = 10 ** Math.floor(Math.log10(room));
   const times = room < 4 ? 1 : decade * [5, 2, 1].find((step) => step * decade <= room);
   const perDesign = (box.height - 2) / fullPeak;
+  const fills = palette.map(rgb);
   const snap = (px) => Math.round(px * pen.ratio) / pen.ratio;
   for (let bin = 0; bin < bins; bin++) {
     const left = snap(box.x(bin / bins));
@@ -35,10 +36,10 @@ export function drawBars(pen, app, box, bars, palette) {
     // A bar is never under a pixel high, so that a lone design shows.
     const scale = Math.max(perDesign * times, 1 / totals[bin]);
     let [stacked, base] = [0, snap(box.bottom)];
-    palette.forEach((colour, plane) => {
-      stacked += bars.selected[plane * bars.all.length + bin];
+    fills.forEach((fill, plane) => {
+      stacked += bars.selected[plane * bars.all.shape[1] + bin];
       const top = stacked ? snap(box.bottom - stacked * scale) : base;
-      if (top < base) pen.rect(left, top, width, base - top, rgb(colour));
+      if (top < base) pen.rect(left, top, width, base - top, fill);
       base = top;
     });
     if (bars.front[bin])
@@ -86,9 +87,9 @@ export class Histograms extends Plot {
         halo: true,
       });
       pen.rect(box.left, box.bottom, box.width, 1, RULE);
-      pen.ticksBelow(box, axis, { size: 10, overhang: 7 });
-      const at = (places) => isInside(places[k]) && [box.x(places[k]), box.bottom - 12];
-      pen.marks(marks, this.app.about.front_colour, at, 0.6);
+      pen.ticksBelow(box, axis, { size: 10, overhang: 5 });
+      const at = (places) => isInside(places[k]) && [box.x(places[k]), box.bottom - 11];
+      pen.marks(marks, this.app.about.front_colour, at, 0.5);
       return box;
     });
   }
@@ -144,7 +145,7 @@ export function barGesture(plot, { box, axis, unit }, event) {
 }
 
 export function barPointer({ axis, bars, unit }) {
-  const size_px = [bars.all.length - OFF_AXIS_SLOTS];
+  const size_px = [bars.all.shape[1] - OFF_AXIS_SLOTS];
   return (
     unit >= 0 && unit < 1 && { columns: [axis.column], at: [unit], size_px, names: [axis.column] }
   );
@@ -159,7 +160,7 @@ export function binText(app, axis, bin, bins) {
 }
 
 export function barTip(app, { axis, bars, unit }) {
-  const bins = bars.all.length - OFF_AXIS_SLOTS;
+  const bins = bars.all.shape[1] - OFF_AXIS_SLOTS;
   const bin = Math.floor(unit * bins);
   if (bin < 0 || bin >= bins) return null;
   const lines = [

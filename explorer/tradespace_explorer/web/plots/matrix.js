@@ -41,7 +41,9 @@ export class Matrix extends Plot {
   drawDiagonal(pen, { i, box }) {
     const { bars, palette } = this.picture.diagonal;
     const below = new Box(box.left, box.top + 13, box.width, box.height - 13);
-    drawBars(pen, this.app, below, bars[i], palette);
+    const times = drawBars(pen, this.app, below, bars[i], palette);
+    const magnified = times > 1 ? `×${times}` : "";
+    pen.text(magnified, box.right - 2, below.top + 6, { align: "right", size: 9, halo: true });
     const { label } = this.app.column(this.picture.axes[i].column);
     pen.text(label, box.left + 3, box.top + 8, { align: "left", size: 10, most: box.width - 5 });
   }
@@ -50,7 +52,7 @@ export class Matrix extends Plot {
     const { pairs, ghosts, images, front_images, designs, marks } = this.picture;
     const pair = pairs.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j));
     for (const layer of [ghosts, images]) pen.image(layer?.[pair], box, { mirrored: i > j });
-    const scale = Math.min(0.35 + box.width / 330, 1);
+    const scale = Math.min(0.3 + box.width / 330, 1);
     const side = (fills?.length > 300 ? 3 : 4.5) * scale;
     fills?.forEach((fill, k) => {
       const start = k * designs.places.shape[1];

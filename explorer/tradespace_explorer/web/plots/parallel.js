@@ -5,7 +5,7 @@ import { clamp, count, rgb } from "tradespace/format.js";
 import { ACCENT, Box, INK, MUTED, colourAt, eachRow, thinned } from "tradespace/plots/pen.js";
 import { Plot } from "tradespace/plots/plot.js";
 
-const LEAST_GAP_PX = 84;
+const LEAST_GAP_PX = 72;
 const TITLES_PX = 38;
 const AXIS_REACH_PX = 12;
 const SIDE_PX = 62;
@@ -90,7 +90,7 @@ export class Parallel extends Plot {
     for (const [unit, text] of thinned(axis.ticks, this.lengthPx, 13)) {
       const y = this.unitY(axis, unit);
       pen.rect(x - 4, y - 0.5, 4, 1, INK);
-      pen.text(text, x - 6, y, { ...style, most: index ? this.gap - 16 : SIDE_PX });
+      pen.text(text, x - 8, y, { ...style, most: index ? this.gap - 14 : SIDE_PX });
     }
     this.drawOffAxis(pen, axis, index);
   }

@@ -9,6 +9,11 @@ export const GRID = "#edf0f4";
 export const ACCENT = "#1463d8";
 const FONT = 'Inter, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
 
+const fontOf = (size, bold) => `${bold ? 600 : 400} ${size}px ${FONT}`;
+// Measuring is the slow part of drawing text, and a frame mostly repeats the last one's labels.
+const widths = new Map();
+const MOST_WIDTHS_KEPT = 20_000;
+
 export class Box {
   constructor(left, top, width, height) {
     Object.assign(this, { left, top, width, height, right: left + width, bottom: top + height });
@@ -20,7 +25,18 @@ export class Box {
   holds = ({ x, y }) => x >= this.left && x <= this.right && y >= this.top && y <= this.bottom;
 }
 
-const scratch = document.createElement("canvas");
+const canvases = new WeakMap();
+
+function canvasOf(pixels) {
+  if (!canvases.has(pixels)) {
+    const [height, width] = pixels.shape;
+    const data = new Uint8ClampedArray(pixels.buffer, pixels.byteOffset, pixels.length);
+    const canvas = new OffscreenCanvas(width, height);
+    canvas.getContext("2d").putImageData(new ImageData(data, width, height), 0, 0);
+    canvases.set(pixels, canvas);
+  }
+  return canvases.get(pixels);
+}
 
 export class Pen {
   constructor(canvas) {
@@ -40,12 +56,18 @@ export class Pen {
   }
 
   measure(text, size = 11, bold = false) {
-    this.context.font = `${bold ? 600 : 400} ${size}px ${FONT}`;
-    return this.context.measureText(text).width;
+    const font = fontOf(size, bold);
+    if (!widths.has(font + text)) {
+      if (widths.size > MOST_WIDTHS_KEPT) widths.clear();
+      this.context.font = font;
+      widths.set(font + text, this.context.measureText(text).width);
+    }
+    return widths.get(font + text);
   }
 
   /** Text cut short with an ellipsis at `most` pixels. A `halo` keeps it legible over data. */
   text(text, x, y, { align = "center", size = 11, colour = MUTED, bold, most, halo, angle } = {}) {
+    if (!text) return 0;
     const { context } = this;
     let width = this.measure(text, size, bold);
     for (let keep = Math.min(text.length, 200); width > most && keep > 1;) {
@@ -55,9 +77,12 @@ export class Pen {
     context.save();
     context.translate(x, y);
     if (angle) context.rotate(angle);
+    context.font = fontOf(size, bold);
     Object.assign(context, { textAlign: align, textBaseline: "middle", fillStyle: colour });
-    Object.assign(context, { strokeStyle: "#ffffffe0", lineWidth: 3, lineJoin: "round" });
-    if (halo) context.strokeText(text, 0, 0);
+    if (halo) {
+      Object.assign(context, { strokeStyle: "#ffffffe0", lineWidth: 3, lineJoin: "round" });
+      context.strokeText(text, 0, 0);
+    }
     context.fillText(text, 0, 0);
     context.restore();
     return width;
@@ -81,9 +106,10 @@ export class Pen {
   }
 
   rect(left, top, width, height, fill, stroke) {
-    Object.assign(this.context, { fillStyle: fill, strokeStyle: stroke, lineWidth: 1 });
+    if (fill) this.context.fillStyle = fill;
     if (fill) this.context.fillRect(left, top, width, height);
     if (!stroke) return;
+    Object.assign(this.context, { strokeStyle: stroke, lineWidth: 1 });
     const [x, y] = [Math.round(left), Math.round(top)];
     const [right, bottom] = [Math.round(left + width), Math.round(top + height)];
     this.context.strokeRect(x - 0.5, y - 0.5, right - x + 1, bottom - y + 1);
@@ -115,15 +141,11 @@ export class Pen {
   image(pixels, box, { smooth = false, mirrored = false } = {}) {
     if (!pixels) return;
     const { context } = this;
-    const [height, width] = pixels.shape;
-    const data = new Uint8ClampedArray(pixels.buffer, pixels.byteOffset, pixels.length);
-    Object.assign(scratch, { width, height });
-    scratch.getContext("2d").putImageData(new ImageData(data, width, height), 0, 0);
     context.save();
     context.imageSmoothingEnabled = smooth;
     if (mirrored) context.transform(0, -box.height, -box.width, 0, box.right, box.bottom);
     else context.transform(box.width, 0, 0, box.height, box.left, box.top);
-    context.drawImage(scratch, 0, 0, 1, 1);
+    context.drawImage(canvasOf(pixels), 0, 0, 1, 1);
     context.restore();
   }
 
@@ -173,10 +195,13 @@ export class Pen {
         if (point) draw(...point, index);
       });
     each(marks.front, (x, y) => this.diamond(x, y, 4.5 * scale, rgb(frontColour)));
-    each(marks.pins, (x, y, index) => this.badge(x, y, index + 1, 3 + 4.5 * scale));
+    each(marks.pins, (x, y, index) => {
+      if (scale < 0.65) this.dot(x, y, 3, INK, "#fff", 1.25);
+      else this.badge(x, y, index + 1, 3 + 4.5 * scale);
+    });
     each(marks.focus, (x, y) => {
-      this.dot(x, y, 4 + 6.5 * scale, null, "#fff", 4);
-      this.dot(x, y, 4 + 6.5 * scale, null, ACCENT, 2);
+      this.dot(x, y, 10.5 * scale, null, "#fff", 4 * scale);
+      this.dot(x, y, 10.5 * scale, null, ACCENT, 1 + scale);
     });
   }
 
@@ -189,11 +214,14 @@ export class Pen {
     let left = right - width;
     if (legend.categorical) {
       const room = width / legend.palette.length - 22;
-      left = right;
-      for (const [index, [, label]] of [...legend.ticks.entries()].reverse()) {
-        left -= this.text(label, left, y + 4, { align: "right", most: room, colour: INK }) + 22;
-        this.rect(left + 8, y - 1, 10, 10, rgb(legend.palette[index]));
-      }
+      const widths = legend.ticks.map(([, label]) => Math.min(this.measure(label), room) + 22);
+      if (title) left = right - widths.reduce((sum, each) => sum + each, 0);
+      let x = left;
+      legend.ticks.forEach(([, label], k) => {
+        this.rect(x + 4, y - 1, 10, 10, rgb(legend.palette[k]));
+        this.text(label, x + 18, y + 4, { align: "left", most: room, colour: INK });
+        x += widths[k];
+      });
     } else {
       const bar = new Box(left, y - 4, width, 8);
       const gradient = this.context.createLinearGradient(left, 0, right, 0);

@@ -30,37 +30,35 @@ export class Plane extends Plot {
   draw(pen) {
     const { axes, ghosts, image, designs, marks, legend, note } = this.picture;
     const ticksPx = clamp(Math.max(...axes[1].ticks.map(([, text]) => pen.measure(text))), 20, 110);
-    const left = Math.round(ticksPx + 36);
-    const box = (this.box = new Box(left, 36, this.width - left - 18, this.height - 36 - 42));
+    const size = this.view.size && `size: ${this.app.column(this.view.size).label}`;
+    const notes = [note, size].filter(Boolean).join(" · ");
+    const left = Math.round(ticksPx + 40);
+    const box = (this.box = new Box(left, 40, this.width - left - 18, this.height - 40 - 54));
     const at = (row) => isInside(row[0]) && isInside(row[1]) && [box.x(row[0]), box.y(row[1])];
     for (const [unit] of axes[0].ticks)
       pen.rect(Math.round(box.x(unit)), box.top, 1, box.height, GRID);
     for (const [unit] of axes[1].ticks)
       pen.rect(box.left, Math.round(box.y(unit)), box.width, 1, GRID);
     for (const layer of [ghosts, image]) pen.image(layer, box);
-    pen.frame(box);
+    // The best designs lie at the very end of an axis, so the frame stands off from it.
+    const gap = this.view.kind === "scatter" && !this.view.filled ? 5 : 0;
+    const frame = new Box(box.left - gap, box.top - gap, box.width + 2 * gap, box.height + 2 * gap);
+    pen.frame(frame);
     if (designs && !image) this.drawPoints(pen, designs, at);
     pen.within(box, () => this.drawTrend(pen));
     pen.marks(marks, this.app.about.front_colour, at);
     if (designs) drawLabels(pen, designs, at);
-    pen.ticksBelow(box, axes[0]);
-    pen.ticksLeft(box, axes[1], ticksPx);
+    pen.ticksBelow(new Box(box.left, frame.top, box.width, frame.height), axes[0]);
+    pen.ticksLeft(new Box(frame.left, box.top, frame.width, box.height), axes[1], ticksPx);
     const style = { colour: INK, bold: true, size: 11.5 };
-    pen.text(this.titleOf(axes[0]), box.x(0.5), this.height - 12, { ...style, most: box.width });
+    pen.text(this.titleOf(axes[0]), box.x(0.5), frame.bottom + 28, { ...style, most: box.width });
     pen.text(this.titleOf(axes[1]), 14, box.y(0.5), {
       ...style,
       most: box.height,
       angle: -Math.PI / 2,
     });
     this.drawLegend(pen, legend, 12);
-    const size = this.view.size && `size: ${this.app.column(this.view.size).label}`;
-    const notes = [note, size].filter(Boolean).join(" · ");
-    pen.text(notes, box.right - 6, box.bottom - 9, {
-      align: "right",
-      size: 10,
-      halo: true,
-      most: box.width,
-    });
+    pen.text(notes, 10, this.height - 9, { align: "left", size: 10, most: this.width - 20 });
   }
 
   drawPoints(pen, { places, colours, size }, at) {

@@ -1,0 +1,103 @@
+import os
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from explorer.driver import CHROMIUM_FLAGS, Driver
+
+import tradespace
+from tradespace_explorer.engine.opening import open_study
+from tradespace_explorer.server import LOOPBACK, Server
+from tradespace_schemas.storage import as_source
+
+_CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+
+
+@pytest.fixture(scope="session")
+def mars():
+    return tradespace.generate("earth-mars-2005", count=20_000)
+
+
+@pytest.fixture(scope="session")
+def flyable(mars):
+    """The designs that pass the mission's opening brush."""
+    return mars[(mars.status == "ok") & (mars.dv_total_km_s <= 20)]
+
+
+@pytest.fixture(scope="session")
+def mixed():
+    """Every kind of column, with gaps and ties, and longer than one of the engine's blocks."""
+    random, rows = np.random.default_rng(7), 300_003
+    frame = pd.DataFrame(
+        {
+            "a": random.normal(size=rows),
+            "b": random.lognormal(size=rows),
+            "c": random.integers(0, 50, rows),
+            "when": pd.to_datetime(random.integers(1.1e15, 1.2e15, rows), unit="us", utc=True),
+            "kind": random.choice(["red", "green", "blue"], rows),
+        }
+    )
+    for name in ("a", "when", "kind"):
+        frame.loc[random.random(rows) < 0.02, name] = None
+    return frame
+
+
+@pytest.fixture(scope="session")
+def mixed_study(mixed):
+    return open_study([as_source(mixed)])
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    found = (shutil.which(name) for name in _CHROMIUM_NAMES)
+    path = os.environ.get("TRADESPACE_CHROMIUM") or next(filter(None, found), None)
+    if path is None:
+        pytest.skip(
+            "The browser tests need Chromium. Install it (`apt-get install chromium`, or "
+            "`brew install chromium`), or set TRADESPACE_CHROMIUM to a Chrome or Chromium program."
+        )
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def serve():
+    servers = []
+
+    def start(*data, where=None, port=0, token=None):
+        study = open_study([as_source(each) for each in data], where) if data else None
+        servers.append(Server(study, LOOPBACK, port, token))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.stop()
+
+
+@pytest.fixture
+def visit(chromium, serve):
+    """Opens a URL. Every test then also checks for script errors and outside requests."""
+    context = chromium.new_context(viewport={"width": 1440, "height": 900})
+    context.set_default_timeout(60_000)
+    drivers = []
+
+    def open_url(url):
+        drivers.append(Driver(context.new_page(), url))
+        return drivers[-1]
+
+    yield open_url
+    context.close()
+    for driver in drivers:
+        assert driver.errors == []
+        local = (f"http://{LOOPBACK}:", "blob:", "data:")
+        assert [url for url in driver.requests if not url.startswith(local)] == []
+
+
+@pytest.fixture
+def explorer(serve, visit):
+    return lambda *data, **options: visit(serve(*data, **options).url)

@@ -1,0 +1,139 @@
+"""Starting the explorer, and who may reach it."""
+
+import asyncio
+import base64
+import re
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
+
+import pandas as pd
+import pyarrow as pa
+import pytest
+from bokeh.util.token import generate_jwt_token
+from tornado.httpclient import HTTPClientError, HTTPRequest
+from tornado.websocket import websocket_connect
+
+import tradespace
+from tradespace import TradespaceError
+from tradespace_explorer import sharing
+from tradespace_explorer.page import Page
+from tradespace_explorer.server import token_for
+
+SMALL = pd.DataFrame({"x": [1.0, 2.0, 3.0], "y": [3.0, 1.0, 2.0]})
+
+
+def get(url):
+    with build_opener(ProxyHandler({})).open(url) as response:
+        return response.read().decode()
+
+
+def first_message(server, origin, key):
+    """What the websocket says first, or None if it hangs up."""
+
+    async def connect():
+        request = HTTPRequest(f"ws://127.0.0.1:{server.port}/ws", headers={"Origin": origin})
+        socket = await websocket_connect(request, subprotocols=["bokeh", key])
+        message = await socket.read_message()
+        socket.close()
+        return message
+
+    # Playwright may have an event loop running on this thread.
+    with ThreadPoolExecutor() as pool:
+        return pool.submit(asyncio.run, connect()).result()
+
+
+def key_in(page):
+    return re.search(r'"token":\s*"([^"]+)"', page)[1]
+
+
+def test_only_the_loopback_host_goes_without_a_token():
+    assert token_for("127.0.0.1") is token_for("localhost") is None
+    assert len({token_for("0.0.0.0"), token_for("0.0.0.0"), None}) == 3
+
+
+def test_the_page_and_the_websocket_need_the_token(serve):
+    server = serve(SMALL, token="secret")
+    base = f"http://127.0.0.1:{server.port}"
+    assert server.url == f"{base}/?token=secret"
+    for path in ("/", "/?token=wrong", "/?token=%C3%A9", "/autoload.js?bokeh-autoload-element=1"):
+        with pytest.raises(HTTPError, match="403"):
+            get(base + path)
+    assert "ACK" in first_message(server, base, key_in(get(server.url)))
+    assert first_message(server, base, generate_jwt_token("made-up", signed=False)) is None
+
+
+@pytest.mark.browser
+def test_the_printed_address_works_with_its_token(explorer):
+    assert explorer(SMALL, token="secret").count == 3
+
+
+def test_the_websocket_refuses_another_origin(serve):
+    server = serve(SMALL)
+    with pytest.raises(HTTPClientError, match="403"):
+        first_message(server, "http://elsewhere.invalid", key_in(get(server.url)))
+
+
+def test_a_busy_port_moves_to_a_later_one(serve):
+    first = serve(SMALL)
+    second = serve(SMALL, port=first.port)
+    assert first.port < second.port <= first.port + 100
+    assert "Tradespace" in get(second.url)
+
+
+def test_an_upload_past_the_limit_is_refused_by_the_server_too(monkeypatch):
+    monkeypatch.setattr(sharing, "MOST_UPLOAD_BYTES", 2_000_000)
+    uploads, piece = sharing.Uploads(), base64.b64encode(bytes(1_500_000)).decode()
+    uploads.add(0, "big.csv", 0, piece)
+    with pytest.raises(TradespaceError, match="limited to 2 MB"):
+        uploads.add(0, "big.csv", 1_500_000, piece)
+
+
+def test_the_command_prints_its_address_and_stops_cleanly_on_ctrl_c(tmp_path):
+    SMALL.to_csv(tmp_path / "small.csv", index=False)
+    start = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    start += "from tradespace._cli.main import main; main()"
+    arguments = ["explore", tmp_path / "small.csv", "--port", "0", "--no-browser"]
+    with subprocess.Popen(
+        [sys.executable, "-c", start, *arguments], stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            url = re.search(r"http://127\.0\.0\.1:\d+/$", process.stdout.readline())[0]
+            assert "Tradespace" in get(url)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 0
+        finally:
+            process.kill()
+
+
+def test_a_bad_opening_brush_is_refused_before_anything_is_served():
+    with pytest.raises(TradespaceError, match="Unknown column 'z'"):
+        tradespace.explore(SMALL, where="z < 1", browser=False)
+
+
+def test_in_a_notebook_the_explorer_is_returned_with_its_selection(monkeypatch):
+    monkeypatch.setattr("tradespace._api.explore._is_notebook", lambda: True)
+    monkeypatch.setattr("panel.extension", lambda **_: None)
+    assert list(tradespace.explore(SMALL, where="y <= 2").selection().x) == [2.0, 3.0]
+
+
+@pytest.mark.browser
+def test_rows_appended_while_the_page_is_open_meet_its_brushes(explorer, monkeypatch):
+    pages = []
+
+    def remembered(*arguments, **options):
+        pages.append(Page(*arguments, **options))
+        return pages[-1]
+
+    monkeypatch.setattr("tradespace_explorer.server.Page", remembered)
+    shown = explorer(SMALL)
+    shown.type("Where", "y <= 2")
+    study = pages[0].tab.study
+    grown = study.table.appended(pa.table({"x": [1.5, 2.5], "y": [0.0, 9.0]}))
+    pages[0].show_table(replace(study, table=grown))
+    shown.page.get_by_text("3 of 5 designs").wait_for()
+    assert len(shown.state["brushes"]) == 1

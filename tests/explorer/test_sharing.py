@@ -1,0 +1,155 @@
+"""Downloads, links, uploads and the report, in Chromium."""
+
+import csv
+from urllib.parse import quote
+
+import pandas as pd
+import pyarrow as pa
+import pytest
+from matplotlib.image import imread
+
+import tradespace
+from tradespace_schemas.writing import write_table
+
+pytestmark = pytest.mark.browser
+
+
+def test_a_colleague_sees_what_the_sender_saw(explorer, mars, flyable, tmp_path):
+    sender = explorer(mars)
+    sender.pin_row(0, "cheapest")
+    sender.pin_row(3, "a second\nline")
+    sender.select("Prefer a column", "Total Δv (km/s)")
+    sender.select("Prefer a column", "C3 (km²/s²)")
+    sender.page.get_by_label("Pareto front").check()
+    ranked = flyable.sort_values("dv_total_km_s")
+    sender.type("Total Δv from", str(ranked.dv_total_km_s.iloc[1]))
+    sender.type("Total Δv to", "9")
+    kept = ranked[1:].query("dv_total_km_s <= 9").sort_index()
+
+    as_csv = pd.read_csv(sender.share(tmp_path, "Selection as CSV"))
+    assert list(as_csv.design_id) == list(kept.design_id)
+    assert list(as_csv.dv_total_km_s) == list(kept.dv_total_km_s)
+    shortlist = pd.read_csv(sender.share(tmp_path, "Shortlist as CSV"))
+    assert list(shortlist.design_id) == list(ranked.design_id.iloc[[0, 3]])
+    assert list(shortlist.note) == ["cheapest", "a second\nline"]
+
+    path = sender.share(tmp_path, "Selection as Parquet")
+    expected = pd.concat([kept, ranked[:1]]).sort_index().reset_index(drop=True)
+    pd.testing.assert_frame_equal(pd.read_parquet(path), expected, check_categorical=False)
+    colleague = explorer(path)
+    assert colleague.count == sender.count == len(kept)
+    assert colleague.state | {"pins": []} == sender.state | {"pins": []}
+    for page in (sender, colleague):
+        page.press("Compare")
+    comparisons = [page.page.locator(".comparison").inner_text() for page in (sender, colleague)]
+    assert comparisons[0] == comparisons[1]
+    assert "cheapest" in comparisons[1] and f"Design {ranked.design_id.iloc[3]}" in comparisons[1]
+
+
+def test_the_url_holds_the_view_and_tabs_keep_to_themselves(serve, visit, mars, flyable):
+    url = serve(mars).url
+    first = visit(f"{url}?where={quote('170 <= tof_days <= 190')}")
+    assert first.count == mars.tof_days.between(170, 190).sum()
+    first.select("Colour by", "C3 (km²/s²)")
+    first.page.wait_for_url("**/#view=*")
+    second = visit(first.page.url)
+    assert second.state == first.state
+    second.press("Clear")
+    assert (second.count, first.count) == (len(mars), mars.tof_days.between(170, 190).sum())
+    for broken, reason in (
+        (first.page.url[:-40], "cut off"),
+        (f"{url}?where=tof<1", "Unknown column"),
+    ):
+        page = visit(broken)
+        assert page.count == len(flyable)
+        assert reason in page.page.locator(".notice").inner_text()
+
+
+def test_two_missions_compare_by_source(explorer, mars, flyable, tmp_path):
+    later = tradespace.generate("earth-mars-2007", count=2000)
+    later.to_parquet(tmp_path / "2007.parquet")
+    mars.to_parquet(tmp_path / "2005.parquet")
+    page = explorer(tmp_path / "2005.parquet", tmp_path / "2007.parquet")
+    kept = later.query("status == 'ok' and dv_total_km_s <= 20")
+    assert (page.count, page.state["colour"]) == (len(flyable) + len(kept), "source")
+    page.click(page.on_axis("source", 1))
+    assert page.count == len(kept)
+    page.tile("table").locator("tbody tr").first.click()
+    assert page.card()["source"] == "2007"
+    page.page.locator(".card img").first.wait_for()
+
+
+def test_uploads_open_in_one_tab_and_a_bad_one_loses_nothing(serve, visit, mixed, tmp_path):
+    mixed.to_parquet(large := tmp_path / "large.parquet")
+    mixed[["a", "b"]][:50].fillna(0).to_csv(small := tmp_path / "small.csv", index=False)
+    (cut := tmp_path / "cut.parquet").write_bytes(large.read_bytes()[:5000])
+    url = serve().url
+    page, other = visit(url), visit(url)
+    assert page.page.get_by_text("up to 500 MB").is_visible()
+    with page.page.expect_file_chooser() as chooser:
+        page.press("Choose files…")
+    chooser.value.set_files(large)
+    page.page.get_by_text("of 300,003 designs").wait_for()
+    page.type("Where", "b < 1")
+    page.upload("Open files…", cut)
+    page.page.get_by_text("cut off, damaged").wait_for()
+    assert page.count == (mixed.b < 1).sum()
+    page.upload("Add files to compare…", small)
+    page.page.get_by_text("of 300,053 designs").wait_for()
+    assert page.count == (mixed.b < 1).sum() + (mixed.b[:50] < 1).sum()
+    other.page.reload()
+    other.page.get_by_text("No table is open").wait_for()
+
+
+def test_pictures_and_the_report_stand_alone(explorer, mars, flyable, tmp_path):
+    page = explorer(mars)
+    page.pin_row(0, "the one to beat")
+    save = page.tile("matrix").get_by_role("button", name="Save as a picture")
+    pixels = imread(page.download(tmp_path, save.click))
+    assert pixels.shape[1] == 2 * page.plot("matrix", "plot.width")
+    assert (pixels[..., 3] == 1).all() and (pixels[..., 0] < 0.4).mean() > 0.1
+
+    report, requests = page.page.context.new_page(), []
+    report.on("request", lambda request: requests.append(request.url))
+    report.goto(address := page.share(tmp_path, "Report as HTML").as_uri())
+    text = report.inner_text("body")
+    assert f"{len(flyable):,} of 20,000 designs" in text
+    assert "the one to beat" in text and "Total Δv (km/s): ≤ 20" in text
+    widths = report.locator("img").evaluate_all("all => all.map((image) => image.naturalWidth)")
+    assert len(widths) >= 4 + 3 and all(widths)
+    assert [url for url in requests if not url.startswith("data:")] == [address]
+
+
+def test_a_strangers_file_stays_text(explorer, tmp_path):
+    markup = '<img src=x onerror="window.ran=1"></title><script>window.ran=1</script>'
+    table = pa.table(
+        {markup: [1.5, 2.5], "=1+1": ["=2+2", markup], "__proto__": [3.5, 1.5], "$$x$$": [1, 2]}
+    )
+    view = {
+        "pins": [{"row": 1, "note": "@SUM(1)" + markup}],
+        "brushes": [{"kind": "where", "text": f"__import__('os').mkdir('{tmp_path}/ran')"}],
+        "views": [
+            {"kind": kind, "id": kind, "columns": table.column_names}
+            for kind in ("table", "parallel")
+        ],
+    }
+    metadata = {"mission": {"name": markup}, "view": view}
+    write_table(table, path := tmp_path / "sent.parquet", metadata)
+    page = explorer(path)
+    assert page.count == 2
+    assert page.page.locator("h1").inner_text() == markup
+    assert page.page.locator(".brush .effect").inner_text() == "not applied"
+    assert markup in page.hover(page.on_title(markup))
+    page.tile("table").locator("tbody tr").last.click()
+    assert page.card()["=1+1"] == markup
+
+    with page.share(tmp_path, "Selection as CSV").open(encoding="utf-8-sig") as file:
+        cells = [cell for row in csv.reader(file) for cell in row]
+    assert {"'=1+1", "'=2+2", "'@SUM(1)" + markup} <= set(cells)
+    report = page.page.context.new_page()
+    report.goto(page.share(tmp_path, "Report as HTML").as_uri())
+    assert report.inner_text("h1") == report.title() == markup
+    for shown in (page.page, report):
+        assert shown.evaluate("window.ran") is None
+        assert shown.locator("img[src=x]").count() == 0
+    assert not (tmp_path / "ran").exists()
