@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: run test check bench clean
+PEER := .venv-peer
+ONLY ?= generator routes cluster steering explorer
+
+.PHONY: run test check bench docs datasets clean
 
 # Generate earth-mars-2005 and open the explorer on it. ARGS="--no-browser" passes options on.
 run: $(VENV)/.installed
@@ -17,8 +20,20 @@ check: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The peer has an environment of its own. ONLY=generator, routes, cluster, steering or explorer.
+bench: $(VENV)/.installed-dev $(PEER)/.installed
+	$(BIN)/python -m pip install --quiet 'pymoo>=0.6.1'
+	$(foreach name,$(ONLY),PEER_PYTHON=$(PEER)/$(notdir $(BIN))/python $(BIN)/python benchmarks/$(name).py &&) true
+
+# Rewrite the generated pages of docs/, and the example trade spaces.
+docs: $(VENV)/.installed-dev
+	$(BIN)/python tools/write_docs.py
+
+datasets: $(VENV)/.installed
+	$(BIN)/python tools/write_datasets.py
+
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) $(PEER) build dist
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit("Tradespace needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
@@ -31,3 +46,8 @@ $(VENV)/.installed: pyproject.toml | $(VENV)/pyvenv.cfg
 $(VENV)/.installed-dev: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --editable '.[dev]'
 	@touch $@ $(VENV)/.installed
+
+$(PEER)/.installed:
+	$(PYTHON) -m venv $(PEER)
+	$(PEER)/$(notdir $(BIN))/python -m pip install adam-core==0.6.1
+	@touch $@

@@ -1,5 +1,7 @@
 """The `tradespace` program: its commands, and how it reports."""
 
+import atexit
+import gc
 import importlib
 import io
 import logging
@@ -70,6 +72,10 @@ def _report_plainly() -> None:
 
 def main() -> None:
     _report_plainly()
+    # Importing numba makes objects by the hundred thousand and no garbage. Sweeping them, on the
+    # way in and again on the way out, would take longer than solving 100,000 designs.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="tradespace")
     except TradespaceError as error:

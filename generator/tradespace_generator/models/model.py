@@ -22,6 +22,10 @@ from tradespace_schemas.mission.inputs import leg_prefix
 _BLOCK_ROWS = 16_384
 _UNFLYABLE_KM_S = 1e6
 
+# glibc hands freed memory back to the system, which then faults every page of every block in
+# again, at a third of the model's time. Freeing one large array raises its threshold for good.
+np.empty(30 << 20, np.uint8)
+
 
 class Model:
     """Holds all that it needs, so it can be sent to a worker that has no files.

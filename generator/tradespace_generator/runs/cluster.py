@@ -7,7 +7,7 @@ import logging
 import operator
 import pickle
 import pkgutil
-import time
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -31,59 +31,65 @@ _log = logging.getLogger("tradespace")
 @contextmanager
 def connected(scheduler: Any) -> Iterator["Cluster"]:
     client = scheduler if isinstance(scheduler, distributed.Client) else _connect(scheduler)
+    finished = threading.Event()
     try:
         _check_workers(client)
-        yield Cluster(client)
+        cluster = Cluster(client)
+        threading.Thread(target=cluster.watch, args=[finished], daemon=True).start()
+        yield cluster
     finally:
+        finished.set()
         if client is not scheduler:
-            with suppress(TimeoutError, OSError):
-                client.close(timeout=_CONNECT_S)
+            _close(client)
 
 
 class Cluster:
     def __init__(self, client: Any) -> None:
-        self.client = client
+        self.client, self._threads = client, 1
         self._task: object = None
-        self._window, self._counted_at = 0, -_RECOUNT_S
+        self._recount()
 
     def run(
         self, task: Callable[[Any], Any], items: Sequence[Any], consume: Callable[[Any], object]
     ) -> None:
-        if task is not self._task:
-            # A task and not scattered data, so the scheduler can make it again if a worker dies.
-            self._task = task
-            self._shared = self.client.submit(pickle.loads, pickle.dumps(task), pure=False)
         unsent, waiting = iter(items), deque[Any]()
         try:
             while True:
                 with _explained():
-                    room = self._room(len(waiting))
-                    if batch := list(islice(unsent, room)):
-                        tasks = [self._shared] * len(batch)
+                    if batch := list(islice(unsent, self._room(len(waiting)))):
+                        tasks = [self._shared(task)] * len(batch)
                         waiting += self.client.map(operator.call, tasks, batch, pure=False)
                     if not waiting:
                         return
-                    try:
-                        waiting[0].exception(timeout=_RECOUNT_S)
-                    except TimeoutError:
-                        continue
                     result = waiting.popleft().result()
                 consume(result)
         finally:
             for future in waiting:
                 future.release()
 
+    def watch(self, finished: threading.Event) -> None:
+        """Follows workers as they come and go, while `run` waits for a result."""
+        with suppress(Exception):  # a lost scheduler is for `run` to report
+            while not finished.wait(_RECOUNT_S):
+                self._recount()
+
+    def _recount(self) -> None:
+        before, self._threads = self._threads, sum(self.client.nthreads().values())
+        if before and not self._threads:
+            _log.info("The scheduler has no workers. Waiting for one; Ctrl-C stops.")
+
+    def _shared(self, task: object) -> Any:
+        # A task and not scattered data, so the scheduler can make it again if its worker dies.
+        if task is not self._task:
+            self._task = task
+            self._sent = self.client.submit(pickle.loads, pickle.dumps(task), pure=False)
+        return self._sent
+
     def _room(self, waiting: int) -> int:
         """Finished chunks stay on the workers until their turn, so only so many are asked for."""
-        if time.monotonic() - self._counted_at > _RECOUNT_S:
-            threads = sum(self.client.nthreads().values())
-            if not threads and self._window != _TASKS_PER_THREAD:
-                _log.info("The scheduler has no workers. Waiting for one; Ctrl-C stops.")
-            self._window = _TASKS_PER_THREAD * (threads + 1)
-            self._counted_at = time.monotonic()
-        room = self._window - waiting
+        window = _TASKS_PER_THREAD * (self._threads + 1)
         # A graph costs the scheduler more than a task does, so send several tasks in each.
-        return room if room >= self._window // 3 else 0
+        return window - waiting if window - waiting >= window // 3 else 0
 
 
 def _connect(address: object) -> Any:
@@ -99,6 +105,15 @@ def _connect(address: object) -> Any:
             f"Cannot reach a Dask scheduler at {address} ({error}). Check the address, as in "
             "tcp://host:8786, and that `dask scheduler` is running there."
         ) from None
+
+
+def _close(client: Any) -> None:
+    """Closing a client that has lost its scheduler logs a traceback, which would bury our message."""
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
+    with suppress(TimeoutError, OSError):
+        client.close(timeout=_CONNECT_S)
+    log.disabled = was_disabled
 
 
 def _check_workers(client: Any) -> None:

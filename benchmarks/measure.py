@@ -1,0 +1,97 @@
+"""Timing, the peer's process and the table that every benchmark prints."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from tradespace_generator.models.route import event_dates_us
+from tradespace_generator.runs.job import Job
+
+PROGRAM = [sys.executable, "-m", "tradespace"]
+PEER = [os.environ.get("PEER_PYTHON", sys.executable), str(Path(__file__).with_name("peer.py"))]
+
+
+def least_seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def run(command: Sequence[object]) -> str:
+    return subprocess.run(
+        list(map(str, command)), check=True, capture_output=True, text=True
+    ).stdout
+
+
+def seconds_and_peak_mb(command: Sequence[object]) -> tuple[float, float]:
+    started, peak = time.perf_counter(), 0
+    process = psutil.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, process.memory_info().rss)
+        time.sleep(0.02)
+    if process.returncode:
+        raise RuntimeError(f"{command} failed")
+    return time.perf_counter() - started, peak / 1e6
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For this process and those that it starts, where the system allows it."""
+    process = psutil.Process()
+    cores = process.cpu_affinity() if hasattr(process, "cpu_affinity") else None
+    if cores:
+        process.cpu_affinity(cores[:1])
+    os.environ["RAYON_NUM_THREADS"] = "1"
+    yield
+    del os.environ["RAYON_NUM_THREADS"]
+    if cores:
+        process.cpu_affinity(cores)
+
+
+def save_dates(job: Job, file: Path) -> None:
+    dates_us = event_dates_us(job.model.mission, job.sampler.rows(0, job.count))
+    np.save(file, [job.model.sky.clock.tdb_s(us) / 86400 + 51544.5 for us in dates_us.values()])
+
+
+def rates_in_memory(job: Job, *bodies: str) -> tuple[float, dict]:
+    """Our rows a second and the peer's results on the same dates, once they are seen to agree."""
+    with tempfile.TemporaryDirectory() as folder, one_core():
+        save_dates(job, file := Path(folder, "dates.npy"))
+        peer = json.loads(run([*PEER, "in_memory", file, *bodies]))
+        seconds = least_seconds(lambda: [job.chunk(i)[1] for i in range(job.chunk_count)])
+    ours = job.model.evaluate(job.sampler.rows(job.count - 1000, job.count))
+    for end in ("departure", "arrival"):
+        np.testing.assert_allclose(ours[f"vinf_{end}_km_s"], peer[end], rtol=1e-5)
+    return job.count / seconds, peer
+
+
+def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    machine = f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    print(f"\n## {title} ({machine})\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def versus(name: str, ours: str, other: str, ratio: float, goal: str = "") -> list[str]:
+    """`goal` is such as '>= 6' or '<= 3'."""
+    met = not goal or (ratio >= float(goal[3:]) if goal[0] == ">" else ratio <= float(goal[3:]))
+    return [name, ours, other, f"{ratio:.2f}", goal + ("" if met else ", MISSED")]
+
+
+VERSUS = ["Measure", "Tradespace", "Beside", "Ratio", "Target"]

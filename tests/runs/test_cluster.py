@@ -1,0 +1,110 @@
+import socket
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import tradespace
+from support.runs import GENERATE, assert_unbroken, chunks_kept, unbroken, under_way
+
+pytestmark = pytest.mark.cluster
+FORMS = pytest.mark.parametrize("output", ["out.parquet", "out/"])
+
+
+def test_a_client_gives_the_rows_of_threads(cluster):
+    found = tradespace.generate("earth-mars-2005", count=len(unbroken()), scheduler=cluster.client)
+    pd.testing.assert_frame_equal(found, unbroken(), check_exact=True)
+    done = cluster.client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert len(done) == 2
+    assert min(done.values()) > 0
+
+
+def test_workers_need_none_of_the_users_files(cluster, here):
+    Path("rocket.csv").write_text("c3,mass_kg\n0,5000\n100,1000\n")
+    Path("rocks.csv").write_text("name,epoch,e,a,i,om,w,ma\nRock,2453600.5,.2,1.4,5,10.123,20,30\n")
+    changes = {
+        "vehicle.launcher": "rocket.csv",
+        "arrival.catalog": "rocks.csv",
+        "arrival.body": {"choice": ["rock", "mars"]},
+    }
+    there, local = (
+        tradespace.generate("earth-mars-2005", count=3000, overrides=changes, scheduler=scheduler)
+        for scheduler in (cluster.address, None)
+    )
+    assert there.launch_mass_kg.notna().any()
+    pd.testing.assert_frame_equal(there, local, check_exact=True)
+
+
+def test_guided_samplers_run_there_too(cluster):
+    start = tradespace.generate("earth-mars-2005", count=500)
+    there, local = (
+        tradespace.sample(
+            start, "pareto", pareto="dv_total_km_s,tof_days", count=300, scheduler=scheduler
+        )
+        for scheduler in (cluster.client, None)
+    )
+    pd.testing.assert_frame_equal(there, local, check_exact=True)
+
+
+@FORMS
+def test_a_killed_worker_changes_nothing(cluster, here, output):
+    (doomed,) = cluster.add_workers(1)
+    run = under_way(output, "--scheduler", cluster.address)
+    cluster.kill(doomed)
+    assert run.poll() is None
+    assert run.wait() == 0, run.communicate()
+    assert_unbroken(output)
+
+
+@FORMS
+def test_a_killed_client_resumes(cluster, cli, output):
+    run = under_way(output, "--scheduler", cluster.address)
+    run.kill()
+    run.wait()
+    assert "unfinished" in cli("info", output, code=2).err
+    cli(*GENERATE, "-o", output, "--scheduler", cluster.address, "--resume")
+    assert_unbroken(output)
+
+
+@pytest.mark.timeout(120)
+def test_losing_every_worker_and_then_the_scheduler(own_cluster, cli):
+    (first,) = own_cluster.add_workers(1)
+    run = under_way("out.parquet", "--scheduler", own_cluster.address)
+    own_cluster.kill(first)
+    assert any("no workers" in line for line in iter(run.stderr.readline, ""))
+    own_cluster.scheduler.kill()
+    own_cluster.scheduler.wait()
+    error = run.communicate(timeout=90)[1]
+    assert run.returncode == 2, error
+    assert "Lost the Dask scheduler" in error
+    assert "Traceback" not in error
+    assert chunks_kept("out.parquet") >= 5
+    cli(*GENERATE, "-o", "out.parquet", "--resume")
+    assert_unbroken("out.parquet")
+
+
+@pytest.mark.parametrize(
+    ("version", "message"), [(None, "cannot import Tradespace"), ("0.0.1", "has Tradespace 0.0.1")]
+)
+def test_a_wrong_worker_is_named_before_the_run(cluster, cli, here, version, message):
+    path = cluster.shadowed(f"__version__ = {version!r}") if version else cluster.without_package()
+    (worker,) = cluster.add_workers(1, path)
+    error = cli(*GENERATE, "-o", "out.parquet", "--scheduler", cluster.address, code=2).err
+    cluster.kill(worker)
+    assert message in error
+    assert "tcp://127.0.0.1" in error
+    assert not list(here.iterdir())
+
+
+def test_a_folder_that_the_workers_cannot_see(cluster, cli):
+    error = cli(*GENERATE, "-o", "memory://mine/", "--scheduler", cluster.address, code=2).err
+    assert "workers share" in error
+
+
+def test_an_unreachable_scheduler(cli, here):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        error = cli(*GENERATE, "-o", "out.parquet", "--scheduler", address, code=2).err
+    assert f"Cannot reach a Dask scheduler at {address}" in error
+    assert not list(here.iterdir())
