@@ -6,8 +6,8 @@ It needs Chromium (on PATH, or in TRADESPACE_CHROMIUM), Playwright, HoloViews an
 
 The explorer shows parallel coordinates, a 6 x 6 matrix and 12 histograms. It starts work while
 the mouse is still down, so its clock starts at the drag's one move, just before the release. The
-peer's starts at the release. Each drag selects designs that the last did not, which is the worst
-case for the explorer's recount.
+peer's starts at the release. Each drag selects nearly half of the designs and none of the last
+drag's, so the explorer has to count them all afresh.
 """
 
 import importlib.util

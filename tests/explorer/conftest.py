@@ -4,9 +4,9 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from explorer.driver import CHROMIUM_FLAGS, Driver
 
 import tradespace
+from explorer.driver import CHROMIUM_FLAGS, Driver
 from tradespace_explorer.engine.opening import open_study
 from tradespace_explorer.server import LOOPBACK, Server
 from tradespace_schemas.storage import as_source

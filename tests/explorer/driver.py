@@ -37,6 +37,7 @@ class Driver:
 
     def settle(self):
         """Waits until the server has answered everything, and the answers are drawn."""
+        self.page.bring_to_front()  # A tab behind another paints only once a second.
         self.root.evaluate(
             """async ({ app }) => {
               const painted = () => new Promise(requestAnimationFrame);

@@ -7,7 +7,15 @@ from tradespace_explorer.engine.state import MatrixView
 from tradespace_explorer.engine.tally import Counts
 from tradespace_explorer.views import histograms
 from tradespace_explorer.views.colours import FRONT, GHOST, image, opacity_of
-from tradespace_explorer.views.scene import BINS, MOST_DRAWN_SINGLY, Part, Picture, Scene, Viewport
+from tradespace_explorer.views.scene import (
+    BINS,
+    MOST_DRAWN_SINGLY,
+    MOST_MARKED_SINGLY,
+    Part,
+    Picture,
+    Scene,
+    Viewport,
+)
 
 _FINE_FROM_PX = 150
 _FINE_FROM_DESIGNS = 30_000
@@ -20,7 +28,7 @@ def paint(scene: Scene, view: MatrixView, port: Viewport) -> Picture:
     bins = 2 * BINS if is_fine else BINS
     pairs = list(combinations(range(len(names)), 2)) or [(0, 0)]
     place = partial(scene.places, names)
-    few_on_front = scene.front.count <= MOST_DRAWN_SINGLY
+    few_on_front = scene.front.count <= MOST_MARKED_SINGLY
 
     def inside(part: Part) -> list[Counts]:
         return [counts[:, :-3, :-3] for counts in scene.count(port, part, names, pairs, bins)]

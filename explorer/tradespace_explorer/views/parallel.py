@@ -11,7 +11,15 @@ from tradespace_explorer.engine.state import ParallelView
 from tradespace_explorer.engine.tally import Counts
 from tradespace_explorer.views.colours import FRONT, GHOST, image
 from tradespace_explorer.views.histograms import margin
-from tradespace_explorer.views.scene import BINS, MOST_DRAWN_SINGLY, Part, Picture, Scene, Viewport
+from tradespace_explorer.views.scene import (
+    BINS,
+    MOST_DRAWN_SINGLY,
+    MOST_MARKED_SINGLY,
+    Part,
+    Picture,
+    Scene,
+    Viewport,
+)
 
 Sums = NDArray[np.float32]
 # Heights, with the axis from 0 to 1: designs off either end, or missing, have their own places.
@@ -48,7 +56,7 @@ def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
     def place(rows: Indices) -> NDArray[np.float32]:
         return np.column_stack([heights(scene, view, n, rows) for n in names]).astype(np.float32)
 
-    few_on_front = scene.front.count <= MOST_DRAWN_SINGLY
+    few_on_front = scene.front.count <= MOST_MARKED_SINGLY
     picture: Picture = {
         "axes": [scene.axis(name, port.height / 55) for name in names],
         "span": [_BOTTOM, _TOP],
@@ -59,7 +67,7 @@ def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
     }
     if scene.state.ghosts:
         key = ([scene.scale(name) for name in names], names, view.flipped, width, height)
-        picture |= port.ghosts(key, lambda: image(GHOST, 0.45 * _opacity(sums("all"))))
+        picture |= port.ghosts(key, lambda: image(GHOST, 0.4 * _opacity(sums("all"))))
     if scene.rows.count <= MOST_DRAWN_SINGLY:
         picture["designs"] = scene.designs(scene.rows.indices(), place)
     else:
@@ -74,7 +82,7 @@ def _opacity(sums: Sums) -> NDArray[np.float32]:
     # Lines bunch up at a stepped axis; judged against that peak, all else would fade away.
     weight = np.ascontiguousarray(sums[..., 0])
     usual_peak = max(float(np.median(weight.max(axis=1))), 1e-6)
-    opacity = 0.1 + 0.85 * np.sqrt(np.clip(weight / usual_peak, 0, 1))
+    opacity = 0.26 + 0.69 * np.sqrt(np.clip(weight / usual_peak, 0, 1))
     return np.asarray(opacity * (weight > 1e-3), np.float32)
 
 

@@ -25,6 +25,8 @@ T = TypeVar("T")
 BINS = 60
 # Up to this many designs are drawn one by one; more are drawn from counts of all of them.
 MOST_DRAWN_SINGLY = 2000
+# The same for the front, in the views that draw each of its designs many times over.
+MOST_MARKED_SINGLY = 300
 
 
 class Memory:

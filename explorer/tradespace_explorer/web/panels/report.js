@@ -14,6 +14,7 @@ const STYLE = `
   small { display: block; color: #5d6877; font-weight: 400; }
   table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums; }
   th, td { padding: 3px 12px; border-bottom: 1px solid #edf0f4; text-align: right; }
+  td { white-space: nowrap; }
   th:first-child, .note { text-align: left; } .note { white-space: pre-wrap; max-width: 240px; }
   .best { font-weight: 700; } .front { color: #e84614; } .scrolls { overflow-x: auto; }
   .badge { background: #1c2430; color: #fff; border-radius: 9px; padding: 0 6px; }

@@ -11,7 +11,7 @@ import {
 import { Box, INK, colourAt, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
 
-const MARGIN = { left: 62, top: 32, right: 10, bottom: 22 };
+const MARGIN = { left: 70, top: 32, right: 10, bottom: 22 };
 const GAP_PX = 6;
 
 export class Matrix extends Plot {

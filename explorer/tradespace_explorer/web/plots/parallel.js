@@ -60,8 +60,11 @@ export class Parallel extends Plot {
 
   drawMarks(pen) {
     const { front, pins, focus } = this.picture.marks;
-    pen.context.globalAlpha = clamp(5 / Math.sqrt(front.shape[0]), 0.25, 0.9);
-    eachRow(front, (row) => this.drawLine(pen, row, rgb(this.app.about.front_colour), 1));
+    // A white edge sets the front apart for eyes that do not tell its red from the greens.
+
+    eachRow(front, (row) => this.drawLine(pen, row, "#fff", 3));
+    pen.context.globalAlpha = clamp(9 / Math.sqrt(front.shape[0]), 0.25, 1);
+    eachRow(front, (row) => this.drawLine(pen, row, rgb(this.app.about.front_colour), 1.4));
     pen.context.globalAlpha = 1;
     for (const [rows, colour, width] of [
       [pins, INK, 1.75],
