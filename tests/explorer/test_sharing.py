@@ -52,6 +52,8 @@ def test_the_url_holds_the_view_and_tabs_keep_to_themselves(serve, visit, mars, 
     assert first.count == mars.tof_days.between(170, 190).sum()
     first.select("Colour by", "C3 (km²/s²)")
     first.page.wait_for_url("**/#view=*")
+    first.menu("Share", "Link to this view")
+    assert first.page.get_by_label("Link", exact=True).input_value() == first.page.url
     second = visit(first.page.url)
     assert second.state == first.state
     second.press("Clear")

@@ -38,6 +38,15 @@ def test_the_scatter_boxes_lassoes_zooms_and_fits_a_trend(explorer, mars, flyabl
     assert limits == pytest.approx([150, 300, 7, 12], rel=0.01)
     assert page.count == len(flyable)
 
+    page.press("Pan", page.tile("scatter"))
+    page.drag(page.on_plane("scatter", 220, 9), page.on_plane("scatter", 200, 9))
+    assert page.axis("scatter", "tof_days")[1]["low"] == pytest.approx(170, rel=0.02)
+    page.page.mouse.wheel(0, 100)
+    page.page.wait_for_function(
+        "({ plot }) => plot.picture.axes[0].low < 165",
+        arg=page.tile("scatter").locator(".plot").element_handle(),
+    )
+
     page.press("Box brush", page.tile("scatter"))
     page.drag(page.on_plane("scatter", 180, 8), page.on_plane("scatter", 250, 11))
     days, speeds = (map(float, page.limits(label)[0]) for label in ("Flight time", "Total Δv"))

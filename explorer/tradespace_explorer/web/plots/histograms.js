@@ -6,7 +6,7 @@ import { Box, INK, RULE, eachRow, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
 
 const GHOST = "#dde1e7";
-const LEAST_CELL = { width: 122, height: 84 };
+const LEAST_CELL = { width: 122, height: 80 };
 const OFF_AXIS_SLOTS = 3;
 
 /** The selected designs in each slot, summed over the colours. */

@@ -101,8 +101,8 @@ export class Parallel extends Plot {
   drawOffAxis(pen, axis, index) {
     const [below, above, missing] = this.picture.off_axis[index];
     const [x, style] = [this.axisX(index), { align: "left", size: 10, halo: true }];
-    if (below) pen.text(`${count(below)} less`, x + 4, this.unitY(axis, -0.025), style);
-    if (above) pen.text(`${count(above)} more`, x + 4, this.unitY(axis, 1.025), style);
+    if (below) pen.text(`${count(below)} below`, x + 4, this.unitY(axis, -0.025), style);
+    if (above) pen.text(`${count(above)} above`, x + 4, this.unitY(axis, 1.025), style);
     if (!this.picture.has_missing[index]) return;
     const y = this.heightY(this.picture.missing_height);
     pen.dot(x, y, 3, "#fff", MUTED);
