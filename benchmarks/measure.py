@@ -91,7 +91,7 @@ def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[objec
 def versus(name: str, ours: str, other: str, ratio: float, goal: str = "") -> list[str]:
     """`goal` is such as '>= 6' or '<= 3'."""
     met = not goal or (ratio >= float(goal[3:]) if goal[0] == ">" else ratio <= float(goal[3:]))
-    return [name, ours, other, f"{ratio:.2f}", goal + ("" if met else ", MISSED")]
+    return [name, ours, other, f"{ratio:.3g}", goal + ("" if met else ", MISSED")]
 
 
 VERSUS = ["Measure", "Tradespace", "Beside", "Ratio", "Target"]

@@ -4,7 +4,7 @@ from measure import VERSUS, least_seconds, one_core, print_table, rates_in_memor
 from tradespace_generator.runs.job import Job
 from tradespace_schemas.mission import load_mission
 
-BODIES = "EARTH MARS_BARYCENTER JUPITER_BARYCENTER SATURN_BARYCENTER URANUS_BARYCENTER NEPTUNE_BARYCENTER"
+BODIES = ["EARTH", *(f"{p}_BARYCENTER" for p in ("MARS", "JUPITER", "SATURN", "URANUS", "NEPTUNE"))]
 FOUR_FLYBYS = {
     "departure": {"body": "earth", "date": ["1977-08-10", "1977-09-25"]},
     "flyby": [
@@ -37,7 +37,7 @@ def rate(changes: dict) -> float:
 
 
 if __name__ == "__main__":
-    ours, peer = rates_in_memory(Job(load_mission(FOUR_FLYBYS)), *BODIES.split())
+    ours, peer = rates_in_memory(Job(load_mission(FOUR_FLYBYS)), *BODIES)
     beside = f"adam-core {peer['rate']:,.0f}/s"
     rows = [versus("Four flybys, one core", f"{ours:,.0f}/s", beside, ours / peer["rate"], ">= 5")]
     plain = rate({})

@@ -20,7 +20,7 @@ spice.furnsh(str(Path(__file__).with_name("constants.tpc")))
 NAMES = "mercury venus earth mars jupiter saturn uranus neptune pluto"
 NUMBER = {name: n for n, name in enumerate(NAMES.split(), 1)} | {"earth-moon-barycenter": 3}
 SUN_GM = spice.gdpool("BODY10_GM", 0, 1)[0]
-AU_KM = spice.convrt(1, "AU", "KM")
+AU_KM = 149_597_870.7  # IAU 2012, as in Horizons; SPICE's own is older
 TO_ECLIPTIC = spice.pxform("J2000", "ECLIPJ2000", 0)
 
 

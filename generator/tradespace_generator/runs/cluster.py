@@ -108,7 +108,7 @@ def _connect(address: object) -> Any:
 
 
 def _close(client: Any) -> None:
-    """Closing a client that has lost its scheduler logs a traceback, which would bury our message."""
+    """A client that has lost its scheduler logs a traceback, which would bury our message."""
     log = logging.getLogger("distributed.client")
     was_disabled, log.disabled = log.disabled, True
     with suppress(TimeoutError, OSError):

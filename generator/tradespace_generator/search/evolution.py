@@ -8,8 +8,9 @@ from tradespace_generator.astro.compiled import Array
 from tradespace_generator.search.goals import ELITE, Goal, values_for
 from tradespace_generator.search.space import Space, Trial
 
-_FRESH_SHARE = 0.1
-_JITTER_DECADES = (-4.0, -1.0)
+_FRESH_SHARE = 0.05
+_LEAST_ALLOWED = 30
+_JITTER_DECADES = (-3.5, -0.7)
 
 
 def evolve(
@@ -18,14 +19,14 @@ def evolve(
     """Without end. Until enough designs are allowed, those nearest to it are the parents."""
     pool, dimensions = _Pool(goal, len(space.axes)), len(space.axes)
     if seeds:
-        pool.admit(seeds, rng)
+        pool.admit(seeds)
     while True:
         fresh = size if pool.points.shape[1] < 4 else round(_FRESH_SHARE * size)
         points = np.hstack(
             [rng.random((dimensions, fresh)), _children(pool.points, size - fresh, rng)]
         )
         trial = space.try_points(points)
-        pool.admit(trial, rng)
+        pool.admit(trial)
         yield trial
 
 
@@ -34,13 +35,13 @@ class _Pool:
         self.goal, self.points = goal, np.empty((dimensions, 0))
         self.values, self.shortfall = np.empty((len(goal.columns), 0)), np.empty(0)
 
-    def admit(self, trial: Trial, rng: np.random.Generator) -> None:
+    def admit(self, trial: Trial) -> None:
         new = values_for(self.goal, trial.batch)
         points, values = np.hstack([self.points, trial.points]), np.hstack([self.values, new])
         shortfall = np.append(self.shortfall, trial.shortfall + np.isnan(new).any(axis=0))
         allowed = np.flatnonzero(shortfall == 0)
-        if len(allowed) > ELITE:
-            kept = allowed[self.goal.survivors(values[:, allowed], rng)]
+        if len(allowed) >= _LEAST_ALLOWED:
+            kept = allowed[self.goal.survivors(values[:, allowed])]
         else:
             kept = shortfall.argsort(kind="stable")[:ELITE]
         self.points, self.values, self.shortfall = points[:, kept], values[:, kept], shortfall[kept]
@@ -55,4 +56,7 @@ def _children(parents: Array, count: int, rng: np.random.Generator) -> Array:
     step = 10 ** rng.uniform(-1.3, 0, count) * (plus - minus)
     jitter = 10 ** rng.uniform(*_JITTER_DECADES, count) * rng.standard_normal(base.shape)
     moved = base + step + jitter * (rng.random(base.shape) < 0.5)
+    # Half move only some inputs, since the best orbit hardly depends on the best dates.
+    kept = (rng.random(count) < 0.5) & (rng.random(base.shape) < 0.6)
+    moved = np.where(kept & ~kept.all(axis=0), base, moved)
     return np.asarray(np.clip(moved + 1e-9 * rng.standard_normal(base.shape), 0, 1))

@@ -15,14 +15,14 @@ from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission.distributions import read_number
 
 ELITE = 120
-_MOST_ON_FRONT = 1500
+_LEAST_PARENTS = 30
 
 
 class Goal(Protocol):
     @property
     def columns(self) -> list[str]: ...
 
-    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+    def survivors(self, values: Array) -> Array:
         """Indices into `values`, which has a row for each column and a column for each design."""
 
 
@@ -60,7 +60,7 @@ class Attractor(_Scaled):
         offsets = (values - self.target()[:, None]) * self.per_scale(values)[:, None]
         return np.asarray(np.linalg.norm(offsets, axis=0))
 
-    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+    def survivors(self, values: Array) -> Array:
         return self.costs(values).argsort(kind="stable")[:ELITE]
 
 
@@ -73,7 +73,7 @@ class Preference(_Scaled):
             raise TradespaceError("Every weight is zero. Give at least one column a weight.")
         return np.asarray(-(weights * self.per_scale(values)) @ values)
 
-    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+    def survivors(self, values: Array) -> Array:
         return self.costs(values).argsort(kind="stable")[:ELITE]
 
 
@@ -87,16 +87,27 @@ class Pareto:
     def columns(self) -> list[str]:
         return list(self.directions)
 
-    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+    def survivors(self, values: Array) -> Array:
         signs = [-1.0 if direction == "max" else 1.0 for direction in self.directions.values()]
         costs = values.T * signs
         front = np.flatnonzero(moocore.is_nondominated(costs))
-        if len(front) < ELITE:  # too few to breed from, so the next fronts join them
-            return np.asarray(moocore.pareto_rank(costs).argsort(kind="stable")[:ELITE])
-        if len(front) <= _MOST_ON_FRONT:
-            return front
-        extremes = front[costs[front].argmin(axis=0)]
-        return np.union1d(extremes, rng.choice(front, _MOST_ON_FRONT, replace=False))
+        if len(front) < _LEAST_PARENTS:  # too few to breed from, so the next fronts join them
+            return np.asarray(moocore.pareto_rank(costs).argsort(kind="stable")[:_LEAST_PARENTS])
+        # A few at a time, since each one dropped makes room for its neighbours.
+        while len(front) > ELITE:
+            kept = max(ELITE, len(front) * 9 // 10)
+            front = front[(-_room(costs[front])).argsort(kind="stable")[:kept]]
+        return front
+
+
+def _room(costs: Array) -> Array:
+    """Deb's crowding distance: the gap between each design's neighbours on the front."""
+    room = np.zeros(len(costs))
+    for column in costs.T:
+        order = column.argsort(kind="stable")
+        room[order[1:-1]] += (column[order[2:]] - column[order[:-2]]) / (np.ptp(column) or 1.0)
+        room[order[[0, -1]]] = np.inf
+    return room
 
 
 def values_for(goal: Goal, batch: Any) -> Array:

@@ -20,7 +20,7 @@ _MOST_WALKERS = 4000
 class _Anywhere:
     columns: list[str] = field(default_factory=list)
 
-    def survivors(self, values: Array, rng: np.random.Generator) -> Array:
+    def survivors(self, values: Array) -> Array:
         return np.arange(values.shape[1])
 
 

@@ -1,0 +1,123 @@
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tradespace import TradespaceError
+from tradespace_schemas.where import Interval, parse, quote_column
+
+_rng = np.random.default_rng(4)
+FRAME = pd.DataFrame(
+    {
+        "a": _rng.choice([-2.5, 0, 1, 3, 20, np.nan], 200),
+        "b": _rng.normal(0, 5, 200),
+        "my col": _rng.integers(-3, 4, 200).astype(float),
+        "kind": _rng.choice(["x", "y", None], 200),
+        "day": pd.to_datetime(
+            _rng.choice(["2005-08-01", "2005-08-17", "2006-01-01", None], 200), utc=True
+        ),
+    }
+)
+NAIVE = FRAME.assign(day=FRAME.day.dt.tz_localize(None))  # pandas reads a bare date as naive
+TABLE = pa.Table.from_pandas(FRAME)
+
+columns = st.sampled_from(["a", "b", "`my col`"])
+numbers = st.sampled_from(["0", "1", "2.5", ".5", "1e1", "3"])
+orders = st.sampled_from(["<", "<=", ">", ">=", "==", "!="])
+terms = st.recursive(
+    columns,
+    lambda inner: st.one_of(
+        st.builds("{} {} {}".format, inner, st.sampled_from("+-*/"), inner | numbers),
+        st.builds("({})".format, inner),
+        st.builds("abs({})".format, inner),
+        st.builds("-{}".format, inner),
+        st.builds("{} ** 2".format, columns),
+    ),
+    max_leaves=5,
+)
+conditions = st.recursive(
+    st.one_of(
+        st.builds("{} {} {}".format, terms, orders, terms | numbers),
+        st.builds("{} {} {} {} {}".format, numbers, orders, terms, orders, numbers),
+        st.builds("day {} '2005-08-17'".format, st.sampled_from(["<", "<=", ">", ">="])),
+        st.sampled_from(["kind == 'x'", 'kind != "y"', "kind in ('x', 'z')", "a not in [0, 1]"]),
+    ),
+    lambda inner: st.one_of(
+        st.builds("{} {} {}".format, inner, st.sampled_from(["and", "or"]), inner),
+        st.builds("not {}".format, inner),
+        st.builds("({})".format, inner),
+    ),
+    max_leaves=5,
+)
+
+
+@settings(max_examples=500)
+@given(conditions)
+def test_masks_are_pandas(text):
+    expression, expected = parse(text), NAIVE.eval(text, engine="python").to_numpy()
+    np.testing.assert_array_equal(expression.mask(TABLE), expected)
+    np.testing.assert_array_equal(expression.mask(FRAME), expected)
+    np.testing.assert_array_equal(expression.shortfall(TABLE) == 0, expected)
+    np.testing.assert_array_equal(
+        np.all([c.mask(TABLE) for c in expression.clauses()], axis=0), expected
+    )
+
+
+PIECES = "a day kind 1 1e999 0 '2005-08-17' 'x' ( ) [ ] , < == != and or not in + - * / % ** abs isnull ` ' ."
+
+
+@settings(max_examples=2500)
+@given(st.lists(st.sampled_from(PIECES.split()), max_size=7).map(" ".join) | st.text(max_size=20))
+def test_any_text_gives_a_mask_or_a_clear_error(text):
+    with suppress(TradespaceError):
+        mask = parse(text).mask(TABLE)
+        assert (mask.dtype, mask.shape) == (bool, (200,))
+
+
+def test_dates_and_nulls():
+    for text, expected in {
+        "isnull(a) or isnull(kind) or isnull(day)": FRAME.isna().any(axis=1),
+        "day - '1 Aug 2005' > 10": FRAME.day > "2005-08-11",
+        "day + 16 == '2005-229'": FRAME.day == "2005-08-01",
+    }.items():
+        assert list(parse(text).mask(TABLE)) == list(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a = 1", "Write '=='"),
+        ("a > 1 & b > 1", "Write 'and'"),
+        ("day > 2005-08-17", "in quotes"),
+        ("day > '06/07/2005'", "ambiguous"),
+        ("day > 5", "compares a date with a number"),
+        ("knid == 'x'", "Did you mean 'kind'"),
+        ("a + 1", "not a condition"),
+        ("__import__('os').getcwd() == 1", "one of the functions"),
+        ("a.real > 1", "found '.'"),
+        ("(" * 31 + "a > 1" + ")" * 31, "limit of 30"),
+        ("not " * 2000 + "a > 1", "limit of 30"),
+        ("a > 1 or " * 2000 + "a > 1", "limit is 10,000"),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_refusals(text, message):
+    with pytest.raises(TradespaceError, match=message):
+        parse(text).mask(TABLE)
+
+
+def test_the_longest_and_deepest_allowed():
+    assert parse("+".join(["b"] * 4000) + " > 0").mask(TABLE).sum() == (FRAME.b > 0).sum()
+    assert parse("(" * 30 + "b > 0" + ")" * 30).mask(TABLE).sum() == (FRAME.b > 0).sum()
+
+
+def test_intervals_and_quoting():
+    assert parse("170 <= x < 190").interval() == Interval("x", 170, 190, False, True)
+    assert parse("-5 > x").interval() == Interval("x", None, -5, False, True)
+    assert parse("abs(x) < 5").interval() is None
+    for name in ("plain", "and", "a`b", "Δv (km/s)", "1st"):
+        assert parse(f"{quote_column(name)} > 0").columns == (name,)
