@@ -5,7 +5,7 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PEER := .venv-peer
 ONLY ?= generator routes cluster steering explorer
 
-.PHONY: run test check bench docs datasets clean
+.PHONY: run test check test-oldest check-install bench docs datasets clean
 
 # Generate earth-mars-2005 and open the explorer on it. ARGS="--no-browser" passes options on.
 run: $(VENV)/.installed
@@ -20,9 +20,19 @@ check: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The tests again, on the lowest version of each dependency that pyproject.toml allows.
+test-oldest:
+	$(PYTHON) -m venv .venv-oldest
+	$(PYTHON) tools/oldest.py > .venv-oldest/constraints.txt
+	PIP_CONSTRAINT=.venv-oldest/constraints.txt $(MAKE) test VENV=.venv-oldest
+
+# Install a wheel (or FROM=git) in a new environment elsewhere, and run the demo offline.
+check-install:
+	$(PYTHON) tools/check_install.py $(or $(FROM),wheel)
+
 # The peer has an environment of its own. ONLY=generator, routes, cluster, steering or explorer.
 bench: $(VENV)/.installed-dev $(PEER)/.installed
-	$(BIN)/python -m pip install --quiet 'pymoo>=0.6.1'
+	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(foreach name,$(ONLY),PEER_PYTHON=$(PEER)/$(notdir $(BIN))/python $(BIN)/python benchmarks/$(name).py &&) true
 
 # Rewrite the generated pages of docs/, and the example trade spaces.
@@ -33,7 +43,7 @@ datasets: $(VENV)/.installed
 	$(BIN)/python tools/write_datasets.py
 
 clean:
-	rm -rf $(VENV) $(PEER) build dist
+	rm -rf $(VENV) $(PEER) .venv-oldest build dist
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit("Tradespace needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

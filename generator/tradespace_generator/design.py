@@ -8,6 +8,8 @@ import numpy as np
 
 from tradespace_generator.astro import kepler
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.assists import Encounter
+from tradespace_generator.models.ends import Terminal
 from tradespace_generator.models.given import inputs_from_row, windows_of
 from tradespace_generator.models.legs import Arc
 from tradespace_generator.models.model import Model
@@ -29,11 +31,14 @@ class Design:
         return [arc for leg in self.flight.legs for arc in leg.arcs]
 
     @property
+    def visits(self) -> list[Terminal | Encounter]:
+        flight = self.flight
+        return [flight.departure.terminal, *flight.encounters, flight.arrival.terminal]
+
+    @property
     def body_names(self) -> list[str]:
         """In order of flight, spelled for a reader."""
-        flight = self.flight
-        stops = [flight.departure.terminal, *flight.encounters, flight.arrival.terminal]
-        return [at.stop.name.title() if at.stop.planet else at.stop.name for at in stops]
+        return [at.stop.name.title() if at.stop.planet else at.stop.name for at in self.visits]
 
     def require_path(self) -> None:
         if self.values["dv_total_km_s"] is None:

@@ -60,7 +60,7 @@ def _is_solved(table: Any) -> bool:
 
 def _with_input_names(table: Any, mission: Mission) -> Any:
     """Headers in any case and spacing, or as keys of the mission such as arrival.eccentricity."""
-    spellings = {}
+    spellings: dict[str, str] = {}
     for name, (key, _domain) in settable_inputs(mission).items():
         spellings |= {folded(key): name, name: name}
     names = [spellings.get(folded(header), header) for header in table.schema.names]

@@ -195,7 +195,7 @@ GROUPS: dict[str, list[Column]] = {
         Column("flybyN_bend_deg", "Flyby N bend", "deg", "Angle between the two asymptotes"),
         *_leg("flybyN_", "Flyby N", "the leg to flyby N"),
     ],
-    "Added while exploring": [
+    "Added by the explorer and the guided samplers": [
         _category("batch", "Batch", "The sampling run that made the design"),
         _category("source", "Source", "The file that the design came from"),
     ],

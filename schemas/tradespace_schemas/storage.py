@@ -11,15 +11,16 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from tradespace_datasets import example_files
 from tradespace_schemas import metadata as meta
 from tradespace_schemas.errors import TradespaceError, unknown
-
-Location = str | os.PathLike[str]
+from tradespace_schemas.output import Location
 
 # The marker is not Parquet, on purpose: pandas, Polars and DuckDB then refuse the folder too.
 UNFINISHED_MARKER = "UNFINISHED.parquet"
 UNFINISHED_SUFFIX = ".unfinished"
 MANIFEST = "_tradespace.json"
+_EXAMPLE = "example:"
 _BATCH_ROWS = 131_072
 
 
@@ -65,7 +66,7 @@ def filesystem(location: Location) -> tuple[Any, str]:
 
 def open_source(location: Location) -> Source:
     name = os.fspath(location)
-    fs, path = filesystem(location)
+    fs, path = filesystem(_example(name) if name.startswith(_EXAMPLE) else location)
     with _reading(name):
         if fs.isdir(path):
             return _open_folder(fs, path, name)
@@ -122,6 +123,13 @@ def to_frame(table: Any, metadata: meta.Metadata) -> Any:
     frame = table.replace_schema_metadata().to_pandas()
     frame.attrs = {meta.KEY: meta.stamped(metadata, table.schema.names)} if metadata else {}
     return frame
+
+
+def _example(name: str) -> Location:
+    examples = {_EXAMPLE + mission: path for mission, path in example_files().items()}
+    if name not in examples:
+        raise unknown("example", name, examples)
+    return examples[name]
 
 
 def _is_parquet(head: bytes, name: str) -> bool:

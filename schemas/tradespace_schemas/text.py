@@ -1,6 +1,7 @@
 """The one way from a file's bytes to text, whatever saved it."""
 
 import codecs
+import locale
 import re
 import warnings
 from pathlib import Path
@@ -31,18 +32,19 @@ def read_bytes(path: str | Path, most_bytes: int | None = None) -> bytes:
 
 
 def decode(data: bytes, name: str) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
+    """Text with plain line ends, from UTF-8, UTF-16, UTF-32 or a Windows code page."""
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        text = "\0" if encoding else data.decode("cp1252", errors="replace")
-        if "\0" not in text:
-            _warn_of_code_page(text, name)
+        text = "\0" if encoding else _guessed(data, name)
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text or (data and not text and encoding is None and b"\0" in data):
         raise TradespaceError(f"{name} is not a text file, or is damaged. Save it as UTF-8 text.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```"):  # copied from a page with its fence; the line numbers stay
+        text = "\n" + text.partition("\n")[2].rstrip().removesuffix("```")
+    return text
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -57,11 +59,18 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _warn_of_code_page(text: str, name: str) -> None:
-    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-    warnings.warn(
-        f"{name} is not UTF-8, so it was read as Windows-1252. If "
-        f"{example[0] if example else ''!r} is spelled wrongly, save the file as UTF-8.",
-        TradespaceWarning,
-        stacklevel=2,
-    )
+def _guessed(data: bytes, name: str) -> str:
+    """A file does not say which code page it is in, so the user is told which was taken."""
+    text, encoding = data.decode("utf-8", errors="replace"), "UTF-8 with stray bytes"
+    if 2 * text.count("\ufffd") > len(re.findall(r"[^\x00-\x7f]", text)):
+        own = locale.getencoding()
+        encoding = own if re.fullmatch(r"cp\d{3,4}", own) else "Windows-1252"
+        text = data.decode(encoding, errors="replace")
+    if "\0" not in text and (example := re.search(r"\w{0,20}[^\x00-\x7f]\S{0,20}", text)):
+        warnings.warn(
+            f"{name} is not plain UTF-8, and was read as {encoding}. If {example[0]!r} is "
+            "spelled wrongly, save the file as UTF-8.",
+            TradespaceWarning,
+            stacklevel=2,
+        )
+    return text

@@ -34,6 +34,12 @@ def test_a_windows_code_page_is_read_and_named(here):
         assert load_mission("m.toml").name == "Terre à Mars, 2005"
 
 
+def test_a_word_processors_quotes_and_spaces(here):
+    text = TEXT.replace('body = "mars"', "body\u00a0= “mars”")
+    Path("m.toml").write_text(text, "utf-8")
+    assert load_mission("m.toml").written() == CLEAN
+
+
 def test_letter_case_and_native_dates(here):
     text = TEXT.replace("[arrival]", "[Arrival]").replace("periapsis_km", "Periapsis_KM")
     text = (

@@ -31,6 +31,7 @@ def test_encodings(encoding):
     "text",
     [
         "departure_utc;capture_periapsis_km;note\n17.08.2005;4.000,5;café\n06.09.2005;12.000;\n",
+        "```csv\n" + CLEAN.replace("note\n", "note\nUTC,[km],\n") + "```\n",
         "sep=;\ndeparture_utc;capture_periapsis_km;note\n2005-229;4000,5;café\n2005-249;12 000;#N/A\n",
         "Departure UTC\t CAPTURE_PERIAPSIS_KM \tnote\n17/08/2005\t4000.5\tcafé\n06/09/2005\t1.2E+04\n",
         'My designs,,,\nsaved in May,,,\n,,,\ndeparture_utc,capture_periapsis_km,note,\n,,,\n8/17/2005,"4,000.5",café,\n\n9/6/2005,"12,000",#REF!,\n,,,\n',
@@ -39,6 +40,15 @@ def test_encodings(encoding):
 )
 def test_an_ordinary_file_is_the_clean_one(text):
     assert read(text) == read(CLEAN)
+
+
+def test_a_stray_byte_spoils_only_itself():
+    with pytest.warns(tradespace.TradespaceWarning, match="stray bytes"):
+        assert parse_table("a\nGövâ\n".encode() + b"x\x92\n", "t.csv")["a"][0].as_py() == "Gövâ"
+
+
+def test_each_column_may_prove_its_own_decimal_mark():
+    assert read("a;b\n1,5;.075\n2,250;1.125\n") == {"a": [1.5, 2.25], "b": [0.075, 1.125]}
 
 
 def test_a_workbook():
@@ -68,7 +78,7 @@ def test_error_cells_are_nulls_and_codes_stay_text():
     ("text", "message"),
     [
         ("a;b\n7.000;1\n", "decimal mark or a thousands mark"),
-        ("a;b\n1,5;2.5\n", "one kind of decimal mark"),
+        ("a;b\n1,5;1\n2.5;1\n", "one kind of decimal mark"),
         ("a,b\n1,2\n3,4\n5,6,7\n", "Row 3 of t.csv has 3 cells"),
         ("\n\n", "holds no table"),
         ("a,b\n\0\0\1", "not a text file"),

@@ -197,6 +197,7 @@ def hohmann(target, capture_radii=1.1):
 
 
 def lecture_cases() -> Iterator[Case]:
+    notes = {"saturn": "That time needs Saturn at 9.58 au; its mean distance is 9.54"}
     more = {
         "mercury": [Figure("arrival_soi_km", 1.13e5, "1%")],
         "venus": [Figure("arrival_soi_km", 6.17e5, "1%"), Figure("departure_soi_km", 9.24e5, "1%")],
@@ -222,7 +223,10 @@ def lecture_cases() -> Iterator[Case]:
         ("mercury", 7.5, 105), ("venus", 2.5, 146), ("mars", 2.9, 259), ("jupiter", 8.8, 998),
         ("saturn", 10.3, 2222),
     ]:  # fmt: skip
-        figures = [Figure("vinf_departure_km_s", vinf, 0.05), Figure("tof_days", days, "0.7%")]
+        figures = [
+            Figure("vinf_departure_km_s", vinf, 0.05),
+            Figure("tof_days", days, "0.7%", notes.get(target, "")),
+        ]
         source = f"Kerschen, Astrodynamics, lecture 8: Hohmann transfer to {target.title()}"
         yield Case(source, hohmann(target, 6), figures + more.get(target, []))
     yield Case("The same: Neptune", hohmann("neptune"), [Figure("arrival_soi_km", 8.67e7, "1%")])

@@ -1,3 +1,4 @@
+import os
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location, MissionLike, Overrides
@@ -24,8 +25,8 @@ def evaluate(
 
     solved = evaluated(mission, designs, overrides, workers)
     frame: pd.DataFrame = to_frame(solved.read(), solved.metadata)
-    if hasattr(designs, "attrs"):
-        frame.index = designs.index  # type: ignore[union-attr]
+    if not isinstance(designs, str | os.PathLike):
+        frame.index = designs.index
     return frame
 
 

@@ -40,8 +40,7 @@ def quantity(value: Any, unit: str = "") -> str:
     if unit == "UTC" and isinstance(value, str) and value.endswith("Z"):
         return f"{format_date(parse_date(value), exact=False)} UTC"
     if isinstance(value, float):
-        size = abs(value)
-        digits = 0 if size >= 1e6 else 1 if size >= 1e3 else _DIGITS.get(unit, 4)
+        digits = 0 if abs(value) >= 1e6 else _DIGITS.get(unit, 4)
         value = f"{value:,.{digits if unit or value % 1 else 0}f}"
     return f"{value} {unit}".rstrip()
 

@@ -112,6 +112,6 @@ def _daily_best(plane: DatePlane, launches_us: Any, arrivals_us: Any) -> dict[fl
 
 
 def _frame(plane: DatePlane, points: int) -> Frame:
-    grid = plane.whole_grid(points)
+    grid = plane.whole_grid(points // 2 if plane.model.is_slow else points)
     drawn = {name: grid[name] for name in (*_DRAWN, plane.column)}
     return Frame(drawn, plane.minima(grid), plane.held_inputs())

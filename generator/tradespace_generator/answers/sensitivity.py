@@ -46,7 +46,10 @@ def sensitivities(burnout: Burnout, target_km: Array, tof_s: float) -> dict[str,
         v_km_s = burnout.nudged_v_km_s(*errors)
         orbit = Orbit.through(burnout.r_km, v_km_s, SUN_GM_KM3_S2)
         reached_km = orbit.radius_km(orbit.anomaly_rad(target_km))
-        return np.append(coast(burnout.r_km, v_km_s, np.array([tof_s]))[:3], np.log(reached_km))
+        return np.append(
+            coast(burnout.r_km, v_km_s, np.array([tof_s]))[:3],
+            reached_km / np.linalg.norm(target_km),
+        )
 
     by_radius, by_speed = ((outcome(e) - outcome(-e)) / (2 * _NUDGE) for e in _NUDGE * np.eye(2))
     return {

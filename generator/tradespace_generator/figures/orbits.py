@@ -33,11 +33,10 @@ def draw_transfer(axes: Any, design: Design) -> None:
             axes.plot(
                 *_flat_au(leg.arcs[0].end.r_km), "D", ms=5, color=ORANGE, label=label, zorder=4
             )
-    visits = [flight.departure.terminal, *flight.encounters, flight.arrival.terminal]
     between = [(GREEN, style.PINK, style.SKY, GREY)[i % 4] for i in range(len(flight.encounters))]
     colours, drawn = [BLUE, *between, VERMILION], set()
     for visit, name, utc_us, colour in zip(
-        visits, design.body_names, flight.dates_us.values(), colours, strict=True
+        design.visits, design.body_names, flight.dates_us.values(), colours, strict=True
     ):
         if name not in drawn:
             orbit = Orbit.through(visit.state.r_km, visit.state.v_km_s, SUN_GM_KM3_S2)

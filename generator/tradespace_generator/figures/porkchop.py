@@ -73,7 +73,7 @@ def _figure(plane: DatePlane, frame: Frame, levels: Any, period: dict[str, Any] 
     bands = axes.contourf(
         x, y, shown(column.name), levels, cmap=colours, norm=BoundaryNorm(levels, colours.N)
     )
-    bar = figure.colorbar(bands, ax=axes, shrink=0.8, aspect=30, pad=0.02)
+    bar = figure.colorbar(bands, ax=axes, ticks=levels, shrink=0.8, aspect=30, pad=0.02)
     bar.set_label(column.title, fontsize=9)
     bar.ax.tick_params(labelsize=8)
     lines = Contours(axes, x, y, [_place(best) for best in frame.minima])

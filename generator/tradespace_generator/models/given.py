@@ -72,7 +72,7 @@ def read_cells(table: Any, column: str, domain: Domain, name: str) -> Any:
         values = np.ma.masked_where(np.isnan(found), found)
     wrong = (values < domain.low) | (values > domain.high)
     wrong |= (values % 1 != 0) if domain.kind == "whole" else False
-    for row in np.flatnonzero(wrong.filled(False))[:1]:
+    for row in np.flatnonzero(np.ma.filled(wrong, False))[:1]:
         _read(domain, table[column][int(row)].as_py(), int(row), column, name)
     return values
 

@@ -41,6 +41,12 @@ class Model:
         self.labels |= {f"{leg_prefix(name)}branch": BRANCH.words for name in mission.legs}
         self.labels |= {"status": STATUSES, "launch_limit": LAUNCH_LIMITS}
 
+    @property
+    def is_slow(self) -> bool:
+        """Whether each design takes a search, and so ten or a hundred times as long."""
+        mission = self.mission
+        return mission.model == "soi" or any(leg.midcourse for leg in mission.legs.values())
+
     def evaluate(self, inputs: Columns) -> Columns:
         """Every column but design_id, in the order of a file."""
         count, out = len(inputs["departure_utc"]), Columns()

@@ -72,10 +72,8 @@ class Job:
 
     def _usual_chunk_rows(self) -> int:
         """Enough chunks for a progress bar to move, and none that takes more than seconds."""
-        mission = self.model.mission
-        slow = mission.model == "soi" or any(leg.midcourse for leg in mission.legs.values())
         least, most = _CHUNK_ROWS
-        return least if slow else min(max(self.count // 8, least), most)
+        return least if self.model.is_slow else min(max(self.count // 8, least), most)
 
 
 def _chosen(columns: Sequence[str] | None, names: list[str]) -> list[str]:

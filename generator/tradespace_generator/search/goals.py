@@ -42,7 +42,7 @@ class _Scaled:
         for name, row in zip(self.amounts, values, strict=True):
             if not self.scales.get(name):
                 self.scales[name] = float(np.ptp(np.quantile(row, [0.05, 0.95]))) or 1.0
-        return 1 / np.array([self.scales[name] for name in self.amounts])
+        return np.array([1 / self.scales[name] for name in self.amounts])
 
 
 class Attractor(_Scaled):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.optimize import differential_evolution, minimize
+from scipy.optimize import Bounds, differential_evolution, minimize
 from scipy.stats import qmc
 
 from tradespace_generator.astro.compiled import Array
@@ -41,9 +41,10 @@ class Optimizer:
     def run(self, seed: int) -> Any:
         """The best allowed design as a batch of one row, or None."""
         rng, size = np.random.default_rng(seed), len(self.space.axes)
+        vectorised: Any = self._energies  # scipy's stubs know only a function of one point
         differential_evolution(
-            self._energies,
-            [(0, 1)] * size,
+            vectorised,
+            Bounds(np.zeros(size), np.ones(size)),
             strategy="rand1bin",
             init=self._first_population(rng),
             mutation=(0.4, 0.9),

@@ -69,7 +69,12 @@ def read_curve(path: Path) -> dict[str, Any]:
     if re.search(r"(^|_)(lbs?|lbm|t|tonnes?|tons?)$", folded(mass[0])):
         raise TradespaceError(f"The column {mass[0]!r} of {path} is not in kg. Convert it.")
     columns = (numbers(table, name, str(path)).to_pylist() for name in (c3[0], mass[0]))
-    points = sorted({point for point in zip(*columns, strict=True) if None not in point})
+    rows = list(zip(*columns, strict=True))
+    if halves := [number for number, row in enumerate(rows, 1) if row.count(None) == 1]:
+        raise TradespaceError(
+            f"Row {halves[0]} of {path} lacks its C3 or its mass. Fill it in, or remove the row."
+        )
+    points = sorted({row for row in rows if None not in row})
     return {
         "name": path.stem,
         "source": path.name,

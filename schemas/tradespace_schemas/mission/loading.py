@@ -18,6 +18,9 @@ from tradespace_schemas.text import decode, read_bytes
 
 MOST_BYTES = 1_000_000
 
+# What word processors and web pages put in place of spaces and quotes.
+_TYPESET = str.maketrans("\u00a0“”„‘’", ' """\'\'')
+
 MissionSource = str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -80,6 +83,8 @@ def parse_toml(text: str, name: str) -> Raw:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        if (plain := text.translate(_TYPESET)) != text:
+            return parse_toml(plain, name)
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
         advice = "Put text and dates in straight quotes; `tradespace missions NAME` prints a model."
@@ -90,9 +95,8 @@ def parse_toml(text: str, name: str) -> Raw:
 
 
 def _explained(problem: Any) -> str:
-    where = "".join(
-        str(step + 1) if isinstance(step, int) else f".{step}" for step in problem["loc"]
-    ).lstrip(".")
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"])
+    where = re.sub(r"^flyby\[(\d+)\]", r"flyby\1", "".join(steps).lstrip("."))
     if problem["type"] == "missing":
         return f"{where} is missing. Add it; `tradespace missions earth-mars-2005` prints a model."
     if problem["type"] == "value_error":

@@ -21,8 +21,8 @@ from tradespace_schemas.mission.overrides import Raw
 # From the first and last dates at a body to its entry in small_bodies.
 Cutter = Callable[[int, int], Raw]
 
-# Two-body orbits of asteroids drift by some 100,000 km within a few years of their epoch.
-STALE_YEARS = 3.0
+# Two-body orbits of asteroids can drift by a million km within two years of their epoch.
+STALE_YEARS = 2.0
 _PLACEHOLDER = {"states": {"first_tdb_s": 0, "step_s": 1, "km_and_km_s": "A" * 128}}
 
 

@@ -82,6 +82,8 @@ def _one_body(asked: str, records: list[Record], path: Path) -> tuple[str, Orbit
 
 def _not_found(asked: str, path: Path) -> TradespaceError:
     records = list(islice(_records(path), _MOST_COMPARED))
+    if not records:
+        return TradespaceError(f"{path} lists no bodies. Export it again.")
     by_key = {key: record.name for record in records for key in sorted(record.keys())}
     wanted = squeezed(asked)
     near = [key for key in by_key if re.match(re.escape(wanted) + "[-/]", key)]

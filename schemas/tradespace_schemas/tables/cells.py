@@ -28,10 +28,13 @@ def typed_columns(grid: Grid, name: str) -> list[Any]:
     texts = [_without(column, _ERROR_CELL) for column in grid.columns]
     values = [_without(column, _NO_NUMBER) for column in texts]
     numeric = [_all(v, _LOOKS_NUMERIC) and not _any(v, _LEADING_ZERO) for v in values]
-    mark = _decimal_mark([v for v, n in zip(values, numeric, strict=True) if n], grid, name)
-    typed = []
-    for text, value, is_numeric in zip(texts, values, numeric, strict=True):
-        converted = _numbers(value, mark) if is_numeric else _dates_or_none(value)
+    marks = [_marks_shown(v) if n else set() for v, n in zip(values, numeric, strict=True)]
+    typed, in_file = [], set[str]().union(*marks)
+    for text, value, is_numeric, own in zip(texts, values, numeric, marks, strict=True):
+        if is_numeric:
+            converted = _numbers(value, _decimal_mark(value, own or in_file, grid.delimiter, name))
+        else:
+            converted = _dates_or_none(value)
         typed.append(text if converted is None else converted)
     return typed
 
@@ -66,22 +69,22 @@ def _dates_or_none(column: Any) -> Any:
         return None
 
 
-def _decimal_mark(columns: list[Any], grid: Grid, name: str) -> str:
-    if grid.delimiter is None:
-        return "."
-    marked = [column.filter(_matches(column, "[.,]")) for column in columns]
-    telling = [_without(column, _EITHER_WAY) for column in marked]
-    shown = [m for m, pattern in _SHOWS_DECIMAL.items() if any(_any(c, pattern) for c in telling)]
+def _marks_shown(column: Any) -> set[str]:
+    telling = _without(column.filter(_matches(column, "[.,]")), _EITHER_WAY)
+    return {mark for mark, pattern in _SHOWS_DECIMAL.items() if _any(telling, pattern)}
+
+
+def _decimal_mark(column: Any, shown: set[str], delimiter: str | None, name: str) -> str:
+    """`shown` is what the column's own numbers prove, or failing that the whole file's."""
     if len(shown) == 1:
-        return shown[0]
+        return next(iter(shown))
     # Programs that separate with commas or tabs write 1.234 with a decimal point.
-    doubtful = {",": "," if shown else "^$", ";": "[.,]"}.get(grid.delimiter, ",")
-    for column in marked:
-        if examples := column.filter(_matches(column, doubtful))[:1].to_pylist():
-            raise TradespaceError(
-                f"{name} does not show whether {examples[0]} has a decimal mark or a thousands "
-                "mark. Save it without thousands marks, and with one kind of decimal mark."
-            )
+    doubtful = {",": "," if shown else "^$", ";": "[.,]"}.get(delimiter or ",", ",")
+    if examples := column.filter(_matches(column, doubtful))[:1].to_pylist():
+        raise TradespaceError(
+            f"{name} does not show whether {examples[0]} has a decimal mark or a thousands "
+            "mark. Save it without thousands marks, and with one kind of decimal mark."
+        )
     return "."
 
 

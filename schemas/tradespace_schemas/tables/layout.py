@@ -22,6 +22,8 @@ _DELIMITERS = "\t;|,"  # on a tie the comma loses, since it may be a decimal mar
 _SAMPLE_ROWS = 200
 _MOST_UNPACKED_BYTES = 2**31
 _NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
+# Our own units only, so that a row which says "rad" or "lb" is not passed over.
+_UNIT = re.compile(r"(?i)[\[(]?(km|kg|deg|°|days?|au|utc|km/s|km\^?[2²]/s\^?[2²]|-)[\])]?")
 
 Rows = list[list[str]]
 
@@ -153,7 +155,7 @@ def _ragged_columns(rows: Rows, headers: list[str], name: str) -> list[Any]:
 
 
 def _tidied(headers: list[str], columns: list[Any], delimiter: str | None) -> Grid:
-    """Trimmed, without blank rows or the blank, unnamed columns that spreadsheets leave."""
+    """Trimmed, without blank rows, a row of units, or blank columns that have no name."""
     columns = [pc.utf8_trim_whitespace(column) for column in columns]
     headers = [" ".join(header.split()) for header in headers]
     headers += [""] * (len(columns) - len(headers))
@@ -162,4 +164,8 @@ def _tidied(headers: list[str], columns: list[Any], delimiter: str | None) -> Gr
     rows = filled[0] if filled else None
     for column in filled[1:]:
         rows = pc.or_(rows, column)
-    return Grid([headers[i] for i in kept], [columns[i].filter(rows) for i in kept], delimiter)
+    columns = [columns[i].filter(rows) for i in kept]
+    first = _filled([column[0].as_py() for column in columns if len(column) > 1])
+    if first and all(map(_UNIT.fullmatch, first)) and set(first) != {"-"}:
+        columns = [column[1:] for column in columns]
+    return Grid([headers[i] for i in kept], columns, delimiter)

@@ -1,0 +1,68 @@
+"""The manual's examples run, its links lead somewhere, and its generated pages are current."""
+
+import json
+import re
+import runpy
+import shlex
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+from tradespace_explorer.server import Server
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^(?:<!-- (file: |not run)([^\n]*?) -->\n)?```(\w+)\n(.*?)^```$", re.M | re.S)
+
+
+@pytest.fixture(autouse=True)
+def visit_instead_of_waiting(monkeypatch):
+    def visit(server):
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(server.url) as page:
+            assert b"Tradespace" in page.read()
+
+    monkeypatch.setattr(Server, "wait", visit)
+    monkeypatch.setattr("webbrowser.open", lambda url: True)
+
+
+def runnable(page):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    return [b for b in blocks if b[0] == "file: " or (not b[0] and b[2] in ("sh", "python"))]
+
+
+@pytest.mark.parametrize("page", filter(runnable, PAGES), ids=lambda page: page.name)
+def test_examples(page, cli):
+    for mark, name, language, text in runnable(page):
+        if mark:
+            Path(name).write_text(text, "utf-8")
+        elif language == "python":
+            exec(text, {})
+        else:
+            for line in text.replace("\\\n", " ").splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                assert program == "tradespace"
+                cli(*arguments)
+
+
+def test_the_notebook(here):
+    names = {}
+    for cell in json.loads((ROOT / "docs/example.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert names["report"].delivered_mass_kg == names["best"].delivered_mass_kg
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_generated_pages_are_current():
+    for name, page in runpy.run_path(str(ROOT / "tools/write_docs.py"))["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == page(), "Run `make docs`."

@@ -1,0 +1,68 @@
+"""What programs may rely on. A line of surface.txt is added on purpose, and never taken away."""
+
+import inspect
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import typer.main
+
+import tradespace
+from tradespace._cli.main import app
+from tradespace_schemas import columns, report_fields
+from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.mission import Mission, events, launchers, options
+
+TABLES = {
+    "": Mission, "departure.": events.Departure, "flyby.": events.Flyby, "arrival.": events.Arrival,
+    "final_orbit.": options.FinalOrbit, "vehicle.": options.Vehicle, "sampling.": options.Sampling,
+    "explore.": options.Explore,
+}  # fmt: skip
+
+
+def surface():
+    for name in tradespace.__all__:
+        yield f"python {name}"
+        if inspect.isfunction(function := getattr(tradespace, name)):
+            for place, p in enumerate(inspect.signature(function).parameters.values(), 1):
+                default = "" if p.default is p.empty else f"={p.default!r}"
+                yield f"python {name} {'*' if p.kind is p.KEYWORD_ONLY else place} {p.name}{default}"
+    for name, command in typer.main.get_command(app).commands.items():
+        yield f"command {name}"
+        yield from (
+            f"command {name} {flag}" for p in command.params for flag in p.opts if flag[0] == "-"
+        )
+    yield from (f"key {table}{key}" for table, model in TABLES.items() for key in model.keys())  # noqa: SIM118
+    for group in (columns.GROUPS | report_fields.GROUPS).values():
+        yield from (f"column {column.name} {column.unit}".strip() for column in group)
+    words = {
+        "status": columns.STATUSES, "body": PLANETS, "mode": events.MODES, "sampler": options.SAMPLERS,
+        "launcher": launchers.bundled(), "mission": tradespace.missions(),
+    }  # fmt: skip
+    yield from (f"{kind} {word}" for kind, listed in words.items() for word in listed)
+
+
+def test_the_public_surface_is_the_pinned_one():
+    pinned = set(Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines())
+    now = set(surface())
+    assert sorted(pinned - now) == [], "A released name has gone."
+    assert sorted(now - pinned) == [], "Add these to surface.txt, if they are meant to be public."
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unwanted"),
+    [
+        (["--help"], {"numpy", "numba", "pyarrow", "pandas", "dask", "panel"}),
+        (
+            ["generate", "earth-mars-2005", "-n", "9", "-o", "out.parquet"],
+            {"pandas", "panel", "distributed", "dask.dataframe", "scipy.stats", "matplotlib"},
+        ),
+    ],
+)
+def test_heavy_libraries_load_only_when_needed(here, arguments, unwanted):
+    command = [sys.executable, "-X", "importtime", "-m", "tradespace", *arguments]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "typer" in loaded
+    assert loaded & unwanted == set()

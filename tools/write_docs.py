@@ -1,0 +1,176 @@
+"""Writes the pages of docs/ that come from the schemas and from the published figures."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import tradespace
+from tradespace_schemas import columns, report_fields
+from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.mission import Mission, events, launchers, load_mission, options
+
+ROOT = Path(__file__).resolve().parents[1]
+MADE = "<!-- Written by `make docs`. Change tools/write_docs.py or what it reads. -->\n"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = (header, ["---"] * len(header), *rows)
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)
+
+
+def column_page() -> str:
+    def section(title: str, group: list[columns.Column]) -> str:
+        rows = ((f"`{c.name}`", c.unit, c.description, c.better or "") for c in group)
+        return f"## {title}\n\n" + table(["Column", "Unit", "Meaning", "Better"], rows)
+
+    statuses = ", ".join(f"`{status}`" for status in columns.STATUSES)
+    lead = (
+        "# Columns\n\nA group whose title gives a condition is there only under it; every trade "
+        "space has the\nrest. Numbers are float64, dates are "
+        "timestamp[us, UTC], and what cannot\nbe computed is null. Right ascensions, nodes and "
+        "arguments of periapsis lie in [0, 360), in the\nbody's "
+        "[equatorial frame](model.md#frames)."
+        f"\n\n`status` is the first that applies of {statuses}.\n[The model](model.md#status) "
+        "defines them. The last two groups are in reports only.\n"
+    )
+    groups = columns.GROUPS | report_fields.GROUPS
+    return "\n".join([MADE, lead, *(section(title, group) for title, group in groups.items())])
+
+
+def keys_of(model, without=()) -> list[tuple[str, str]]:
+    described = {key: field.description for key, field in model.model_fields.items()}
+    return [(f"`{key}`", text) for key, text in described.items() if text and key not in without]
+
+
+def mission_page() -> str:
+    event_keys = keys_of(events.Event) + [
+        (f"`{k}`", text) for k, text in events.SMALL_BODY_KEYS.items()
+    ]
+    shared = [*events.Orbit.model_fields, *events.LegEnd.model_fields]
+    tables = {
+        "Top level": keys_of(Mission),
+        "`[departure]`, `[[flyby]]` and `[arrival]`": event_keys,
+        "`[departure]` and `[arrival]`: the orbit": keys_of(
+            events.Orbit, events.Event.model_fields
+        ),
+        "`[[flyby]]` and `[arrival]`: the leg": keys_of(events.LegEnd, events.Event.model_fields),
+        "`[[flyby]]`": keys_of(events.Flyby, shared),
+        "`[arrival]`": keys_of(events.Arrival, shared),
+        "`[final_orbit]`": keys_of(options.FinalOrbit),
+        "`[vehicle]`": keys_of(options.Vehicle),
+        "`[sampling]`": keys_of(options.Sampling),
+        "`[explore]`": keys_of(options.Explore),
+    }
+    bodies = (
+        (
+            f"`{p.name}`",
+            *(
+                f"{n:,.{d}f}"
+                for n, d in (
+                    (p.gm_km3_s2, 2),
+                    (p.radius_km, 2),
+                    (p.soi_km, 0),
+                    (p.flyby_altitude_km, 0),
+                )
+            ),
+        )
+        for p in PLANETS.values()
+    )
+    curves = (
+        (
+            f"`{key}`",
+            c.name,
+            f"{c.c3_km2_s2[0]:g} to {c.c3_km2_s2[-1]:g}",
+            c.max_dla_deg or "",
+            c.source,
+        )
+        for key, c in launchers.bundled().items()
+    )
+    bundled = ((f"`{name}`", load_mission(name).name) for name in tradespace.missions())
+    return "\n".join(
+        [
+            MADE,
+            "# Mission reference\n\nEvery key of a mission file. [Missions](missions.md) shows how "
+            "to write one.\n",
+            *(
+                f"## {title}\n\n" + table(["Key", "Meaning"], rows)
+                for title, rows in tables.items()
+            ),
+            "## Bodies\n\n"
+            + table(
+                [
+                    "Body",
+                    "GM, km³/s²",
+                    "Radius, km",
+                    "Sphere of influence, km",
+                    "Safe flyby altitude, km",
+                ],
+                bodies,
+            ),
+            "## Launchers\n\n"
+            + table(["Name", "Vehicle", "C3, km²/s²", "DLA limit, deg", "Source"], curves),
+            "## Bundled missions\n\n" + table(["Name", "Mission"], bundled),
+        ]
+    )
+
+
+VALIDATION = """# Validation
+
+Published figures beside ours, computed by `make docs`. The tests hold each to the tolerance shown.
+The handbook and flown-mission figures come from public transcriptions, not the printed originals.
+
+{table}
+One figure of Luo, Dai and Peng is not reproduced: their constrained 2018 optimum with 0.1 km/s free
+at each sphere. Ours is 3.4 % lower, and meets the same limits. With the patch closed we find
+1.677 km/s. The free 0.1 km/s is worth 0.08 to 0.09 km/s in each of our four cases, and their figure
+gains only 0.02, which suggests that their search had not converged there.
+
+The tests also check:
+
+- Every column of a direct transfer against SPICE, astropy and lamberthub, on seeded random designs
+  between all nine bodies: 1e-6 relative, and 0.01° in angles.
+- The Lambert cases of Curtis (5.2), Vallado (7-5) and Der (II), and random solutions propagated to
+  their targets.
+- Flybys against an independent root-finder. Mid-course burns and the `soi` patch are flown again
+  with SPICE.
+- Ceres against JPL Horizons' vectors, from each kind of catalogue.
+"""
+
+
+def validation_page() -> str:
+    sys.path.append(str(ROOT / "tests"))
+    from support.published import CASES
+
+    rows = []
+    for case in CASES:
+        ours = case.compute()
+        for index, figure in enumerate(case.figures):
+            published = (
+                f"{figure.published:.7g}" if figure.published < 1e7 else f"{figure.published:.0f}"
+            )
+            digits = 4 if abs(figure.published) < 20 else 2 if figure.published < 3000 else 0
+            within = "differs" if figure.within is None else figure.within
+            source = "" if index else case.source
+            rows.append(
+                (
+                    source,
+                    f"`{figure.name}`",
+                    published,
+                    f"{ours[figure.name]:.{digits}f}",
+                    within,
+                    figure.note,
+                )
+            )
+    header = ["Source", "Quantity", "Published", "Computed", "Within", "Note"]
+    return MADE + "\n" + VALIDATION.format(table=table(header, rows))
+
+
+PAGES = {
+    "columns.md": column_page,
+    "mission-reference.md": mission_page,
+    "validation.md": validation_page,
+}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        (ROOT / "docs" / name).write_text(page(), encoding="utf-8")
