@@ -12,7 +12,8 @@ import param
 from panel.custom import JSComponent
 
 from tradespace_explorer.engine.opening import Study
-from tradespace_explorer.tab import Tab
+from tradespace_explorer.live.run import Compute
+from tradespace_explorer.live.tab import LiveTab
 from tradespace_schemas.errors import TradespaceError
 
 _WEB = Path(__file__).parent / "web"
@@ -37,14 +38,9 @@ class Page(JSComponent):
     _importmap = {"imports": _modules()}  # noqa: RUF012
     _stylesheets = [path.read_text("utf-8") for path in sorted(_WEB.glob("*.css"))]  # noqa: RUF012
 
-    def __init__(self, study: Study | None, **params: Any) -> None:
+    def __init__(self, study: Study | None, compute: Compute, **params: Any) -> None:
         super().__init__(margin=0, **params)  # type: ignore[no-untyped-call]
-        self.tab = Tab(study)
-
-    def show_table(self, study: Study) -> None:
-        """Redraw on a table that has grown, keeping the user's state."""
-        self.tab.show(study)
-        self._send_msg(pack({"event": "table"}))
+        self.tab = LiveTab(study, compute)
 
     async def _handle_msg(self, data: Any) -> None:  # type: ignore[override]
         # On a thread, so that a slow request in one tab does not hold up the others.

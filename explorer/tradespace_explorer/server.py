@@ -12,11 +12,13 @@ from typing import Any
 import psutil
 from bokeh.server.auth_provider import AuthProvider
 from panel.io.server import get_server
+from panel.io.state import state as panel_state
 from tornado.ioloop import IOLoop
 from tornado.web import Finish, RequestHandler
 from tornado.websocket import WebSocketHandler
 
 from tradespace_explorer.engine.opening import Study
+from tradespace_explorer.live.run import Compute
 from tradespace_explorer.page import Page
 from tradespace_schemas.errors import TradespaceError
 
@@ -55,7 +57,9 @@ class _TokenCheck(AuthProvider):
 class Server:
     """A running explorer, on a thread of its own. Port 0 takes any free port."""
 
-    def __init__(self, study: Study | None, host: str, port: int, token: str | None) -> None:
+    def __init__(
+        self, study: Study | None, host: str, port: int, token: str | None, scheduler: Any = None
+    ) -> None:
         if not 0 <= port <= 65535:
             raise TradespaceError(f"There is no port {port}. Choose one from 1024 to 65535.")
         if not host or ":" in host:
@@ -63,6 +67,7 @@ class Server:
                 f"Cannot listen on {host!r}. Give --host a name or an IPv4 address, without a port."
             )
         self._study, self._host, self._token = study, host, token
+        self._compute = Compute(scheduler)
         started: Future[int] = Future()
         self._thread = threading.Thread(
             target=lambda: asyncio.run(self._run(port, started)), name="explorer", daemon=True
@@ -82,6 +87,7 @@ class Server:
             self._thread.join(0.5)
 
     def stop(self) -> None:
+        self._compute.stop()
         if self._thread.is_alive():
             self._loop.call_soon_threadsafe(self._stopping.set)
             self._thread.join()
@@ -113,7 +119,9 @@ class Server:
 
     def _bind(self, port: int) -> Any:
         def page() -> Page:
-            return Page(self._study, sizing_mode="stretch_both")
+            made = Page(self._study, self._compute, sizing_mode="stretch_both")
+            panel_state.on_session_destroyed(lambda _context: made.tab.close())
+            return made
 
         guard: dict[str, Any] = {"auth_provider": _TokenCheck(self._token)} if self._token else {}
         return get_server(

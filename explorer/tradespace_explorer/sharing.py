@@ -9,6 +9,7 @@ import pyarrow as pa
 from tradespace_explorer.engine.fields import Indices
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.state import State
+from tradespace_explorer.engine.table import Table
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.storage import Source, from_bytes
 from tradespace_schemas.writing import Format, table_bytes
@@ -33,6 +34,11 @@ def download(selection: Selection, state: State, part: Part, file_format: Format
         )
     if file_format == "csv":
         return table_bytes(_with_remarks(selection, state, rows), "csv", {})
+    return parquet(table, state, rows)
+
+
+def parquet(table: Table, state: State, rows: Indices) -> bytes:
+    pinned = np.array([pin.row for pin in state.pins], np.int64)
     rows = np.union1d(rows, pinned)
     moved = [
         pin.model_copy(update={"row": int(row)})

@@ -56,6 +56,10 @@ class Tab:
             self._memory = Memory()
             self._ports: dict[str, Viewport] = {}
 
+    def replace_study(self, study: Study, keeps_rows: bool) -> None:
+        """Take other files. If it `keeps_rows`, the open table's are the first of the new one."""
+        self.show(study)
+
     def answer(self, name: str, arguments: dict[str, Any]) -> Any:
         if "state" in arguments:
             arguments = arguments | {"state": read_state(arguments["state"])}
@@ -106,6 +110,7 @@ class Tab:
             "name": table.name,
             "title": _mission_name(table) or table.name,
             "columns": _columns(table),
+            "growable": list(table.missions()),
             "templates": {key: view.model_dump() for key, view in views.items()},
             "state": state.model_dump(),
             "opening_state": self.study.state.model_dump(),
@@ -207,7 +212,7 @@ class Tab:
     def open_uploads(self, beside: bool) -> None:
         """Show the uploaded files in this tab alone, in place of its table or beside it."""
         kept = [as_source(self.table)] if beside else []
-        self.show(opening.open_study(kept + self._uploads.take()))
+        self.replace_study(opening.open_study(kept + self._uploads.take()), beside)
 
 
 def _mission_name(table: Table) -> str:

@@ -188,6 +188,40 @@ class Driver:
             self.menu("Open", entry)
         pending.value.set_files(paths)
 
+    def drop(self, path):
+        """Drags a file in from the desktop, as the browser's own input events."""
+        session = self.page.context.new_cdp_session(self.page)
+        data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+        for kind in ("dragEnter", "dragOver", "drop"):
+            session.send(
+                "Input.dispatchDragEvent", {"type": kind, "x": 700, "y": 400, "data": data}
+            )
+
+    def answering(self, accept, action):
+        """Does `action`, answers the question that it raises, and returns the question."""
+        with self.page.expect_event("dialog") as pending:
+            self.page.once("dialog", lambda asked: asked.accept() if accept else asked.dismiss())
+            action()
+        return pending.value.message
+
+    def finish_run(self):
+        self.root.evaluate(
+            """async ({ app }) => {
+              const painted = () => new Promise(requestAnimationFrame);
+              while (app.runs.isActive || app.form.isStarting) await painted();
+            }"""
+        )
+        self.settle()
+
+    def sample(self, sampler, count):
+        self.select("Sampler", sampler)
+        self.page.get_by_label("Designs to add").fill(str(count))
+        self.press("Add")
+        self.finish_run()
+
+    def saved(self, folder, entry="Whole trade space as Parquet"):
+        return pd.read_parquet(self.share(folder, entry))
+
     def card(self):
         self.page.locator(".card .values tr").first.wait_for()
         self.settle()

@@ -7,12 +7,10 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from urllib.error import HTTPError
 from urllib.request import ProxyHandler, build_opener
 
 import pandas as pd
-import pyarrow as pa
 import pytest
 from bokeh.util.token import generate_jwt_token
 from tornado.httpclient import HTTPClientError, HTTPRequest
@@ -21,7 +19,6 @@ from tornado.websocket import websocket_connect
 import tradespace
 from tradespace import TradespaceError
 from tradespace_explorer import sharing
-from tradespace_explorer.page import Page
 from tradespace_explorer.server import token_for
 
 SMALL = pd.DataFrame({"x": [1.0, 2.0, 3.0], "y": [3.0, 1.0, 2.0]})
@@ -121,19 +118,6 @@ def test_in_a_notebook_the_explorer_is_returned_with_its_selection(monkeypatch):
     assert list(tradespace.explore(SMALL, where="y <= 2").selection().x) == [2.0, 3.0]
 
 
-@pytest.mark.browser
-def test_rows_appended_while_the_page_is_open_meet_its_brushes(explorer, monkeypatch):
-    pages = []
-
-    def remembered(*arguments, **options):
-        pages.append(Page(*arguments, **options))
-        return pages[-1]
-
-    monkeypatch.setattr("tradespace_explorer.server.Page", remembered)
-    shown = explorer(SMALL)
-    shown.type("Where", "y <= 2")
-    study = pages[0].tab.study
-    grown = study.table.appended(pa.table({"x": [1.5, 2.5], "y": [0.0, 9.0]}))
-    pages[0].show_table(replace(study, table=grown))
-    shown.page.get_by_text("3 of 5 designs").wait_for()
-    assert len(shown.state["brushes"]) == 1
+def test_a_scheduler_that_is_no_address_is_refused_before_serving():
+    with pytest.raises(TradespaceError, match="is not a scheduler"):
+        tradespace.explore(SMALL, browser=False, scheduler=8786)

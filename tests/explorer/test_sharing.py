@@ -100,7 +100,7 @@ def test_uploads_open_in_one_tab_and_a_bad_one_loses_nothing(serve, visit, mixed
     page.page.get_by_text("of 300,053 designs").wait_for()
     assert page.count == (mixed.b < 1).sum() + (mixed.b[:50] < 1).sum()
     other.page.reload()
-    other.page.get_by_text("No table is open").wait_for()
+    other.page.get_by_text("New trade space").wait_for()
 
 
 def test_pictures_and_the_report_stand_alone(explorer, mars, flyable, tmp_path):

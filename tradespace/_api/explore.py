@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
+    from distributed import Client
 
     from tradespace_explorer.engine.opening import Study
     from tradespace_explorer.page import Page
@@ -43,25 +44,37 @@ def explore(
     port: int = DEFAULT_PORT,
     host: str = DEFAULT_HOST,
     browser: bool = True,
+    scheduler: "str | Client | None" = None,
 ) -> Explorer | None:
     """Shop in one or more files or frames, opening on `where` or else the mission's brush.
 
     In a notebook, this returns the explorer, which shows in the cell. Elsewhere it serves the
     explorer at `host` and `port`, opens a `browser` on it, and returns after Ctrl+C.
+
+    With no data it opens on the mission form. Designs made in the page are solved on this
+    machine, or on the Dask cluster at `scheduler`, an address or a Client.
     """
     if len(data) == 1 and isinstance(data[0], list | tuple):
         data = tuple(data[0])
     if not _is_notebook():
-        serve(data, where=where, port=port, host=host, browser=browser)
+        serve(data, where=where, port=port, host=host, browser=browser, scheduler=scheduler)
         return None
     study = _open(data, where)
+    _check_scheduler(scheduler)
     import panel as pn
 
+    from tradespace_explorer.live.run import Compute
     from tradespace_explorer.page import Page
 
     pn.extension(inline=True)
     return Explorer(
-        Page(study, owns_url=False, sizing_mode="stretch_width", height=_NOTEBOOK_HEIGHT_PX)
+        Page(
+            study,
+            Compute(scheduler),
+            owns_url=False,
+            sizing_mode="stretch_width",
+            height=_NOTEBOOK_HEIGHT_PX,
+        )
     )
 
 
@@ -72,12 +85,14 @@ def serve(
     port: int = DEFAULT_PORT,
     host: str = DEFAULT_HOST,
     browser: bool = True,
+    scheduler: "str | Client | None" = None,
 ) -> None:
     """Serves the explorer until Ctrl+C."""
     study = _open(paths, where)
+    _check_scheduler(scheduler)
     from tradespace_explorer.server import Server, token_for
 
-    server = Server(study, host, port, token_for(host))
+    server = Server(study, host, port, token_for(host), scheduler)
     try:
         with suppress(KeyboardInterrupt):
             for notice in study.notices if study else ():
@@ -102,6 +117,15 @@ def _open(data: Sequence[Any], where: str | None) -> "Study | None":
             name = mission.get("name") if isinstance(mission, dict) else None
             sources[index] = replace(sources[index], name=str(name or f"frame {index + 1}"))
     return open_study(sources, where) if sources else None
+
+
+def _check_scheduler(scheduler: "str | Client | None") -> None:
+    """A wrong address is refused now, and not at the first run."""
+    if scheduler is not None:
+        from tradespace_generator.runs.executors import executor
+
+        with executor(scheduler=scheduler):
+            pass
 
 
 def _is_notebook() -> bool:

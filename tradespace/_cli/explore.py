@@ -10,7 +10,9 @@ from tradespace._api.explore import DEFAULT_HOST, DEFAULT_PORT, serve
 def command(
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="FILE...", help="Trade spaces, or any Parquet, CSV or xlsx tables."),
+        typer.Argument(
+            metavar="FILE...", help="Trade spaces to compare, or any Parquet, CSV or xlsx."
+        ),
     ] = None,
     where: Annotated[
         str | None,
@@ -23,6 +25,11 @@ def command(
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Print the URL without opening it.")
     ] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Make new designs on this Dask cluster.")
+    ] = None,
 ) -> None:
-    """Brush and shop for a design in the browser. Several files open together, to compare."""
-    serve(files or [], where=where, port=port, host=host, browser=not no_browser)
+    """Brush and shop for a design in the browser. With no file, start from a mission form."""
+    serve(
+        files or [], where=where, port=port, host=host, browser=not no_browser, scheduler=scheduler
+    )

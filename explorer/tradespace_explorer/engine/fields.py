@@ -20,6 +20,7 @@ Rows = slice | Indices
 # that a block is a whole number of bytes in a set of rows.
 BLOCK_ROWS = 1 << 18
 MISSING_TEXT = "—"
+BATCH = "batch"
 _UTC = pa.timestamp("us", "UTC")
 _NO_DATE = np.iinfo(np.int64).min
 
@@ -114,10 +115,18 @@ def _category_field(column: Column, array: pa.ChunkedArray) -> Field:
     if not len(coded):
         return Field(column, np.empty(0, np.int32), original=None if is_text else array)
     used = pc.unique(coded).dictionary_decode().drop_null().sort()
+    if column.name == BATCH:
+        used = pa.array(sorted(used.to_pylist(), key=_batch_number, reverse=True), used.type)
     positions = pc.index_in(coded.chunk(0).dictionary, used).fill_null(-1).to_numpy()
     lookup = np.append(positions, -1).astype(np.int8 if len(used) < 127 else np.int32)
     parts = [lookup[chunk.indices.cast(pa.int32()).fill_null(-1)] for chunk in coded.chunks]
     return Field(column, np.concatenate(parts), tuple(used.to_pylist()), None if is_text else array)
+
+
+def _batch_number(label: str) -> int:
+    """Batches are listed newest first, and the initial one has no number."""
+    head = label.split(" ")[0][:9]
+    return int(head) if head.isdecimal() else 0
 
 
 def _as_text(array: pa.ChunkedArray) -> pa.ChunkedArray:

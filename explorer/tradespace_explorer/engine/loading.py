@@ -17,7 +17,7 @@ from tradespace_schemas.storage import Source, from_table
 from tradespace_schemas.where import parse
 
 # Eight bytes for the value, and room for its codes and for the column being read.
-_BYTES_PER_VALUE = 12
+BYTES_PER_VALUE = 12
 
 
 def free_bytes() -> int:
@@ -27,7 +27,7 @@ def free_bytes() -> int:
 def load_table(sources: Sequence[Source], where: str | None = None) -> Table:
     """All the rows; or, if they would not fit in memory, those that pass `where`."""
     names = list(dict.fromkeys(name for source in sources for name in source.schema.names))
-    most_rows = free_bytes() // (_BYTES_PER_VALUE * max(len(names), 1))
+    most_rows = free_bytes() // (BYTES_PER_VALUE * max(len(names), 1))
     if sum(source.num_rows for source in sources) > most_rows:
         sources = _narrowed(sources, where, most_rows // 2)
     titles = _titles(sources)

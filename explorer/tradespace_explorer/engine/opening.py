@@ -8,24 +8,23 @@ import numpy as np
 
 from tradespace_explorer.engine import state as s
 from tradespace_explorer.engine.brushes import brushes_from_where
-from tradespace_explorer.engine.fields import Field
+from tradespace_explorer.engine.fields import Field, Indices
 from tradespace_explorer.engine.loading import load_table
 from tradespace_explorer.engine.pins import relocated
 from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.selection import Selection
+from tradespace_explorer.engine.subjects import DATES, main_columns
 from tradespace_explorer.engine.table import SOURCE, Table
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.storage import Source
 from tradespace_schemas.where import parse
 
-_DATES = ["departure_utc", "arrival_utc"]
-_INPUTS = [*_DATES, "tof_days", "capture_periapsis_km", "capture_eccentricity",
-           "capture_true_anomaly_deg"]  # fmt: skip
-_RESULTS = ["c3_km2_s2", "vinf_arrival_km_s", "dv_capture_km_s", "dv_total_km_s"]
-_MATRIX = [*_DATES, "tof_days", "c3_km2_s2", "vinf_arrival_km_s", "dv_total_km_s"]
+_MATRIX = [*DATES, "tof_days", "c3_km2_s2", "vinf_arrival_km_s", "dv_total_km_s"]
 _SCATTER = ["tof_days", "dv_total_km_s"]
 # An axis opens logarithmic if its median lies in this first part of a linear one.
 _SQUASHED = 0.04
+# Fewer designs than this say too little about the ranges of their columns to set the axes.
+_FEWEST_TO_FIT = 5
 
 
 @dataclass(frozen=True)
@@ -53,6 +52,12 @@ def open_study(sources: Sequence[Source], where: str | None = None) -> Study:
     elif state is None:
         state = _first_state(table, _mission_brushes(table, notices))
     return Study(table, state, tuple(notices))
+
+
+def first_study(table: Table) -> Study:
+    """A trade space that has just been made, on its mission's brush."""
+    notices: list[str] = []
+    return Study(table, _first_state(table, _mission_brushes(table, notices)), tuple(notices))
 
 
 def with_where(state: s.State, table: Table, where: str) -> s.State:
@@ -95,6 +100,20 @@ def fitted_axes(table: Table, rows: RowSet, before: dict[str, s.Axis]) -> dict[s
     return axes
 
 
+def widened_axes(table: Table, rows: Indices, axes: dict[str, s.Axis]) -> dict[str, s.Axis]:
+    """Those of `axes` that must grow to hold `rows`, grown."""
+    wider = {}
+    for name, axis in axes.items():
+        if axis.limits and name in table.fields and table[name].kind != "category":
+            numbers = table[name].numbers(rows)
+            numbers = numbers[np.isfinite(numbers) & (numbers > (0 if axis.log else -np.inf))]
+            low, high = axis.limits
+            limits = (float(numbers.min(initial=low)), float(numbers.max(initial=high)))
+            if limits != axis.limits:
+                wider[name] = s.Axis(limits=limits, log=axis.log)
+    return wider
+
+
 def _has_long_tail(field: Field, rows: RowSet, low: float, high: float) -> bool:
     if field.kind == "date" or not 0 < low < high:
         return False
@@ -105,7 +124,7 @@ def _has_long_tail(field: Field, rows: RowSet, low: float, high: float) -> bool:
 
 def _first_state(table: Table, brushes: list[s.Brush]) -> s.State:
     rows = Selection(table, s.State(brushes=brushes)).rows
-    axes = fitted_axes(table, rows if rows.count else table.everything, {})
+    axes = fitted_axes(table, rows if rows.count >= _FEWEST_TO_FIT else table.everything, {})
     views = starting_views(table, axes)
     second_row = "porkchop" if "porkchop" in views else "scatter"
     return s.State(
@@ -131,8 +150,8 @@ def _telling_columns(table: Table, axes: dict[str, s.Axis]) -> list[str]:
     def is_telling(field: Field) -> bool:
         if field.kind == "category":
             return 1 < len(field.labels) <= 120 and field.name != "status"
-        limits = axes.get(field.name, s.Axis()).limits
-        return field.name != "design_id" and (limits is None or limits[0] < limits[1])
+        low, high = axes.get(field.name, s.Axis()).limits or table.everything.extent(field)
+        return field.name != "design_id" and low < high
 
     return [name for name, f in table.fields.items() if is_telling(f)] or list(table.fields)
 
@@ -146,14 +165,21 @@ def starting_views(table: Table, axes: dict[str, s.Axis]) -> dict[str, s.View]:
         return list(dict.fromkeys(first + telling))[: max(count, len(first))]
 
     x, y, z = (choose(3, *_SCATTER, "c3_km2_s2") * 3)[:3]
-    main = [SOURCE, *_INPUTS, *_RESULTS]
+    main = main_columns(table, telling, 14)
     listed = [name for name in (SOURCE, "design_id", "dv_total_km_s") if name in table.fields]
     is_ours = "dv_total_km_s" in table.fields
+    legs = [name for name in main if name.endswith("_tof_days")]
+    # On a route, the arrival date and the flight time say the same, and the legs say more.
+    paired = [DATES[0], *legs[:4], *_MATRIX[3:]] if legs else _MATRIX
+    paired = paired[:5] + paired[-1:]
     views: dict[str, s.View] = {
-        "parallel": s.ParallelView(id="parallel", columns=choose(10, *main), wide=True),
-        "matrix": s.MatrixView(id="matrix", columns=choose(6, *_MATRIX)),
+        "parallel": s.ParallelView(
+            id="parallel", columns=choose(6 if is_ours else 10, *main), wide=True
+        ),
+        "matrix": s.MatrixView(id="matrix", columns=choose(6, *dict.fromkeys(paired))),
         "histograms": s.HistogramsView(
-            id="histograms", columns=choose(12, *main, "dla_deg", "turn_angle_deg")[:12]
+            id="histograms",
+            columns=choose(12, *main_columns(table, telling, 12), "dla_deg", "turn_angle_deg")[:12],
         ),
         "scatter": s.ScatterView(id="scatter", x=x, y=y),
         "density": s.DensityView(id="density", x=x, y=y),
@@ -161,13 +187,13 @@ def starting_views(table: Table, axes: dict[str, s.Axis]) -> dict[str, s.View]:
         "table": s.TableView(
             id="table",
             columns=list(
-                dict.fromkeys(listed + (choose(9, *main) if is_ours else [*table.fields]))
+                dict.fromkeys(listed + (choose(6, *main) if is_ours else [*table.fields]))
             )[:100],
             sort="dv_total_km_s" if is_ours else None,
         ),
     }
-    if is_ours and set(_DATES) <= set(telling):
-        dates = {"x": _DATES[0], "y": _DATES[1]}
+    if is_ours and set(DATES) <= set(telling):
+        dates = {"x": DATES[0], "y": DATES[1]}
         views["porkchop"] = s.ScatterView.model_validate(
             {"id": "porkchop", "colour": "dv_total_km_s", "filled": True, **dates}
         )

@@ -59,6 +59,18 @@ class Table:
         own = sources.get(self[SOURCE].text(row))
         return own if isinstance(own, dict) else {}
 
+    def missions(self) -> dict[str | None, Metadata]:
+        """The keys of each file's mission, by its `source`; under None if there is one file."""
+        sources = self.metadata.get("sources")
+        files: dict[Any, Any] = {None: self.metadata}
+        if isinstance(sources, dict) and SOURCE in self.fields:
+            files = sources
+        return {
+            source: own["mission"]
+            for source, own in files.items()
+            if isinstance(own, dict) and isinstance(own.get("mission"), dict)
+        }
+
     def appended(self, rows: pa.Table) -> "Table":
         """A new table with `rows` at the end. Row numbers, and so pins, stay as they are."""
         fields = []
@@ -69,3 +81,7 @@ class Table:
             joined = join_arrays([pa.table({name: part})[name] for part in (before, after)])
             fields.append(field_from_arrow(old.column if old else describe(name), joined))
         return Table(fields, self.name, self.metadata)
+
+
+def table_from_arrow(rows: pa.Table) -> Table:
+    return Table(field_from_arrow(describe(name), rows[name]) for name in rows.column_names)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.fields import Bytes, Field, Floats, Indices
+from tradespace_explorer.engine.fields import BATCH, Bytes, Field, Floats, Indices
 from tradespace_explorer.engine.scales import ABOVE, BELOW, CODES, MISSING, Scale, slot_of_code
 from tradespace_explorer.engine.tally import Binned
 
@@ -23,6 +23,7 @@ CATEGORIES = np.array(
 )  # fmt: skip
 FRONT = (232, 70, 20)
 GHOST = (176, 183, 194)
+FIRST_BATCH = (158, 172, 192)
 NO_VALUE = (125, 131, 140)
 LEVELS = 20
 
@@ -56,6 +57,10 @@ class Colouring:
     @cached_property
     def palette(self) -> Bytes:
         """The colour of each plane."""
+        if self.is_categorical and self.field.name == BATCH and "initial" in self.field.labels[-1:]:
+            # Each batch keeps its colour as newer ones come, and stands out against the first.
+            later = CATEGORIES[: self.scale.steps - 1][::-1]
+            return np.vstack([later, FIRST_BATCH, NO_VALUE]).astype(np.uint8)
         if self.is_categorical:
             return np.vstack([CATEGORIES[: self.scale.steps], NO_VALUE]).astype(np.uint8)
         return np.vstack([ramp((np.arange(LEVELS) + 0.5) / LEVELS), NO_VALUE]).astype(np.uint8)

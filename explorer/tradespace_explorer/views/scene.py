@@ -8,7 +8,7 @@ from uuid import uuid4
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.fields import Floats, Indices
+from tradespace_explorer.engine.fields import BATCH, Floats, Indices
 from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.scales import Scale, encode, scale_over, slot_of_code, spread, ticks
 from tradespace_explorer.engine.selection import Selection
@@ -130,6 +130,8 @@ class Scene:
             codes = self.table.codes(name, scale)
         preferred = {each.column: each.direction for each in self.state.preferences}
         better = None if column.kind == "category" else preferred.get(name, column.column.better)
+        if name == BATCH and column.kind == "category":
+            better = "min"  # The newest batch is listed first, and is drawn on top.
         return Colouring(column, scale, codes, better == "max", better is not None)
 
     def legend(self, name: str | None = None) -> Picture:

@@ -1,10 +1,12 @@
 // The page's state, its history, and the loop that asks the server for frames.
 //
 // Events: "table" when a table opens, "state" at once on any edit, "frame" when the server has
-// answered for it, and "focus" when another design's card is wanted.
+// answered for it, "focus" when another design's card is wanted, "run" as a sampler makes progress,
+// and "target" when the attractor's has changed.
 
 import { linkTo, stateInAddress, whereInAddress } from "tradespace/address.js";
 import { Link } from "tradespace/link.js";
+import { Runs } from "tradespace/live/runs.js";
 import { Overlays } from "tradespace/overlays.js";
 
 const MOST_UNDO = 200;
@@ -15,9 +17,10 @@ export class App {
   constructor(model, root) {
     Object.assign(this, { root, state: null, frame: null, focus: null, frameMs: 0 });
     this.ownsUrl = model.owns_url;
-    this.listeners = { table: [], state: [], frame: [], focus: [] };
+    this.listeners = { table: [], state: [], frame: [], focus: [], run: [], target: [] };
     this.overlays = new Overlays(root);
-    this.link = new Link(model, (event) => this.onServerEvent(event));
+    this.link = new Link(model, () => this.onLost());
+    Object.assign(this, { runs: new Runs(this), target: {}, isAiming: false, isDragging: false });
     this.wantedViews = () => ({ sizes: {} });
   }
 
@@ -65,6 +68,7 @@ export class App {
     for (const text of this.about.notices) this.overlays.notify(text);
     this.emit("state");
     this.refresh();
+    await this.runs.update();
   }
 
   describe(about) {
@@ -72,17 +76,9 @@ export class App {
     this.columns = new Map(about.columns?.map((column) => [column.name, column]));
   }
 
-  onServerEvent(event) {
-    if (event === "lost") {
-      const text =
-        "The connection is lost. Start the explorer again if it has stopped, and reload.";
-      return this.overlays.notify(text, true);
-    }
-    this.attempt(async () => {
-      if (!this.state) return this.open();
-      this.describe(await this.link.ask("open"));
-      this.refresh();
-    });
+  onLost() {
+    const text = "The connection is lost. Start the explorer again if it has stopped, and reload.";
+    this.overlays.notify(text, true);
   }
 
   /** Applies `change` to a copy of the state. Edits that share a `gesture` undo as one. */
@@ -125,6 +121,12 @@ export class App {
     clearTimeout(this.addressTimer);
     const write = async () => history.replaceState(null, "", await linkTo(this.state));
     this.addressTimer = setTimeout(write, ADDRESS_PAUSE_MS);
+  }
+
+  /** While `isAiming`, a click in a plot moves the target. */
+  setTarget(target, isAiming = this.isAiming) {
+    Object.assign(this, { target, isAiming });
+    this.emit("target");
   }
 
   setFocus(row) {

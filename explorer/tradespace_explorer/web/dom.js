@@ -37,6 +37,8 @@ const ICONS = {
   pin: "M6 2h4v5l2 3H4l2-3zM8 10v4.5",
   open: "M2 13V3.5h4L7.5 5H14v8z",
   share: "M8 10V2.5M5 5l3-3 3 3M3 8.5v5h10v-5",
+  download: "M8 2.5V10M5 7.5l3 3 3-3M3 11v2.5h10V11",
+  target: "M8 4a4 4 0 1 0 0 8 4 4 0 0 0 0-8M8 1.5v4M8 10.5v4M1.5 8h4M10.5 8h4",
   left: "M10 3 5 8l5 5",
   right: "m6 3 5 5-5 5",
 };

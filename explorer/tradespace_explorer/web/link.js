@@ -21,7 +21,7 @@ function unpack({ head, body }) {
 }
 
 export class Link {
-  constructor(model, onEvent) {
+  constructor(model, onLost) {
     this.model = model;
     this.waiting = new Map();
     // Two displays of one explorer in a notebook hear each other's replies.
@@ -29,13 +29,12 @@ export class Link {
     this.sent = 0;
     model.on("msg:custom", (packed) => {
       const message = unpack(packed);
-      if (message.event) return onEvent(message.event);
       const promise = this.waiting.get(message.id);
       this.waiting.delete(message.id);
       if ("error" in message) promise?.reject(new Error(message.error));
       else promise?.resolve(message.answer);
     });
-    model.document?.on_event("connection_lost", () => onEvent("lost"));
+    model.document?.on_event("connection_lost", onLost);
   }
 
   ask(name, args = {}) {

@@ -1,11 +1,13 @@
 // Puts the page together.
 
 import { App } from "tradespace/app.js";
-import { button, el, fill } from "tradespace/dom.js";
+import { el } from "tradespace/dom.js";
+import { MissionForm } from "tradespace/live/form.js";
+import { SamplerPanel, runPanel } from "tradespace/live/samplers.js";
 import { Board } from "tradespace/panels/board.js";
 import { brushPanel } from "tradespace/panels/brushes.js";
 import { Card } from "tradespace/panels/card.js";
-import { chooseFiles, upload, uploadLimit } from "tradespace/panels/files.js";
+import { isMission, upload } from "tradespace/panels/files.js";
 import { countPanel, header } from "tradespace/panels/header.js";
 import { preferencePanel } from "tradespace/panels/preferences.js";
 import { shortlistPanel } from "tradespace/panels/shortlist.js";
@@ -14,15 +16,20 @@ export function render({ model }) {
   const root = el(".explorer.empty", { tabIndex: -1, "aria-busy": true });
   const app = (root.app = new App(model, root));
   const board = new Board(app);
-  const panels = [countPanel, brushPanel, preferencePanel, shortlistPanel].map((panel) =>
-    panel(app),
-  );
+  app.form = new MissionForm(app);
+  const panels = [
+    countPanel(app, runPanel(app)),
+    brushPanel(app),
+    preferencePanel(app),
+    new SamplerPanel(app).node,
+    shortlistPanel(app),
+  ];
   root.append(
     header(app, board),
     el("aside.side", {}, panels),
     board.node,
     new Card(app).node,
-    welcome(app),
+    app.form.node,
   );
   app.on("table", () => root.classList.toggle("empty", !app.state));
   listenForKeys(app, board);
@@ -33,23 +40,15 @@ export function render({ model }) {
   return root;
 }
 
-function welcome(app) {
-  const node = el(".welcome", {}, el("p.hint", {}, "Opening…"));
-  app.on("table", () => {
-    const choose = button("Choose files…", () => chooseFiles(app, false), "open");
-    const about = `Drop a trade space here, or any table of numbers: Parquet, CSV or xlsx, up to ${uploadLimit(app)}.`;
-    fill(node, el("h2", {}, "No table is open"), el("p.hint", {}, about), choose);
-  });
-  return node;
-}
-
 function listenForKeys(app, board) {
   (app.ownsUrl ? document : app.root).addEventListener("keydown", (event) => {
     const isTyping = event
       .composedPath()[0]
       .matches?.("textarea, input[type=text], input[type=search]");
-    if (isTyping || !app.state || app.root.querySelector("dialog, .popover")) return;
+    const isAway = !app.state || app.root.matches(".composing");
+    if (isTyping || isAway || app.root.querySelector("dialog, .popover")) return;
     const key = event.key.toLowerCase();
+    if (key === "escape" && app.isAiming) return app.setTarget(app.target, false);
     if (key === "escape") return app.focus === null ? board.enlarge(null) : app.setFocus(null);
     if (!(event.ctrlKey || event.metaKey) || !["y", "z"].includes(key)) return;
     event.preventDefault();
@@ -67,7 +66,7 @@ function listenForFiles(app) {
     if (!files.length) return;
     event.preventDefault();
     const open = (beside) => () => app.attempt(() => upload(app, files, beside));
-    if (!app.state) return open(false)();
+    if (!app.state || isMission(files[0])) return open(false)();
     app.overlays.menu(event, [
       ["Open in place of this table", open(false)],
       ["Add to compare", open(true)],

@@ -133,6 +133,7 @@ export class Board {
     app.on("table", () => this.keepOnly([]));
     app.on("state", () => this.arrange());
     app.on("frame", () => this.showFrame());
+    app.on("target", () => this.tiles.forEach((tile) => tile.plot.repaintBrushes()));
   }
 
   keepOnly(views) {

@@ -3,8 +3,17 @@
 import { button, el, fill, iconButton, saveFile } from "tradespace/dom.js";
 import { togglePin } from "tradespace/panels/shortlist.js";
 
-const DATES = ["departure_utc", "arrival_utc"];
-const HEADLINES = ["dv_total_km_s", "tof_days", "c3_km2_s2", "vinf_arrival_km_s"];
+const DATES = [/^departure_utc$/, /^flyby\d+_utc$/, /^arrival_utc$/];
+// The first few that a design has.
+const HEADLINES = [
+  "dv_total_km_s",
+  "tof_days",
+  "c3_km2_s2",
+  "delivered_mass_kg",
+  "entry_speed_km_s",
+  "vinf_arrival_km_s",
+];
+const MOST_HEADLINES = 4;
 
 export function figureOf({ title, png }) {
   return el("figure", {}, el("img", { src: `data:image/png;base64,${png}`, alt: title }));
@@ -65,7 +74,9 @@ export class Card {
     );
   }
 
-  standing({ front, selected }) {
+  standing({ front, selected, values, has_mission }) {
+    const status = values.find(({ column }) => column === "status")?.text ?? "ok";
+    if (status !== "ok" && has_mission) return el("p.problem", {}, `Cannot fly: ${status}`);
     if (front) return el("p.front", {}, "◆ On the Pareto front");
     return !selected && el("p.hint", {}, "This design does not pass the brushes.");
   }
@@ -77,17 +88,19 @@ export class Card {
         return el("div", {}, el("small", {}, label), el("b", {}, text), el("small", {}, unit));
       },
     );
-    return tiles.length > 0 && el(".headlines", {}, tiles);
+    return tiles.length > 0 && el(".headlines", {}, tiles.slice(0, MOST_HEADLINES));
   }
 
   dates({ values }) {
-    const days = values
-      .filter(({ column }) => DATES.includes(column))
-      .map(({ text }) => text.slice(0, 10));
+    const events = DATES.flatMap((name) => values.filter(({ column }) => name.test(column)));
+    const days = events.map(({ column, text }, k) => {
+      const body = values.find((each) => each.column === column.replace(/utc$/, "body"));
+      return el("span", {}, [k && "→", body?.text, text.slice(0, 10)].filter(Boolean).join(" "));
+    });
     const onclick = () => this.values.scrollIntoView({ behavior: "smooth" });
     return (
       days.length > 0 &&
-      el(".line", {}, days.join(" → "), el("button.quiet", { onclick }, "All values"))
+      el(".line", {}, el(".dates", {}, days), el("button.quiet", { onclick }, "All values"))
     );
   }
 

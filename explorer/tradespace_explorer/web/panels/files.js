@@ -20,17 +20,19 @@ function base64Of(blob) {
   });
 }
 
+export const isMission = (file) => file.name.toLowerCase().endsWith(".toml");
+
 export async function upload(app, files, beside) {
   if (!files.length) return;
+  if (isMission(files[0])) return app.form.openFile(files[0]);
   const total = files.reduce((sum, file) => sum + file.size, 0);
   if (total > app.about.most_upload_bytes) {
     throw new Error(
       `Uploads are limited to ${uploadLimit(app)}. Open a larger file with \`tradespace explore FILE\`.`,
     );
   }
-
-  const warning = "Opening other files drops this shortlist and its notes. Go on?";
-  if (!beside && app.state?.pins.length && !confirm(warning)) return;
+  if (!beside && !app.runs.mayDrop("Opening other files")) return;
+  await app.runs.stop();
   const notice = app.overlays.notify("Opening…");
   try {
     for (const [index, file] of files.entries()) {
@@ -55,7 +57,7 @@ export function chooseFiles(app, beside) {
   const input = el("input", {
     type: "file",
     multiple: true,
-    accept: ".parquet,.pq,.csv,.tsv,.txt,.xlsx",
+    accept: ".parquet,.pq,.csv,.tsv,.txt,.xlsx,.toml",
     onchange,
   });
   input.click();
@@ -66,6 +68,8 @@ export function openButton(app) {
     `Parquet, CSV or xlsx, up to ${uploadLimit(app)}`,
     ["Open files…", () => chooseFiles(app, false)],
     ["Add files to compare…", () => chooseFiles(app, true)],
+    "From a form",
+    ["New mission…", () => app.attempt(() => app.form.open())],
   ];
   return button("Open", (event) => app.overlays.menu(event.currentTarget, items()), "open");
 }
@@ -79,6 +83,15 @@ async function download(app, part, format) {
   if (format === "parquet" && part !== "shortlist" && extra) {
     app.overlays.notify(`The file also holds ${designs(extra)} from the shortlist.`);
   }
+}
+
+/** Every design, or only the "new" ones that were made in this tab. */
+export async function saveDesigns(app, part) {
+  const bytes = await app.ask("save", { part });
+  const isGrown = app.columns.has("batch");
+  const suffix = part === "new" ? "-new" : isGrown ? "-grown" : "";
+  saveFile(`${app.about.name.replace(/-grown$/, "")}${suffix}.parquet`, bytes);
+  await app.runs.update();
 }
 
 async function showLink(app) {
@@ -112,7 +125,13 @@ export function shareButton(app, board) {
   ];
   const saveReport = async () =>
     saveFile(`${app.about.name}-report.html`, await report(app, board));
+  const made = ({ added }, { total }) => [
+    `Made here: ${designs(added)}`,
+    ["Whole trade space as Parquet", action(() => saveDesigns(app, "all"))],
+    added < total && ["New designs as Parquet", action(() => saveDesigns(app, "new"))],
+  ];
   const items = () => [
+    ...(app.runs.status.added ? made(app.runs.status, app.frame) : []),
     ...downloads("selection", "Selection", app.frame.count),
     ...downloads("shortlist", "Shortlist", app.state.pins.length),
     ...(app.frame.front ? downloads("front", "Pareto front", app.frame.front) : []),

@@ -51,7 +51,7 @@ function colourControl(app) {
   let shown = null;
   app.on("table", () => (shown = null));
   app.on("state", () => {
-    const key = JSON.stringify([app.state.colour, app.state.preferences.length > 0]);
+    const key = [app.state.colour, app.state.preferences.length > 0, app.columns.size].join();
     if (key === shown) return;
     shown = key;
     const change = (name) => app.edit((state) => (state.colour = name));
@@ -73,16 +73,15 @@ function colourControl(app) {
   return el(".colour", {}, el("span.hint", {}, "Colour"), holder, pen.canvas);
 }
 
-export function countPanel(app) {
+export function countPanel(app, runNode) {
   const [text, share] = [el("p.count", { role: "status" }), el("span")];
   const advice = el("p.problem");
   app.on("frame", () => {
     const { count: selected, total } = app.frame;
     fill(text, el("b", {}, count(selected)), ` of ${designs(total)}`);
     share.style.width = `${(100 * selected) / total}%`;
-    advice.textContent = selected
-      ? ""
-      : "No design passes every brush. Loosen one, or switch it off.";
+    const next = app.about.growable.length ? "add designs inside them" : "switch it off";
+    advice.textContent = selected ? "" : `No design passes every brush. Loosen one, or ${next}.`;
   });
-  return el("section.tally", {}, text, el(".meter", {}, share), advice);
+  return el("section.tally", {}, text, el(".meter", {}, share), advice, runNode);
 }

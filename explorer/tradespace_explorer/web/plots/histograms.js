@@ -2,6 +2,7 @@
 
 import { gripAt, rangeDrag, stretches } from "tradespace/brushing.js";
 import { count, limitText, rgb, roundValueOf } from "tradespace/format.js";
+import { drawTargetIn, placesIn } from "tradespace/live/target.js";
 import { Box, INK, RULE, eachRow, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
 
@@ -111,6 +112,15 @@ export class Histograms extends Plot {
       this.picture.bars[index],
     ];
     return { box, axis, bars, unit: box.unitAt(point)[0] };
+  }
+
+  drawTarget(pen) {
+    this.boxes.forEach((box, k) => drawTargetIn(pen, this.app, box, this.picture.axes[k]));
+  }
+
+  placesAt(point) {
+    const hit = this.hit(point);
+    return hit && placesIn(hit.box, [hit.axis], point);
   }
 
   cursorAt(point) {

@@ -1,6 +1,7 @@
 // The scatter matrix, with a histogram in each cell of its diagonal.
 
 import { boxEdit, stretches } from "tradespace/brushing.js";
+import { drawTargetIn, placesIn } from "tradespace/live/target.js";
 import {
   barCursor,
   barGesture,
@@ -91,6 +92,19 @@ export class Matrix extends Plot {
     const { axes, diagonal } = this.picture;
     if (i !== j) return { box, axes: [axes[i], axes[j]] };
     return { box, bar: { box, axis: axes[i], bars: diagonal.bars[i], unit: box.unitAt(point)[0] } };
+  }
+
+  drawTarget(pen) {
+    const { axes } = this.picture;
+    for (const { i, j, box } of this.cells) {
+      const isAimed = [i, j].every((k) => Object.hasOwn(this.app.target, axes[k].column));
+      if (isAimed) drawTargetIn(pen, this.app, box, axes[i], i === j ? null : axes[j]);
+    }
+  }
+
+  placesAt(point) {
+    const { box, bar, axes } = this.hit(point);
+    return box && placesIn(box, axes ?? [bar.axis], point);
   }
 
   cursorAt(point) {

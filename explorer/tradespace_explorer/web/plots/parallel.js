@@ -2,6 +2,7 @@
 
 import { brushOn, clickAxis, gripAt, rangeDrag, setBrush, stretches } from "tradespace/brushing.js";
 import { clamp, count, rgb } from "tradespace/format.js";
+import { drawTargetMark, targetUnit } from "tradespace/live/target.js";
 import { ACCENT, Box, INK, MUTED, colourAt, eachRow, thinned } from "tradespace/plots/pen.js";
 import { Plot } from "tradespace/plots/plot.js";
 
@@ -142,6 +143,18 @@ export class Parallel extends Plot {
     if (part && isAtFoot && this.picture.has_missing[index]) part = "missing";
     if (y < TITLES_PX - 2) part = "title";
     return { index, axis, part, unit: this.flip(axis, this.heightAt(y)) };
+  }
+
+  drawTarget(pen) {
+    this.picture.axes.forEach((axis, index) => {
+      const unit = targetUnit(this.app, axis);
+      if (unit !== null) drawTargetMark(pen, Math.round(this.axisX(index)), this.unitY(axis, unit));
+    });
+  }
+
+  placesAt(point) {
+    const { axis, part, unit } = this.hit(point);
+    return part === "line" && [[axis, unit, this.lengthPx]];
   }
 
   cursorAt(point) {

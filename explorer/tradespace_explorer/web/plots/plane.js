@@ -2,6 +2,7 @@
 
 import { boxEdit, stretches } from "tradespace/brushing.js";
 import { clamp, count, unitOf, valueOf } from "tradespace/format.js";
+import { drawTargetIn, placesIn } from "tradespace/live/target.js";
 import { binText } from "tradespace/plots/histograms.js";
 import {
   ACCENT,
@@ -97,6 +98,14 @@ export class Plane extends Plot {
         pen.path(outline, { stroke: ACCENT, fill: `${ACCENT}12`, width: 1.5, close: true });
       }
     });
+  }
+
+  drawTarget(pen) {
+    drawTargetIn(pen, this.app, this.box, ...this.picture.axes);
+  }
+
+  placesAt(point) {
+    return this.box.holds(point) && placesIn(this.box, this.picture.axes, point);
   }
 
   cursorAt(point) {

@@ -1,10 +1,12 @@
 // What every plot shares: two canvases, the pointer, the tooltip and saving a picture.
 //
 // A plot defines `draw(pen)` for the server's picture and may define `drawBrushes(pen, state)`,
-// `startDrag(point, event)`, `click(point, event)`, `cursorAt(point)` and `pointerAt(point)`.
+// `startDrag(point, event)`, `click(point, event)`, `cursorAt(point)` and `pointerAt(point)`; and,
+// to take the attractor's target, `placesAt(point)` and `drawTarget(pen)`.
 
 import { el } from "tradespace/dom.js";
 import { titleOf, withUnit } from "tradespace/format.js";
+import { dropTarget } from "tradespace/live/target.js";
 import { ACCENT, Box, Pen } from "tradespace/plots/pen.js";
 
 const DRAG_FROM_PX = 3;
@@ -48,6 +50,7 @@ export class Plot {
     if (!this.picture) return;
     this.overlay.clear(this.width, this.height);
     this.drawBrushes?.(this.overlay, this.draft ?? this.app.state);
+    this.drawTarget?.(this.overlay);
   }
 
   /** The plot at twice the resolution, on white, with a colour legend. */
@@ -86,6 +89,7 @@ export class Plot {
     this.overlay.canvas.setPointerCapture(event.pointerId);
     const point = this.pointOf(event);
     this.pressed = { point, gesture: this.startDrag?.(point, event), hasMoved: false };
+    this.app.isDragging = true;
   }
 
   drag(event) {
@@ -97,13 +101,16 @@ export class Plot {
 
   release(event) {
     const [{ gesture, hasMoved }, point] = [this.pressed, this.pointOf(event)];
+    const places = this.app.isAiming && this.placesAt?.(point);
     if (hasMoved) gesture?.end(point);
+    else if (places) dropTarget(this.app, places);
     else if (!this.click?.(point, event)) this.app.attempt(() => this.openDesignAt(point));
     this.endDrag();
   }
 
   endDrag() {
     this.pressed = this.draft = null;
+    this.app.isDragging = false;
     this.repaintBrushes();
   }
 
@@ -138,7 +145,9 @@ export class Plot {
     if (!this.picture) return;
     const point = this.pointOf(event);
     this.endHover();
-    this.overlay.canvas.style.cursor = this.cursorAt?.(point) ?? "crosshair";
+    const isAiming = this.app.isAiming && this.placesAt?.(point);
+    this.overlay.canvas.style.cursor = isAiming ? "cell" : (this.cursorAt?.(point) ?? "crosshair");
+    if (isAiming) return;
     const tip = this.tipAt?.(point);
     if (tip) return this.app.overlays.showTip(event, ...tip);
     const turn = this.hovers;

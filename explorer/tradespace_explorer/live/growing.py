@@ -1,0 +1,135 @@
+"""Adding a sampler's designs to an open table."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tradespace_explorer.engine.brushes import rows_passing
+from tradespace_explorer.engine.fields import BATCH, Indices, field_from_arrow
+from tradespace_explorer.engine.pareto import front_of
+from tradespace_explorer.engine.pins import DESIGN_ID
+from tradespace_explorer.engine.rowset import RowSet
+from tradespace_explorer.engine.selection import Selection
+from tradespace_explorer.engine.state import CategoryBrush, State
+from tradespace_explorer.engine.table import SOURCE, Table
+from tradespace_explorer.live import limits
+from tradespace_explorer.live.aims import Order, aim_of
+from tradespace_explorer.live.constraints import Constraints, constraints_of
+from tradespace_explorer.live.run import Run
+from tradespace_generator.models.model import Model
+from tradespace_generator.runs.executors import Executor
+from tradespace_generator.search import growth
+from tradespace_generator.search.steering import Request, grow
+from tradespace_schemas.columns import describe
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission import Mission, embedded_mission, inputs_of
+
+# A sampler solves its seeds again before it makes anything, so it gets this many of each sort.
+_SEEDS = 20_000
+_BEST_SEEDS = 1000
+# A lasso throws some of a sampler's designs away, and the sampler is then asked again.
+_MOST_ROUNDS = 30
+
+
+def mission_of(table: Table, source: str | None) -> Mission:
+    missions = table.missions()
+    if source not in missions:
+        raise TradespaceError(
+            f"{source or table.name} carries no mission, so no designs can be added to it. "
+            "Open a trade space, or choose Open > New mission."
+        )
+    return embedded_mission({"mission": missions[source]})
+
+
+class Growth:
+    """One order, on the brushes and preferences as they were when it was given."""
+
+    def __init__(self, order: Order, selection: Selection, state: State) -> None:
+        table = selection.table
+        self.order, self.selection = order, selection
+        self.count = 1 if order.sampler == "manual" else order.count
+        self.mission = mission_of(table, order.source)
+        limits.check_count(self.count)
+        limits.check_mission(self.mission)
+        aim, scales = aim_of(order, selection, state)
+        self.request = Request(order.sampler, self.count, None, aim, scales)
+        self.is_guided = order.sampler not in ("basic", "manual")
+        earlier = table[BATCH].labels if BATCH in table.fields else ()
+        self.label = growth.batch_label(earlier, order.sampler)
+        has_ids = DESIGN_ID in table.fields and table[DESIGN_ID].kind != "category"
+        self.first_id = _next_id(table) if has_ids else table.count
+
+    def work(self, run: Run, executor: Executor) -> None:
+        constraints = self._constraints()
+        if ignored := [describe(name).label for name in constraints.ignored_columns]:
+            run.notes.append(
+                f"The model does not make {', '.join(ignored)}, so brushes on that do not limit "
+                "the sampler. They may hide its designs."
+            )
+        seeds = self._seeds() if self.is_guided else None
+        for round_number in range(_MOST_ROUNDS):
+            request = replace(self.request, where=constraints.where, seed=1 + round_number)
+            before = run.made
+            for batch in grow(self.mission, request, seeds, self.first_id, executor):
+                kept = constraints.passing(pa.Table.from_batches([batch]))[: self.count - run.made]
+                ids = pa.array(self.first_id + run.made + np.arange(len(kept)))
+                run.add(kept.set_column(0, DESIGN_ID, ids))
+                if run.made == self.count:
+                    return
+            if run.made == before:
+                break
+        run.notes.append("The rest fell outside the brushes. Widen the lasso, or brush a box.")
+
+    def join(self, table: Table | None, designs: pa.Table) -> Table:
+        """The table keeps its own columns, and gains `batch`."""
+        assert table is not None
+        if BATCH not in table.fields:
+            first = pa.chunked_array([_repeated(growth.FIRST_BATCH, table.count)])
+            fields = [*table.fields.values(), field_from_arrow(describe(BATCH), first)]
+            table = Table(fields, table.name, table.metadata)
+        columns = {name: designs[name] for name in designs.column_names if name in table.fields}
+        columns[BATCH] = _repeated(self.label, len(designs))
+        if self.order.source is not None:
+            columns[SOURCE] = _repeated(self.order.source, len(designs))
+        return table.appended(pa.table(columns))
+
+    def _constraints(self) -> Constraints:
+        if not self.is_guided:
+            return Constraints()
+        made = set(Model(self.mission).empty_batch().schema.names) - {DESIGN_ID}
+        effects = zip(self.selection.brushes, self.selection.effects, strict=True)
+        active = [brush for brush, effect in effects if brush.on and not effect.error]
+        return constraints_of(active, made, self.selection.table)
+
+    def _seeds(self) -> pa.Table | None:
+        """Inputs to start from: the best designs, a sample of the brushed, and one of the rest."""
+        selection, table = self.selection, self.selection.table
+        names = [name for name in inputs_of(self.mission) if name in table.fields]
+        own = table.everything
+        if self.order.source is not None:
+            own = rows_passing(CategoryBrush(column=SOURCE, values=[self.order.source]), table)
+        brushed = own & selection.rows
+        parts = [_some(brushed.indices()), _some((own - brushed).indices())]
+        if self.order.sampler == "preference" and selection.preferences:
+            parts.append(brushed.first(selection.score, True, _BEST_SEEDS))
+        if self.order.sampler == "pareto" and len(selection.objectives) > 1:
+            parts.append(_some(front_of(selection.objectives, brushed)))
+        rows = RowSet.of(np.concatenate(parts), table.count).indices()
+        return table.arrow(rows, names) if names else None
+
+
+def _next_id(table: Table) -> int:
+    """Another program may have made the ids floats, as pandas does when one is missing."""
+    if table[DESIGN_ID].kind == "integer":
+        return growth.next_id(table.arrow(slice(None), [DESIGN_ID]))
+    return int(max(table.everything.extent(table[DESIGN_ID])[1], -1)) + 1
+
+
+def _some(rows: Indices) -> Indices:
+    return np.random.default_rng(0).choice(rows, min(len(rows), _SEEDS), replace=False)
+
+
+def _repeated(label: str, count: int) -> Any:
+    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int32), [label])

@@ -1,0 +1,133 @@
+"""A run that makes designs on a thread of its own, while the page goes on brushing."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pyarrow as pa
+
+from tradespace_explorer.engine.table import Table
+from tradespace_explorer.live.limits import MOST_RUNS
+from tradespace_generator.runs.executors import Executor, executor
+from tradespace_schemas.errors import TradespaceError
+
+Work = Callable[["Run", Executor], None]
+# From the table so far, if there is one, and more rows, to the grown table.
+Join = Callable[[Table | None, pa.Table], Table]
+# Joining copies the table and makes every view count afresh, so it gets a small share of the time.
+_LEAST_PAUSE_S = 1.0
+_PAUSE_PER_JOIN = 8
+_log = logging.getLogger(__name__)
+
+
+class _Stopped(Exception):
+    """Unwinds a run's thread."""
+
+
+class Compute:
+    """Where the runs of all of one explorer's tabs go: Dask's threads, or `scheduler`."""
+
+    def __init__(self, scheduler: Any = None) -> None:
+        self.scheduler = scheduler
+        self._runs: dict[Run, threading.Thread] = {}
+        self._lock = threading.Lock()
+
+    def start(self, run: "Run", work: Work) -> None:
+        with self._lock:
+            self._runs = {old: thread for old, thread in self._runs.items() if thread.is_alive()}
+            if len(self._runs) >= MOST_RUNS:
+                raise TradespaceError(
+                    f"This explorer is busy with {MOST_RUNS} runs. Stop one, or let one end."
+                )
+            self._runs[run] = threading.Thread(
+                target=run.perform, args=(work, self.scheduler), name="sampler", daemon=True
+            )
+            self._runs[run].start()
+
+    def stop(self) -> None:
+        with self._lock:
+            for run in self._runs:
+                run.abandon()
+
+
+class Run:
+    """`table` is replaced by a longer one as designs arrive, and is final once not `is_running`."""
+
+    def __init__(self, label: str, wanted: int, table: Table | None, join: Join) -> None:
+        self.label, self.wanted, self.table, self.made = label, wanted, table, 0
+        self.is_running, self.was_stopped = True, False
+        self.error: str | None = None
+        self.notes: list[str] = []
+        self._join, self._waiting, self._next_join_s = join, list[pa.Table](), 0.0
+        self._lock = threading.RLock()
+
+    def add(self, designs: pa.Table) -> None:
+        with self._lock:
+            self.require_running()
+            if len(designs):
+                self._waiting.append(designs)
+                self.made += len(designs)
+            if time.monotonic() >= self._next_join_s:
+                self._join_waiting()
+
+    def require_running(self) -> None:
+        if not self.is_running:
+            raise _Stopped
+
+    def stop(self) -> None:
+        """Keeps what was made. It does not wait for the thread, which a cluster can hold up."""
+        with self._lock:
+            self.was_stopped |= self.is_running
+            self._finish()
+
+    def abandon(self) -> None:
+        self.is_running = False
+
+    def perform(self, work: Work, scheduler: Any) -> None:
+        error = None
+        try:
+            with suppress(_Stopped), executor(None, scheduler) as dask:
+                work(self, _Stoppable(dask, self))
+        except TradespaceError as refusal:
+            error = str(refusal)
+        except Exception as failure:  # The page is waiting, whatever went wrong.
+            if self.is_running:
+                _log.exception("The run %r failed", self.label)
+            error = f"Sampling failed ({type(failure).__name__}); the terminal has the details."
+        with self._lock:
+            self.error = error if self.is_running else None
+            self._finish()
+
+    def _finish(self) -> None:
+        try:
+            if self.is_running:
+                self._join_waiting()
+        finally:
+            self.is_running = False
+
+    def _join_waiting(self) -> None:
+        if not self._waiting:
+            return
+        start_s, waiting, self._waiting = time.monotonic(), self._waiting, []
+        self.table = self._join(self.table, pa.concat_tables(waiting))
+        pause_s = max(_LEAST_PAUSE_S, _PAUSE_PER_JOIN * (time.monotonic() - start_s))
+        self._next_join_s = time.monotonic() + pause_s
+
+
+class _Stoppable:
+    """Gives up between tasks, since a sampler may run many before it yields a design."""
+
+    def __init__(self, inner: Executor, run: Run) -> None:
+        self._inner, self._run = inner, run
+
+    def run(
+        self, task: Callable[[Any], Any], items: Sequence[Any], consume: Callable[[Any], object]
+    ) -> None:
+        def consume_if_running(result: Any) -> None:
+            self._run.require_running()
+            consume(result)
+
+        self._inner.run(task, items, consume_if_running)

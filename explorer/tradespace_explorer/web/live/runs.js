@@ -1,0 +1,102 @@
+// Following a run on the server, and taking its designs into the page as they arrive.
+
+import { designs } from "tradespace/format.js";
+
+const POLL_MS = 200;
+const IDLE = { running: false, added: 0, unsaved: 0, total: 0 };
+
+const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
+
+/** The app hears "run" whenever `status` changes. */
+export class Runs {
+  constructor(app) {
+    Object.assign(this, { app, status: IDLE, isActive: false });
+    if (!app.ownsUrl) return;
+    addEventListener("beforeunload", (event) => {
+      if (this.status.unsaved || this.isActive) event.preventDefault();
+    });
+  }
+
+  /** Starts a run with a request, and resolves to its last status. `onFresh` hears a new table. */
+  async start(name, args, onFresh = null) {
+    if (this.isActive) throw new Error("A run is under way. Stop it, or wait for its end.");
+    Object.assign(this, { isActive: true, wantsStop: false });
+    this.status = { ...this.status, run: null };
+    this.app.emit("run");
+    this.following = this.follow(name, args, onFresh);
+    try {
+      return await this.following;
+    } finally {
+      this.isActive = false;
+      this.app.emit("run");
+    }
+  }
+
+  async follow(name, args, onFresh) {
+    const { app } = this;
+    let [shown, isNew] = [app.frame?.total ?? 0, false];
+    let status = await app.link.ask(name, args);
+    for (;;) {
+      this.status = status;
+      app.emit("run");
+      if (status.fresh) {
+        await app.open();
+        app.keepAddress();
+        onFresh?.();
+        isNew = true;
+      } else if (status.total > shown) await this.takeRows(shown, isNew && !status.running);
+      shown = status.total;
+      if (!status.running) return status;
+      await pause();
+      // Axes and lists must not move under a drag, so designs wait for its end.
+      while (app.isDragging && !this.wantsStop) await pause();
+      status = await app.link.ask("progress", { stop: this.wantsStop });
+    }
+  }
+
+  async takeRows(firstRow, mayReopen) {
+    const { app } = this;
+    app.describe(await app.link.ask("open"));
+    // A view that is untouched opens again, on more designs than it was chosen from.
+    const reopens = mayReopen && !app.past.length;
+    if (reopens) app.setState(app.about.opening_state);
+    await this.widenAxes(reopens ? 0 : firstRow);
+    await app.refresh();
+  }
+
+  /** Not an edit of the user's, so it is no step to undo, and undoing another keeps it. */
+  async widenAxes(firstRow) {
+    const { app } = this;
+    const before = app.state.axes;
+    const wider = await app.ask("wider_axes", { first_row: firstRow });
+    const widened = (state) => {
+      const isSame = ([name]) => JSON.stringify(state.axes[name]) === JSON.stringify(before[name]);
+      const changes = Object.fromEntries(Object.entries(wider).filter(isSame));
+      return { ...state, axes: { ...state.axes, ...changes } };
+    };
+    [app.past, app.future] = [app.past.map(widened), app.future.map(widened)];
+    app.setState(widened(app.state), app.gesture);
+  }
+
+  /** Resolves when what was made is in the page. */
+  async stop() {
+    this.wantsStop = true;
+    if (this.isActive) await this.following.catch(() => {});
+  }
+
+  /** Catches up after something other than a run has changed the count of unsaved designs. */
+  async update() {
+    if (this.isActive) return;
+    this.status = await this.app.link.ask("progress");
+    this.app.emit("run");
+  }
+
+  /** Asks before `action` drops anything that exists only in this tab. */
+  mayDrop(action) {
+    const lost = [
+      this.app.state?.pins.length && "this shortlist and its notes",
+      this.status.unsaved && `${designs(this.status.unsaved)} made here and not saved`,
+    ].filter(Boolean);
+    return !lost.length || confirm(`${action} drops ${lost.join(", and ")}. Go on?`);
+  }
+}
