@@ -31,7 +31,7 @@ def runnable(page):
     return [b for b in blocks if b[0] == "file: " or (not b[0] and b[2] in ("sh", "python"))]
 
 
-@pytest.mark.parametrize("page", filter(runnable, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*filter(runnable, PAGES)], ids=lambda page: page.name)
 def test_examples(page, cli):
     for mark, name, language, text in runnable(page):
         if mark:

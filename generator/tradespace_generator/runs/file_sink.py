@@ -42,9 +42,9 @@ def file_sink(job: Job, location: str, *, resume: bool, force: bool) -> Iterator
                 file.append(piece)
                 return piece.tally
 
+            file.recover()
+            left = range(file.chunks, job.chunk_count)
             try:
-                file.recover()
-                left = range(file.chunks, job.chunk_count)
                 yield Sink(partial(encoded_chunk, job), keep, left, file.tally)
             except BaseException:
                 if not file.chunks:

@@ -8,12 +8,12 @@ from typing import Any
 
 def to_toml(raw: Mapping[str, Any]) -> str:
     """Tables under headings and inputs on one line each, as people write them."""
-    plain = {key: value for key, value in raw.items() if not isinstance(value, dict | list)}
+    plain = {key: value for key, value in raw.items() if not _has_heading(value)}
     sections = [_pairs(plain)] if plain else []
     for key, value in raw.items():
         if isinstance(value, dict):
             sections.append(f"[{_key(key)}]\n{_pairs(value)}")
-        elif isinstance(value, list):
+        elif key not in plain:
             sections += [f"[[{_key(key)}]]\n{_pairs(table)}" for table in value]
     return "\n".join(sections)
 
@@ -24,6 +24,10 @@ def to_value(value: Any) -> str:
     if isinstance(value, list):
         return "[" + ", ".join(map(to_value, value)) + "]"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _has_heading(value: Any) -> bool:
+    return all(isinstance(item, dict) for item in (value if isinstance(value, list) else [value]))
 
 
 def _pairs(table: Mapping[str, Any]) -> str:
