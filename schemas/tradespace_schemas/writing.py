@@ -68,7 +68,13 @@ def _writer(
 
         file.write("\ufeff".encode())  # Excel needs the mark to read UTF-8
         with pyarrow.csv.CSVWriter(file, _inert(schema.empty_table()).schema) as writer:
-            yield lambda table: writer.write(_inert(table))
+
+            def write(table: Any) -> None:
+                # Older pyarrow repeats the header after an empty batch.
+                for batch in filter(len, _inert(table).to_batches()):
+                    writer.write(batch)
+
+            yield write
     else:
         # A dictionary makes floats up to ten times slower to write, and larger.
         repeating = [field.name for field in schema if _is_text(field.type)]

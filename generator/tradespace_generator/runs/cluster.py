@@ -55,7 +55,7 @@ class Cluster:
         unsent, waiting = iter(items), deque[Any]()
         try:
             while True:
-                with _explained():
+                with _explained(self.client):
                     if batch := list(islice(unsent, self._room(len(waiting)))):
                         tasks = [self._shared(task)] * len(batch)
                         waiting += self.client.map(operator.call, tasks, batch, pure=False)
@@ -118,7 +118,7 @@ def _close(client: Any) -> None:
 
 def _check_workers(client: Any) -> None:
     for name in ("tradespace_schemas:__version__", "tradespace_generator.runs.job:__version__"):
-        with _explained():
+        with _explained(client):
             answers = client.run(pkgutil.resolve_name, name, on_error="return")
         for worker, answer in answers.items():
             if isinstance(answer, ImportError | AttributeError):
@@ -130,7 +130,7 @@ def _check_workers(client: Any) -> None:
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _explained(client: Any) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
@@ -139,5 +139,8 @@ def _explained() -> Iterator[None]:
         raise TradespaceError(
             "One task outlived several workers. Give them more memory, or lower --chunk-size."
         ) from None
-    except (CancelledError, CommClosedError, distributed.client.ClosedClientError) as error:
+    except Exception as error:
+        # A client that has closed raises a different error in each release of Dask.
+        if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
+            raise
         raise TradespaceError(f"Lost the Dask scheduler ({error}). Start it again.") from None

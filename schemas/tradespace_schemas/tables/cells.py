@@ -107,7 +107,7 @@ def _matches(column: Any, pattern: str) -> Any:
 
 
 def _without(column: Any, pattern: str) -> Any:
-    return pc.if_else(_matches(column, pattern), None, column)
+    return pc.if_else(_matches(column, pattern), pa.nulls(len(column), pa.string()), column)
 
 
 def _all(column: Any, pattern: str) -> bool:
