@@ -69,9 +69,9 @@ def chromium():
 def serve():
     servers = []
 
-    def start(*data, where=None, port=0, token=None):
+    def start(*data, where=None, port=0, token=None, scheduler=None):
         study = open_study([as_source(each) for each in data], where) if data else None
-        servers.append(Server(study, LOOPBACK, port, token))
+        servers.append(Server(study, LOOPBACK, port, token, scheduler))
         return servers[-1]
 
     yield start

@@ -92,7 +92,8 @@ def test_a_lasso_and_dates_constrain_and_other_columns_do_not_block(mars):
     assert "does not make mine, Design" in run["notes"][0]
 
 
-def test_brushes_that_nothing_passes_are_named_and_nothing_is_added(mars):
+def test_brushes_that_nothing_passes_are_named_and_nothing_is_added(mars, monkeypatch):
+    monkeypatch.setattr("tradespace_generator.search.steering._PATIENCE", 30_000)
     state = {"brushes": [{"kind": "where", "text": "c3_km2_s2 < 1"}]}
     run, grown = sampled(tab_of(mars), state, sampler="inside", count=10)
     assert "c3_km2_s2 < 1" in run["error"] and grown.shape == mars.shape

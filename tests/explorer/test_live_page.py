@@ -1,8 +1,5 @@
 """The mission form and the live samplers, in Chromium."""
 
-import re
-import subprocess
-import sys
 import threading
 import tomllib
 
@@ -132,9 +129,13 @@ def test_every_sampler_grows_a_colleagues_file(serve, visit, mars, flyable, tmp_
     assert other.count == (flyable.dv_total_km_s <= 9).sum()
     colleague = visit(serve(saved).url)
     colleague.sample("Inside brushes", 50)
+    assert colleague.count == passes.sum() + 50
+    colleague.select("Brush a column", "Batch")
+    colleague.sample("Basic", 1)
+    assert colleague.page.locator(".categories").get_by_label("8 basic").is_visible()
     added = colleague.saved(tmp_path, "New designs as Parquet")
-    assert list(added.design_id) == list(range(len(grown), len(grown) + 50))
-    assert set(added.batch) == {"7 inside"} and colleague.count == passes.sum() + 50
+    assert list(added.design_id) == list(range(len(grown), len(grown) + 51))
+    assert set(added.batch) == {"7 inside", "8 basic"}
 
 
 def test_brushing_goes_on_during_a_run_and_stop_keeps_its_designs(
@@ -185,6 +186,7 @@ def test_dropped_files_open_but_never_drop_work_unasked(explorer, mars, flyable,
     page.pin_row(0, "keep me")
     assert page.answering(False, replace).startswith("Opening other files drops this shortlist")
     page.sample("Inside brushes", 10)
+    assert "Batch" in page.page.get_by_label("Brush a column").inner_text()
     assert "10 designs made here and not saved" in page.answering(False, replace)
     page.answering(False, lambda: page.page.evaluate("setTimeout(() => location.reload())"))
     assert (page.count, page.state["pins"][0]["note"]) == (len(flyable) + 10, "keep me")
@@ -194,33 +196,30 @@ def test_dropped_files_open_but_never_drop_work_unasked(explorer, mars, flyable,
     assert page.state["pins"] == [] and page.page.get_by_label("Sampler").is_hidden()
 
 
-@pytest.mark.cluster
-def test_the_command_makes_designs_on_a_cluster(visit, tmp_path):
-    cluster = Cluster(tmp_path)
-    command = [sys.executable, "-m", "tradespace", "explore", "--port", "0", "--no-browser"]
-    process = subprocess.Popen(
-        [*command, "--scheduler", cluster.address], stdout=subprocess.PIPE, text=True
-    )
-
-    def tasks_done():
-        return sum(
-            cluster.client.run(lambda dask_worker: dask_worker.state.executed_count).values()
-        )
-
+@pytest.fixture
+def cluster(tmp_path):
+    started = Cluster(tmp_path)
     try:
-        cluster.add_workers(2)
-        page = visit(re.search(r"http://\S+", process.stdout.readline())[0])
-        page.type("Sampling count", "20000")
-        page.press("Generate")
-        page.finish_run()
-        generating = tasks_done()
-        page.sample("Inside brushes", 500)
-        assert 3 <= generating < tasks_done()
-        grown = page.saved(tmp_path)
+        started.add_workers(2)
+        yield started
     finally:
-        process.kill()
-        process.communicate()
-        cluster.stop()
+        started.stop()
+
+
+@pytest.mark.cluster
+def test_designs_are_made_on_a_cluster(cluster, explorer, tmp_path):
+    def tasks_done():
+        done = cluster.client.run(lambda dask_worker: dask_worker.state.executed_count)
+        return sum(done.values())
+
+    page = explorer(scheduler=cluster.address)
+    page.type("Sampling count", "20000")
+    page.press("Generate")
+    page.finish_run()
+    generating = tasks_done()
+    page.sample("Inside brushes", 500)
+    assert 3 <= generating < tasks_done()
+    grown = page.saved(tmp_path)
     expected = tradespace.generate("earth-mars-2028", count=20_000)
     assert_same(grown[:20_000].drop(columns="batch"), expected)
     assert list(grown.batch[20_000:]) == ["1 inside"] * 500

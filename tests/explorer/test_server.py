@@ -121,3 +121,14 @@ def test_in_a_notebook_the_explorer_is_returned_with_its_selection(monkeypatch):
 def test_a_scheduler_that_is_no_address_is_refused_before_serving():
     with pytest.raises(TradespaceError, match="is not a scheduler"):
         tradespace.explore(SMALL, browser=False, scheduler=8786)
+
+
+def test_the_command_hands_its_scheduler_to_the_server(cli, monkeypatch):
+    def refuse(*arguments):
+        raise TradespaceError(f"Would serve with {arguments[-1]}.")
+
+    monkeypatch.setattr("tradespace._api.explore._check_scheduler", lambda _: None)
+    monkeypatch.setattr("tradespace_explorer.server.Server", refuse)
+    assert "with tcp://cluster:8786" in str(
+        cli("explore", "--scheduler", "tcp://cluster:8786", code=2)
+    )

@@ -91,6 +91,9 @@ class Run:
         try:
             with suppress(_Stopped), executor(None, scheduler) as dask:
                 work(self, _Stoppable(dask, self))
+                with self._lock:
+                    self.require_running()
+                    self._join_waiting()
         except TradespaceError as refusal:
             error = str(refusal)
         except Exception as failure:  # The page is waiting, whatever went wrong.

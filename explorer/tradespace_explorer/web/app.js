@@ -2,7 +2,7 @@
 //
 // Events: "table" when a table opens, "state" at once on any edit, "frame" when the server has
 // answered for it, "focus" when another design's card is wanted, "run" as a sampler makes progress,
-// and "target" when the attractor's has changed.
+// "columns" when the table has grown, and "target" when the attractor's has changed.
 
 import { linkTo, stateInAddress, whereInAddress } from "tradespace/address.js";
 import { Link } from "tradespace/link.js";
@@ -17,7 +17,15 @@ export class App {
   constructor(model, root) {
     Object.assign(this, { root, state: null, frame: null, focus: null, frameMs: 0 });
     this.ownsUrl = model.owns_url;
-    this.listeners = { table: [], state: [], frame: [], focus: [], run: [], target: [] };
+    this.listeners = {
+      table: [],
+      state: [],
+      frame: [],
+      focus: [],
+      run: [],
+      columns: [],
+      target: [],
+    };
     this.overlays = new Overlays(root);
     this.link = new Link(model, () => this.onLost());
     Object.assign(this, { runs: new Runs(this), target: {}, isAiming: false, isDragging: false });

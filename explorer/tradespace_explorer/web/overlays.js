@@ -14,13 +14,17 @@ export class Overlays {
 
   /** An error stays until it is dismissed or another takes its place. */
   notify(text, isError = false) {
-    if (isError) this.notices.querySelector(".error")?.remove();
+    if (isError) this.dismissError();
     const close = iconButton("close", "Dismiss", () => notice.remove());
     const kind = isError ? ".notice.error" : ".notice";
     const notice = el(kind, { role: isError ? "alert" : "status" }, el("span", {}, text), close);
     this.notices.append(notice);
     if (!isError) setTimeout(() => notice.remove(), NOTICE_MS);
     return notice;
+  }
+
+  dismissError() {
+    this.notices.querySelector(".error")?.remove();
   }
 
   /** Opens under an element or at a pointer event; a click elsewhere or Escape closes it. */

@@ -119,7 +119,11 @@ export function inputField(place, labels, options = {}) {
     }
     const oninput = ({ target: { value } }) => {
       if (kind !== "choice") values[index] = valueOf(value);
-      else values = value.split(",").map(valueOf).filter((each) => each !== "");
+      else
+        values = value
+          .split(",")
+          .map(valueOf)
+          .filter((each) => each !== "");
       save();
     };
     const value = kind === "choice" ? values.map(textOf).join(", ") : textOf(values[index]);

@@ -6,7 +6,15 @@ import { sectionsOf } from "tradespace/live/sections.js";
 import { chooseFiles, uploadLimit } from "tradespace/panels/files.js";
 
 const FIRST_MISSION = "earth-mars-2028";
-const KEY_ORDER = ["departure", "flyby", "arrival", "final_orbit", "vehicle", "sampling", "explore"];
+const KEY_ORDER = [
+  "departure",
+  "flyby",
+  "arrival",
+  "final_orbit",
+  "vehicle",
+  "sampling",
+  "explore",
+];
 const MOST_MISSION_BYTES = 1_000_000;
 
 export class MissionForm {
@@ -134,7 +142,8 @@ export class MissionForm {
     if (!this.verdict) return;
     const { problem, limit, warnings = [], count, varied } = this.verdict;
     const fault = failure ?? problem ?? limit;
-    const summary = () => `${designs(count)} over ${varied} varied input${varied === 1 ? "" : "s"}.`;
+    const summary = () =>
+      `${designs(count)} over ${varied} varied input${varied === 1 ? "" : "s"}.`;
     this.message.textContent = fault ?? [summary(), ...warnings].join(" ");
     this.message.classList.toggle("problem", Boolean(fault));
     const paths = (fault ?? "").split("\n").map((line) => line.match(/^[\w.]+/)?.[0]);

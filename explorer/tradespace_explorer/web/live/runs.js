@@ -22,11 +22,14 @@ export class Runs {
     if (this.isActive) throw new Error("A run is under way. Stop it, or wait for its end.");
     Object.assign(this, { isActive: true, wantsStop: false });
     this.status = { ...this.status, run: null };
+    this.app.overlays.dismissError();
     this.app.emit("run");
     this.following = this.follow(name, args, onFresh);
     try {
       return await this.following;
     } finally {
+      // A run that the page can no longer follow would have no Stop button.
+      if (this.status.running) this.app.link.ask("progress", { stop: true }).catch(() => {});
       this.isActive = false;
       this.app.emit("run");
     }
@@ -57,6 +60,7 @@ export class Runs {
   async takeRows(firstRow, mayReopen) {
     const { app } = this;
     app.describe(await app.link.ask("open"));
+    app.emit("columns");
     // A view that is untouched opens again, on more designs than it was chosen from.
     const reopens = mayReopen && !app.past.length;
     if (reopens) app.setState(app.about.opening_state);

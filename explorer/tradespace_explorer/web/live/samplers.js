@@ -63,7 +63,7 @@ export class SamplerPanel {
   offerSources() {
     const sources = this.app.about.growable ?? [];
     this.node.hidden = !sources.length;
-    this.source = sources[0] ?? null;
+    [this.source, this.keptTarget] = [sources[0] ?? null, {}];
     const options = sources.map((source) => [source, `To ${source}`]);
     const choose = (source) => (this.source = source);
     this.sources.hidden = this.source === null;
@@ -72,8 +72,11 @@ export class SamplerPanel {
   }
 
   choose(sampler) {
+    // The target is off the plots while another sampler is chosen, and comes back after.
+    if (this.sampler === "attractor") this.keptTarget = this.app.target;
     this.sampler = sampler;
-    this.app.setTarget({}, sampler === "attractor");
+    const isAttractor = sampler === "attractor";
+    this.app.setTarget(isAttractor ? this.keptTarget : {}, isAttractor);
   }
 
   update() {
@@ -104,9 +107,15 @@ export class SamplerPanel {
 
 /** The run's progress and what came of it, under the count, where it never scrolls away. */
 export function runPanel(app) {
-  const [text, share, notes, unsaved] = [el("span.name"), el("span"), el("p.hint"), el("span.name")];
+  const [text, share, notes, unsaved] = [
+    el("span.name"),
+    el("span"),
+    el("p.hint"),
+    el("span.name"),
+  ];
   const problem = el("p.problem", { role: "alert" });
-  const quiet = (label, action) => el("button.quiet", { onclick: () => app.attempt(action) }, label);
+  const quiet = (label, action) =>
+    el("button.quiet", { onclick: () => app.attempt(action) }, label);
   const stop = quiet("Stop", () => app.runs.stop());
   const show = quiet("Colour by batch", () => app.edit((state) => (state.colour = "batch")));
   const save = quiet("Save", () => saveDesigns(app, "all"));
@@ -116,9 +125,9 @@ export function runPanel(app) {
   const update = () => {
     const { isActive, status } = app.runs;
     const { run } = status;
-    latest.hidden = !isActive && !run;
+    latest.hidden = !isActive && (!run || (run.error && !run.made));
     saving.hidden = isActive || !status.unsaved;
-    node.hidden = latest.hidden && saving.hidden;
+    node.hidden = !isActive && !run && saving.hidden;
     stop.hidden = meter.hidden = !isActive;
     show.hidden = isActive || !app.columns.has("batch") || app.state.colour === "batch";
     text.textContent = text.title = runText(run, isActive);

@@ -8,7 +8,8 @@ import { columnOptions } from "tradespace/panels/settings.js";
 
 export function brushPanel(app) {
   const player = new Player(app);
-  const keyOf = (brush) => JSON.stringify([brush.kind, brush.column, brush.ranges?.length]);
+  const keyOf = ({ kind, column, ranges }) =>
+    JSON.stringify([kind, column, ranges?.length, app.column(column).labels.length]);
   const list = new KeyedList(".brushes", keyOf, (brush, index) =>
     brushRow(app, player, brush, index),
   );
@@ -18,6 +19,10 @@ export function brushPanel(app) {
   app.on("table", () => {
     list.show([]);
     if (app.state) fill(adder, columnAdder(app), whereAdder(app));
+  });
+  app.on("columns", () => {
+    const fresh = columnAdder(app);
+    if (fresh.length !== adder.firstChild.length) adder.firstChild.replaceWith(fresh);
   });
   const update = () => {
     list.show(app.state.brushes);

@@ -61,6 +61,8 @@ function colourControl(app) {
     );
   });
   app.on("frame", () => {
+    const { categorical, ticks } = app.frame.legend;
+    pen.canvas.title = categorical ? ticks.map(([, text]) => text).join(", ") : "";
     pen.clear(...LEGEND_PX);
     pen.legend(
       "",
