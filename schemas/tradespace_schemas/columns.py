@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from tradespace_schemas.errors import TradespaceError, unknown
+
 Kind = Literal["number", "integer", "date", "category"]
 Better = Literal["min", "max"] | None
 
@@ -160,13 +162,13 @@ GROUPS: dict[str, list[Column]] = {
         Column("entry_speed_km_s", "Entry speed", "km/s", "Inertial speed at the entry interface",
                "min"),
     ],
-    "With a final orbit": [
+    "With `[final_orbit]`": [
         Column("final_periapsis_km", "Final periapsis", "km", "Periapsis radius of the last orbit"),
         Column("final_apoapsis_km", "Final apoapsis", "km", "Apoapsis radius of the last orbit"),
         Column("dv_final_orbit_km_s", "Final orbit Δv", "km/s",
                "Cheapest pair of apsis burns from the capture orbit to the final orbit", "min"),
     ],
-    "With a vehicle": [
+    "With `[vehicle]`": [
         Column("isp_s", "Specific impulse", "s", "Of the spacecraft's engine"),
         Column("launch_mass_kg", "Launch mass", "kg",
                "What the launcher lifts to this C3; null off its curve", "max"),
@@ -221,6 +223,15 @@ def lookup(name: str) -> Column | None:
 def describe(name: str) -> Column:
     """The catalogue's entry, or a bare one for a column of the user's own."""
     return lookup(name) or Column(name, name)
+
+
+def unknown_column(name: str, known: Iterable[str], kind: str = "column") -> TradespaceError:
+    """If it is a column of ours that needs more in the mission, the error says what."""
+    error, template = unknown(kind, name, known), re.sub(r"^flyby\d+", "flybyN", str(name))
+    for title, group in GROUPS.items():
+        if title.startswith(("With ", "In ")) and any(c.name == template for c in group):
+            return TradespaceError(f"{name} is there only {title[0].lower()}{title[1:]}. {error}")
+    return error
 
 
 def in_catalogue_order(names: Iterable[str]) -> list[str]:

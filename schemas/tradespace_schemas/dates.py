@@ -102,6 +102,8 @@ def _microseconds(value: object, order: Order) -> int:
     text = " ".join(re.sub("[‐-―−]", "-", str(value)).lower().split())
     if match := _DAY_COUNT.fullmatch(text):
         return round((Decimal(match[2].replace(",", ".")) - _COUNT_AT_EPOCH[match[1]]) * DAY_US)
+    if scale := re.search(r"\b(tdb|tt|tai|et|gps)$", text):
+        raise ValueError(f"dates are UTC, and this is in {scale[1].upper()}")
     text = _WEEKDAY.sub("", text)
     if match := _TIME.fullmatch(text):
         return _microseconds(_day(match["day"], order), order) + _time_of_day_us(match)

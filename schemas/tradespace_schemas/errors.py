@@ -17,7 +17,9 @@ class TradespaceWarning(UserWarning):
 def unknown(kind: str, name: object, choices: Iterable[str]) -> TradespaceError:
     """The error for a name that is none of `choices`, with the nearest one."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    nearest = get_close_matches(str(name).casefold()[:200], by_folded, n=1, cutoff=0.5)
+    asked = str(name).casefold()[:200]
+    nearest = [choice for choice in by_folded if asked and choice.startswith(asked)]
+    nearest = nearest or get_close_matches(asked, by_folded, n=1, cutoff=0.5)
     hint = f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
     listed = list(by_folded.values())
     if len(listed) > _MOST_CHOICES_LISTED:

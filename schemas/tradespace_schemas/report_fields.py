@@ -29,8 +29,8 @@ _ELEMENTS = [
     Column("transfer_true_anomaly_deg", "True anomaly at departure", "deg", "On the first arc"),
     Column("transfer_perihelion_au", "Perihelion", "au", "Of the first arc's conic"),
     Column("transfer_aphelion_au", "Aphelion", "au", "Of the first arc's conic"),
-    Column("heliocentric_departure_km_s", "Speed at departure", "km/s", "About the Sun"),
-    Column("heliocentric_arrival_km_s", "Speed at arrival", "km/s", "About the Sun"),
+    Column("heliocentric_departure_km_s", "Heliocentric speed", "km/s", "At departure"),
+    Column("heliocentric_arrival_km_s", "Heliocentric speed", "km/s", "At arrival"),
 ]
 _BPLANE = [
     Column("b_dot_t_km", "B·T", "km", "Aim point along T, in the target's equator"),
@@ -63,19 +63,30 @@ GROUPS = {
 }  # fmt: skip
 _FIELDS = {field.name: field for group in GROUPS.values() for field in group}
 
-# A report's sections, each with the starts of the names that it holds. The first match wins.
+# A report's sections, each with the starts of the names that it holds. The longest match wins.
 SECTIONS = {
-    "Flight": ("status", "departure_utc", "arrival_utc", "tof_", "revolutions", "branch"),
-    "Transfer orbit": ("transfer_", "heliocentric_", "midcourse_", "patch_", "arrival_tof"),
+    "Flight": ("design_id", "status", "departure_utc", "arrival_utc", "tof_"),
+    "Transfer orbit": ("transfer_", "heliocentric_departure", "patch_"),
     "Departure": ("c3_", "vinf_departure", "rla_", "dla_", "departure_", "parking_"),
     "Flybys": ("flyby",),
-    "Arrival": ("vinf_arrival", "arrival_", "deflection_", "entry_", "earth_", "solar_"),
+    "Leg to the target": ("arrival_tof", "revolutions", "branch", "midcourse_"),
+    "Arrival": (
+        "vinf_arrival", "arrival_", "deflection_", "entry_", "earth_", "solar_",
+        "heliocentric_arrival", "transfer_equator",
+    ),
     "B-plane": ("b_", "bplane_"),
     "Orbit at the target": ("capture_", "turn_", "final_"),
     "Burns": ("dv_",),
     "Errors at burnout": ("sensitivity_", "miss_"),
-    "Mass": ("",),
-}
+    "Mass": ("isp_", "launch_", "propellant_", "delivered_"),
+}  # fmt: skip
+
+
+def section_of(name: str) -> str:
+    fits = (
+        (len(s), title) for title, starts in SECTIONS.items() for s in starts if name.startswith(s)
+    )
+    return max(fits)[1]
 
 
 def describe(name: str) -> Column:

@@ -101,8 +101,13 @@ def from_table(
 
 
 def from_frame(frame: Any, name: str = "the frame") -> Source:
+    if frame.ndim == 1:  # one design, as `transfer` and `optimize` return
+        frame = frame.to_frame().T.infer_objects()
     try:
-        table = pa.Table.from_pandas(frame, preserve_index=False)
+        named = [level for level in frame.index.names if level is not None and level not in frame]
+        table = pa.Table.from_pandas(
+            frame.reset_index(named) if named else frame, preserve_index=False
+        )
     except (pa.ArrowException, ValueError) as error:
         raise TradespaceError(f"Give each column of {name} one type and name: {error}") from None
     metadata = meta.checked(frame.attrs[meta.KEY], name) if meta.KEY in frame.attrs else {}

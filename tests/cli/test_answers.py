@@ -231,3 +231,17 @@ def test_from_windows_to_a_trade_space(cli):
     designs = tradespace.generate("mine.toml", count=20_000)
     assert designs.c3_km2_s2.min() == pytest.approx(least, rel=0.03)
     assert designs.eval(designs.attrs["tradespace"]["mission"]["explore"]["where"]).mean() > 0.3
+
+
+def test_a_porkchop_says_when_its_best_is_past_the_launchers_limit():
+    changes = {"vehicle.launcher": "atlas-v-401", "vehicle.isp_s": 320}
+    with pytest.warns(tradespace.TradespaceWarning, match="is past the 28.5°"):
+        tradespace.porkchop("earth-mars-2005", column="delivered_mass_kg", overrides=changes)
+
+
+def test_a_report_can_be_saved_and_takes_a_flight_time(here):
+    flights = "210d", 210, pd.Timedelta(days=210)
+    reports = [tradespace.transfer("earth", "mars", "2005-08-17", days) for days in flights]
+    assert {report.arrival_utc for report in reports} == {pd.Timestamp("2006-03-15", tz="UTC")}
+    tradespace.save(reports[0], "one.parquet")
+    assert tradespace.load("one.parquet").iloc[0].to_dict() == reports[0].to_dict()

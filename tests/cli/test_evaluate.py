@@ -6,7 +6,17 @@ import pytest
 import tradespace
 
 FIXED = {"arrival.periapsis_km": 4000, "arrival.eccentricity": 0.5, "arrival.true_anomaly_deg": 0}
-SETTINGS = [word for key, value in FIXED.items() for word in ("--set", f"{key}={value}")]
+MISSION = """
+[departure]
+body = "earth"
+date = ["2005-06-06", "2005-11-07"]
+periapsis_km = 7000
+[arrival]
+body = "mars"
+date = ["2005-12-01", "2007-02-24"]
+periapsis_km = 4000
+eccentricity = 0.5
+"""
 
 
 def expected(depart, arrive, target="mars", **more):
@@ -17,10 +27,9 @@ def expected(depart, arrive, target="mars", **more):
 
 
 def evaluated(cli, text, code=0):
+    Path("m.toml").write_text(MISSION)
     Path("mine.csv").write_text(text)
-    output = cli(
-        "evaluate", "earth-mars-2005", "mine.csv", "-o", "out.parquet", *SETTINGS, code=code
-    )
+    output = cli("evaluate", "m.toml", "mine.csv", "-o", "out.parquet", code=code)
     assert Path("out.parquet").exists() == (code == 0)
     return output.err if code else pd.read_parquet("out.parquet")
 
@@ -92,8 +101,43 @@ def test_refusals_name_the_row(cli, text, words):
 
 
 def test_a_misspelt_input_is_not_passed_over_in_silence():
-    designs = pd.DataFrame(
-        {"departure_utc": ["2005-08-17"], "tof_days": 200, "capture_ecentricity": 0.9}
-    )
-    with pytest.warns(tradespace.TradespaceWarning, match="Did you mean capture_eccentricity"):
+    designs = pd.DataFrame({"departure_utc": ["2005-08-17"], "tof_days": 200, "eccentricity": 0.9})
+    with pytest.warns(tradespace.TradespaceWarning, match="or capture_eccentricity"):
         tradespace.evaluate("earth-mars-2005", designs, overrides=FIXED)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "column", "expected_value"),
+    [
+        ("arrival.inclination_deg", 90, "capture_inclination_deg", 90),
+        ("arrival.altitude_km", 500, "capture_periapsis_km", 3896.19),
+        ("arrival.eccentricity", 0.9, "capture_eccentricity", 0.9),
+        ("departure.periapsis_km", 6600, "parking_periapsis_km", 6600),
+        ("arrival.tof_days", 200, "tof_days", 200),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::tradespace.TradespaceWarning")
+def test_a_shortlist_runs_again_with_one_change(key, value, column, expected_value):
+    designs = tradespace.generate("earth-mars-2005", count=4)
+    again = tradespace.evaluate("earth-mars-2005", designs, overrides={key: value})
+    assert list(again[column]) == pytest.approx([expected_value] * 4)
+    assert list(again.departure_utc) == list(designs.departure_utc)
+
+
+def test_edits_to_our_own_table_are_used_or_named():
+    edits = {"capture_altitude_km": 400.0, "parking_inclination_deg": 80.0, "tof_days": 200.0}
+    designs = tradespace.generate("earth-mars-2005", count=4).assign(**edits)
+    with pytest.warns(tradespace.TradespaceWarning, match="not used as input: tof_days"):
+        again = tradespace.evaluate("earth-mars-2005", designs)
+    assert set(again.capture_periapsis_km) == {3796.19}
+    assert "parking_raan_deg" in again
+
+
+def test_a_sheet_with_a_status_of_its_own_is_not_one_of_ours(cli):
+    designs = evaluated(
+        cli,
+        "Departure (UTC),Flight time (days),capture_inclination_deg,dv_total_km_s,status,id,note\n"
+        "2005-08-12,210,90,6.0,draft,12345678901234567891,None\n",
+    )
+    assert designs.capture_inclination_deg[0] == 90
+    assert list(designs.iloc[0, -4:]) == [6, "draft", "12345678901234567891", "None"]

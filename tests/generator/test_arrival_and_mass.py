@@ -65,7 +65,7 @@ def vis_viva_total(first, last):
 
 def test_the_final_orbit_takes_the_cheapest_pair_of_burns():
     orbit = {"periapsis_km": [3600, 20000], "eccentricity": [0, 0.9]}
-    final = {"periapsis_altitude_km": [-300, 9000], "apoapsis_km": [13000, 700_000]}
+    final = {"periapsis_altitude_km": [-300, 9000], "apoapsis_km": [5000, 700_000]}
     d = tradespace.generate(mission(*WINDOW, arrival=orbit, final_orbit=final), count=300)
     for row in d.itertuples():
         e = row.capture_eccentricity
@@ -77,6 +77,7 @@ def test_the_final_orbit_takes_the_cheapest_pair_of_burns():
     )
     assert ((d.status == "below_surface") == (d.final_periapsis_km < RADIUS_KM)).all()
     assert (d.status == "outside_soi").any()
+    assert (d.final_periapsis_km <= d.final_apoapsis_km).all()
 
 
 def test_burns_follow_from_the_tilts_on_the_frustum(here):

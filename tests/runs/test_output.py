@@ -151,3 +151,23 @@ def test_threads_keep_order_and_hold_few_results():
     Threads(3).run(lambda item: made.append(item) or item, range(2500), keep)
     assert kept == list(range(2500))
     assert max(waiting) <= 6
+
+
+def test_a_repeated_where_means_both(cli, expected):
+    cli(
+        *SMALL,
+        "-o",
+        "out.parquet",
+        "--where",
+        "tof_days < 99 or tof_days > 200",
+        "--where",
+        "c3_km2_s2 < 30",
+    )
+    kept = expected.query("(tof_days < 99 or tof_days > 200) and c3_km2_s2 < 30")
+    assert list(pd.read_parquet("out.parquet").design_id) == list(kept.design_id)
+
+
+def test_a_frame_is_a_mission_and_keeps_a_named_index(here, expected):
+    pd.testing.assert_frame_equal(tradespace.generate(expected), expected)
+    tradespace.save(expected.set_index("design_id"), "out.parquet")
+    pd.testing.assert_frame_equal(pd.read_parquet("out.parquet"), expected)

@@ -258,6 +258,7 @@ def test_small_bodies_as_origin_flyby_and_choice_travel_in_the_file(here):
         d.flyby1_dv_km_s**2, v_in**2 + v_out**2 - 2 * v_in * v_out * np.cos(bend)
     )
     assert set(d.status) == {"ok"}
+    assert len(tradespace.filter(d, where="arrival_body == 'CERES'")) == 20
 
 
 @pytest.fixture
@@ -286,6 +287,8 @@ def test_an_spk_file(kernel, monkeypatch):
     np.testing.assert_allclose(
         tradespace.generate("out.parquet").dv_total_km_s, venus.dv_total_km_s, rtol=1e-6
     )
+    with pytest.raises(TradespaceError, match="states of 162173 from 2021-09"):
+        tradespace.generate("out.parquet", overrides={"departure.date": "2030-01-01"})
     with pytest.raises(TradespaceError, match="pip install spiceypy"):
         body_of(162173, **kernel)
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from tradespace_schemas.mission import Mission
 
 Location = str | os.PathLike[str]
-MissionLike = Location | Mapping[str, Any]
+MissionLike: TypeAlias = "Location | Mapping[str, Any] | pd.DataFrame"
 Overrides = Mapping[str, Any] | None
 
 

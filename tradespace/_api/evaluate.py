@@ -25,7 +25,7 @@ def evaluate(
 
     solved = evaluated(mission, designs, overrides, workers)
     frame: pd.DataFrame = to_frame(solved.read(), solved.metadata)
-    if not isinstance(designs, str | os.PathLike):
+    if not isinstance(designs, str | os.PathLike) and designs.ndim == 2:
         frame.index = designs.index
     return frame
 
@@ -33,7 +33,7 @@ def evaluate(
 def evaluated(
     mission: MissionLike, designs: Any, overrides: Overrides, workers: int | None
 ) -> "Source":
-    from tradespace_generator.evaluation import evaluate_table
+    from tradespace_generator.evaluation.solving import evaluate_table
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.runs.job import provenance
     from tradespace_schemas.storage import as_source, from_table

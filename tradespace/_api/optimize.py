@@ -1,7 +1,6 @@
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location, MissionLike, Overrides, as_frame, read_mission
-from tradespace._api.transfer import warn_of_launch_limit
 from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
@@ -47,6 +46,7 @@ def optimum(
 
     import pyarrow as pa
 
+    from tradespace_generator.models.mass import warn_of_launch_limit
     from tradespace_generator.models.model import Model
     from tradespace_generator.runs.job import provenance
     from tradespace_generator.search.optimizer import Optimizer
@@ -68,5 +68,6 @@ def optimum(
         write_table(pa.Table.from_batches(tried).combine_chunks(), output, metadata, force=force)
     if best is None:
         raise TradespaceError(search.obstacles.explanation())
-    warn_of_launch_limit(design := plain_row(best, 0), resolved)
+    design = plain_row(best, 0)
+    warn_of_launch_limit([design], resolved.vehicle)
     return design, search.tried

@@ -44,6 +44,7 @@ def porkchop_report(
     from tradespace_generator.answers.date_plane import DatePlane
     from tradespace_generator.figures import files
     from tradespace_generator.figures.porkchop import porkchop_figures
+    from tradespace_generator.models.mass import warn_of_launch_limit
     from tradespace_schemas.errors import TradespaceError
     from tradespace_schemas.where import parse
 
@@ -60,10 +61,13 @@ def porkchop_report(
         files.save_figures(
             porkchop_figures(plane, frames, period), output, resolved.name, force=force
         )
+    minima = [best for frame in frames for best in frame.minima]
+    warn_of_launch_limit(minima + (period["designs"] if period else []), resolved.vehicle)
     return {
         "column": column,
+        "objective": plane.objective,
         "sweep": sweep,
         "held": {name: value for name, value in frames[0].held.items() if name != sweep},
-        "minima": [best for frame in frames for best in frame.minima],
+        "minima": minima,
         "launch_period": period,
     }

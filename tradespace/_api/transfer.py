@@ -1,5 +1,6 @@
 import re
 import warnings
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location, Overrides, as_frame, read_mission
@@ -42,7 +43,12 @@ def transfer_report(
 ) -> tuple["Design", dict[str, Any]]:
     from tradespace_schemas.mission import inputs_of
 
-    days = re.fullmatch(r"\+?([0-9.]+) ?d(ays?)?", str(arrive).strip().lower())
+    if isinstance(arrive, timedelta):
+        arrive = f"{arrive / timedelta(days=1):.11f}d"
+    # A longer bare number could be a Julian or a spreadsheet's date.
+    days = re.fullmatch(
+        r"\+?([0-9.]+(?= ?d)|\d{1,4}(?:\.\d*)?)(?: ?d(?:ays?)?)?", str(arrive).strip().lower()
+    )
     route = {
         "departure": {"body": origin, "date": depart},
         "arrival": {"body": target, **({"tof_days": days[1]} if days else {"date": arrive})},
@@ -56,30 +62,15 @@ def transfer_report(
 
     from tradespace_generator.answers.report import report
     from tradespace_generator.design import design_of
+    from tradespace_generator.models.mass import warn_of_launch_limit
 
     design = design_of(mission, {})
+    if design.values["status"] == "no_solution" and design.values.get("revolutions"):
+        message = "The leg is too short for that many revolutions."
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
     _export(design, plot, oem, force)
-    warn_of_launch_limit(design.values, design.mission)
+    warn_of_launch_limit([design.values], mission.vehicle)
     return design, report(design)
-
-
-def warn_of_launch_limit(values: dict[str, Any], mission: Any) -> None:
-    from tradespace_generator.models.mass import dla_limit_deg
-
-    if (limit := values.get("launch_limit")) in (None, "ok"):
-        return
-    curve = mission.vehicle.curve
-    if limit == "c3_off_curve":
-        message = (
-            f"C3 {values['c3_km2_s2']:.2f} is off the curve of {curve.name}, which runs from "
-            f"{curve.c3_km2_s2[0]:g} to {curve.c3_km2_s2[-1]:g}, so there are no masses."
-        )
-    else:
-        message = (
-            f"DLA {values['dla_deg']:.1f}° is past the {dla_limit_deg(mission.vehicle):g}° up to "
-            f"which the curve of {curve.name} holds, so it lifts less than shown."
-        )
-    warnings.warn(message, TradespaceWarning, stacklevel=2)
 
 
 def _export(design: "Design", plot: Location | None, oem: Location | None, force: bool) -> None:

@@ -19,8 +19,8 @@ def command(
     sampler: Annotated[str | None, typer.Option(help="lhs, random, sobol or grid.")] = None,
     seed: options.Seed = None,
     settings: options.Settings = None,
-    where: Annotated[
-        str | None, typer.Option(metavar="EXPR", help="Keep only the designs that pass.")
+    clauses: Annotated[
+        list[str] | None, options.where_option("Keep only the designs that pass.")
     ] = None,
     columns: Annotated[
         str | None, typer.Option(metavar="A,B", help="Keep only these columns.")
@@ -42,7 +42,7 @@ def command(
             sampler=sampler,
             seed=seed,
             overrides=options.overrides(settings),
-            where=where,
+            where=options.joined(clauses),
             columns=None if columns is None else columns.split(","),
             workers=workers,
             scheduler=scheduler,

@@ -11,8 +11,8 @@ def command(
     mission: options.Mission,
     minimize: Annotated[str | None, typer.Option(metavar="COL", help="Find its least.")] = None,
     maximize: Annotated[str | None, typer.Option(metavar="COL", help="Find its greatest.")] = None,
-    where: Annotated[
-        str | None, typer.Option(metavar="EXPR", help="Constraints, beside a status of ok.")
+    clauses: Annotated[
+        list[str] | None, options.where_option("Constraints, beside a status of ok.")
     ] = None,
     seed: options.Seed = None,
     settings: options.Settings = None,
@@ -24,7 +24,7 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Search the mission's inputs for the best design, by differential evolution."""
-    overrides = options.overrides(settings)
+    overrides, where = options.overrides(settings), options.joined(clauses)
     best, tried = optimum(mission, output, minimize, maximize, where, seed, overrides, force)
     if as_json:
         printing.say_json(best)

@@ -26,6 +26,17 @@ Workers = Annotated[int | None, typer.Option(help="Threads. Default: one a core.
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]
 
 
+def where_option(meaning: str) -> Any:
+    return typer.Option("--where", metavar="EXPR", help=meaning)
+
+
+def joined(clauses: list[str] | None) -> str | None:
+    """A repeated --where means all of them."""
+    if not clauses or len(clauses) == 1:
+        return clauses[0] if clauses else None
+    return " and ".join(f"({clause})" for clause in clauses)
+
+
 def overrides(settings: list[str] | None) -> dict[str, Any]:
     from tradespace_schemas.mission.overrides import parse_settings
 

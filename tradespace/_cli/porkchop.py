@@ -22,8 +22,8 @@ def command(
     column: Annotated[
         str | None, typer.Option(help="What to contour. Default: C3, or total Δv in a sweep.")
     ] = None,
-    where: Annotated[
-        str | None, typer.Option(metavar="EXPR", help="Limits: what fails them is shaded.")
+    clauses: Annotated[
+        list[str] | None, options.where_option("Limits: what fails them is shaded.")
     ] = None,
     sweep: Annotated[
         str | None, typer.Option(metavar="INPUT", help="Animate over this input's range.")
@@ -36,7 +36,7 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Draw a column over the departure and arrival dates, and list its minima."""
-    overrides = options.overrides(settings)
+    overrides, where = options.overrides(settings), options.joined(clauses)
     found = porkchop_report(mission, output, column, where, sweep, launch_period, overrides, force)
     if as_json:
         printing.say_json(found)
@@ -44,7 +44,7 @@ def command(
     names = list(dict.fromkeys(filter(None, (found["sweep"], *_LISTED, found["column"]))))
     lines = ["No design can fly within the limits."]
     if found["minima"]:
-        title = f"Best {found['column']} of each transfer type"
+        title = f"Best {found['objective']} of each transfer type"
         lines = [title, *printing.table_lines(found["minima"], names)]
     if found["held"]:
         lines += ["", "Held at their medians", *printing.design_lines(found["held"])]

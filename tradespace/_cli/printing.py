@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from tradespace_schemas.dates import format_date, parse_date
-from tradespace_schemas.report_fields import SECTIONS, describe
+from tradespace_schemas.report_fields import SECTIONS, describe, section_of
 
 # Text from someone else's file must not steer the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -57,7 +57,11 @@ def report_lines(design: Mapping[str, Any]) -> list[str]:
     if "dv_total_km_s" in known:
         known["dv_total_km_s"] = known.pop("dv_total_km_s")  # after the burns that it adds up
     for name, line in zip(known, design_lines(known), strict=True):
-        sections[next(t for t, starts in SECTIONS.items() if name.startswith(starts))].append(line)
+        sections[section_of(name)].append(line)
+    if "flyby1_utc" in design:
+        sections = {
+            t.replace("Transfer orbit", "First leg"): lines for t, lines in sections.items()
+        }
     return [line for title, lines in sections.items() if lines for line in ("", title, *lines)]
 
 
@@ -73,7 +77,7 @@ def table_lines(designs: Iterable[Mapping[str, Any]], names: Sequence[str]) -> l
 
 def summary_lines(summary: Mapping[str, Any]) -> list[str]:
     rows, drawn = summary["rows"], summary["drawn"]
-    kept = f", kept from {drawn:,} drawn" if isinstance(drawn, int) and drawn > rows else ""
+    kept = f", of {drawn:,} drawn" if isinstance(drawn, int) and drawn > rows else ""
     lines = [f"{summary['path']}: {rows:,} designs{kept}, {_size(summary['size_bytes'])}"]
     if counts := summary["status_counts"]:
         width = len(f"{rows:,}")

@@ -8,11 +8,12 @@ from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.arrow import to_batch
 from tradespace_generator.models.model import Model
 from tradespace_generator.models.outputs import OK
-from tradespace_generator.samplers import Columns
+from tradespace_generator.models.route import event_dates_us
+from tradespace_generator.samplers import Columns, values_at
 from tradespace_generator.tally import plain_row
-from tradespace_schemas.columns import describe
-from tradespace_schemas.errors import TradespaceError, unknown
-from tradespace_schemas.mission import Mission, build_mission, overrides
+from tradespace_schemas.columns import describe, unknown_column
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission import Mission, build_mission, inputs_of, overrides
 from tradespace_schemas.mission.fields import DATE
 from tradespace_schemas.mission.inputs import tof_name
 from tradespace_schemas.where import Expression
@@ -28,14 +29,16 @@ class DatePlane:
     def __init__(self, mission: Mission, column: str, where: Expression | None) -> None:
         self.mission, self.column, self.where = mission, column, where
         windows, raw = mission.windows_us(), mission.written()
-        self.spans_us = windows["departure"], windows["arrival"]
-        overrides.apply(raw, {"arrival.date": [DATE.write(us) for us in windows["arrival"]]})
+        self.spans_us = windows["departure"], _arrival_span_us(mission)
+        # An angle has no best, so its plot marks the usual points of reference.
+        self.objective = column if describe(column).better else "c3_km2_s2"
+        overrides.apply(raw, {"arrival.date": [DATE.write(us) for us in self.spans_us[1]]})
         self.model, self.held = Model(build_mission(raw)), dict[str, float]()
         self.sign = -1 if describe(column).better == "max" else 1
         empty = self.model.empty_batch()
         numeric = [name for name in empty.schema.names if describe(name).kind == "number"]
         if column not in numeric:
-            raise unknown("column of numbers", column, numeric)
+            raise unknown_column(column, numeric, "column of numbers")
         if where:
             where.mask(empty)
 
@@ -76,7 +79,7 @@ class DatePlane:
 
     def costs(self, grid: Columns, kind: float) -> Array:
         """Lower is better; infinite where a design is ruled out or of another transfer type."""
-        costs = self.sign * grid[self.column]
+        costs = self.sign * grid[self.objective]
         return np.where(
             grid["passes"] & (grid["transfer_type"] == kind) & (costs == costs), costs, np.inf
         )
@@ -116,3 +119,14 @@ class DatePlane:
         held = self.held
         fractions = np.repeat(np.reshape(list(held.values()), (-1, 1)), count, axis=1)
         return self.model.inputs_at(fractions, list(held))
+
+
+def _arrival_span_us(mission: Mission) -> tuple[int, int]:
+    """With any flybys at their medians."""
+    if mission.arrival.date:
+        return mission.windows_us()["arrival"]
+    inputs = inputs_of(mission)
+    ends = {name: values_at(given, np.full(2, 0.5)) for name, given in inputs.items()}
+    ends |= {n: np.array(inputs[n].span) for n in ("departure_utc", tof_name(mission, "arrival"))}
+    low_us, high_us = event_dates_us(mission, ends)["arrival"]
+    return int(low_us), int(high_us)

@@ -1,5 +1,6 @@
 """The numbers behind a porkchop plot."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tradespace_generator.answers.date_plane import DatePlane
 from tradespace_generator.samplers import Columns
 from tradespace_schemas.dates import DAY_US
-from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.mission.inputs import settable_inputs
 
 _POINTS = 320
@@ -28,6 +29,12 @@ class Frame:
 
 def frames(plane: DatePlane, sweep: str | None) -> list[Frame]:
     """One frame, or one for each step of the swept input."""
+    for name in plane.held_inputs().keys() - {sweep}:
+        if name.endswith("_body"):
+            raise TradespaceError(
+                f"A porkchop is for one body, and {name} is a choice. Pick one with --set "
+                f"{name.replace('_', '.')}=NAME, or show each with --sweep {name}."
+            )
     if sweep is None:
         return [_frame(plane, _POINTS)]
     given = plane.model.inputs[sweep]
@@ -38,6 +45,9 @@ def frames(plane: DatePlane, sweep: str | None) -> list[Frame]:
         plane.held[sweep] = float(fraction)
         found.append(_frame(plane, _SWEEP_POINTS))
     plane.held.clear()
+    if empty := [f"{frame.held[sweep]}" for frame in found if not frame.minima]:
+        message = f"No design can fly within the limits at {sweep} = {', '.join(empty)}."
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
     return found
 
 
@@ -91,7 +101,7 @@ def launch_period(plane: DatePlane, days: int) -> dict[str, Any]:
         "first_utc": designs[0]["departure_utc"],
         "last_utc": designs[-1]["departure_utc"],
         "transfer_type": kind,
-        f"worst_{plane.column}": float(plane.sign * cost),
+        f"worst_{plane.objective}": float(plane.sign * cost),
         "worst_c3_km2_s2": max(design["c3_km2_s2"] for design in designs),
         "worst_dla_deg": max((design["dla_deg"] for design in designs), key=abs),
         "designs": designs,

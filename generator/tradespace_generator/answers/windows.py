@@ -64,18 +64,25 @@ class Pair:
 
         cheapest = min(minima, key=lambda best: best["dv_total_km_s"])
         names = f"{self.origin.name.title()} to {self.target.name.title()}"
+        departures, arrivals = (
+            around("departure_utc", self._reach_us / 4),
+            around("arrival_utc", self._tof_days * DAY_US / 4),
+        )
+        # Least C3 to an outer planet takes decades, and few designers would wait.
+        quick_us = parse_date(departures[1]) + _FLIGHT_TIMES[0] * self._tof_days * DAY_US
+        arrivals[0] = min(arrivals[0], format_date(quick_us)[:10])
         heights_km = [float(f"{radii * self.target.radius_km:.1g}") for radii in (0.1, 2)]
         most_km_s = math.ceil(1.5 * cheapest["dv_total_km_s"])
         return {
             "name": f"{names}, {cheapest['departure_utc'][:4]}",
             "departure": {
                 "body": self.origin.name,
-                "date": around("departure_utc", self._reach_us / 4),
+                "date": departures,
                 "altitude_km": 200,
             },
             "arrival": {
                 "body": self.target.name,
-                "date": around("arrival_utc", self._tof_days * DAY_US / 4),
+                "date": arrivals,
                 "altitude_km": [round(km) for km in heights_km],
                 "eccentricity": [0, 0.95],
             },

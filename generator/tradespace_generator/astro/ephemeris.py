@@ -45,6 +45,11 @@ class Table:
     nodes: Array
     origin_tdb_s: float = 0.0
 
+    @property
+    def span_s(self) -> tuple[float, float]:
+        first_s = self.origin_tdb_s + self.first_step * self.step_s
+        return first_s, first_s + (len(self.nodes) - 1) * self.step_s
+
     def state(self, tdb_s: Array) -> State:
         """NaN outside the table."""
         found = _interpolate(self.nodes, self.first_step, self.step_s, tdb_s - self.origin_tdb_s)

@@ -79,6 +79,7 @@ def draw_arrival(axes: Any, design: Design) -> None:
     axes.add_patch(Circle((0, 0), given.planet.radius_km / 1000, fc=PALE, ec=GREY, label=name))
     axes.plot(radius_km / 1000, 0, "o", ms=4, color=INK, label=f"{point} at {radius_km:,.0f} km")
     axes.set_aspect("equal", adjustable="datalim")
+    axes.locator_params(nbins=5)
     style.tidy(axes, f"Arrival at {name}, to scale", "1,000 km", "1,000 km")
     style.legend_below(axes)
 

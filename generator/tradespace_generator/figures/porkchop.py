@@ -82,7 +82,7 @@ def _figure(plane: DatePlane, frame: Frame, levels: Any, period: dict[str, Any] 
         if name != column.name:
             steps = _levels(shown(name).compressed(), name != "tof_days", count)
             lines.draw(shown(name), steps, describe(name).title, *look)
-    _mark_minima(axes, frame, column.name)
+    _mark_minima(axes, frame, plane.objective)
     if period:
         _mark_period(axes, period)
     handles = axes.get_legend_handles_labels()[0] + _shade_limits(axes, x, y, grid, plane)

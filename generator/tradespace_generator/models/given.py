@@ -29,10 +29,7 @@ def inputs_from_table(mission: Mission, table: Any, name: str) -> Columns:
         if column in table.schema.names:
             values = read_cells(table, column, given.domain, name)
         elif not given.is_constant:
-            raise TradespaceError(
-                f"{name} has no column {column}, which the mission varies. Add the column, or fix "
-                f"the input with --set. It has: {', '.join(table.schema.names)[:300]}."
-            )
+            raise TradespaceError(f"{name} has no {column}, which the mission varies. Add it.")
         found[column] = _filled(values, column, given, name)
     return found
 
@@ -46,7 +43,7 @@ def inputs_from_row(mission: Mission, row: Mapping[str, Any]) -> Columns:
         }
     except pa.ArrowException as error:
         raise TradespaceError(f"The design holds a value that is no input ({error}).") from None
-    return inputs_from_table(mission, pa.table(given or {"design_id": [0]}), "the design")
+    return inputs_from_table(mission, pa.table(given or {"design_id": [0]}), "The design")
 
 
 def windows_of(mission: Mission, inputs: Columns) -> Windows:

@@ -1,9 +1,14 @@
 """From C3 and the burns to masses. The launcher pays for the departure burn."""
 
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.samplers import Columns
+from tradespace_schemas.errors import TradespaceWarning
 from tradespace_schemas.mission.launchers import Curve
 from tradespace_schemas.mission.options import Vehicle
 
@@ -39,3 +44,23 @@ def mass_columns(vehicle: Vehicle, columns: Columns) -> Columns:
         left_kg = launched_kg * np.exp(-own_dv_km_s / (columns["isp_s"] * _STANDARD_GRAVITY_KM_S2))
         found |= {"propellant_kg": launched_kg - left_kg, "delivered_mass_kg": left_kg}
     return found
+
+
+def warn_of_launch_limit(designs: Sequence[Mapping[str, Any]], vehicle: Vehicle | None) -> None:
+    """For designs that are put forward as an answer, where a column is easy to overlook."""
+    if vehicle is None:
+        return
+    curve = vehicle.curve
+    if off := [d["c3_km2_s2"] for d in designs if d["launch_limit"] == "c3_off_curve"]:
+        message = (
+            f"C3 {max(off):.2f} is off the curve of {curve.name}, which runs from "
+            f"{curve.c3_km2_s2[0]:g} to {curve.c3_km2_s2[-1]:g}, so it has no masses."
+        )
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
+    if past := [d["dla_deg"] for d in designs if d["launch_limit"] == "dla_past_limit"]:
+        message = (
+            f"DLA {max(past, key=abs):.1f}° is past the {dla_limit_deg(vehicle):g}° up to which "
+            f"the curve of {curve.name} holds, so it lifts less than shown. A search can keep "
+            "to the curve with --where \"launch_limit == 'ok'\"."
+        )
+        warnings.warn(message, TradespaceWarning, stacklevel=2)

@@ -182,7 +182,9 @@ def _options(flight: Flight, mission: Mission, inputs: Columns) -> Columns:
         well = 2 * planet.gm_km3_s2 / end.terminal.periapsis_km
         found["entry_speed_km_s"] = np.sqrt(end.vinf_km_s**2 + well)
     if planet and mission.final_orbit:
-        final_km = inputs["final_periapsis_km"], inputs["final_apoapsis_km"]
+        drawn_km = inputs["final_periapsis_km"], inputs["final_apoapsis_km"]
+        final_km = np.minimum(*drawn_km), np.maximum(*drawn_km)  # their ranges may overlap
+        found["final_periapsis_km"], found["final_apoapsis_km"] = final_km
         ways = apsides.two_burn_options(capture_apsides_km(end), final_km, planet.gm_km3_s2)
         found["dv_final_orbit_km_s"] = (ways[:, 2] + ways[:, 3]).min(axis=0)
     return found

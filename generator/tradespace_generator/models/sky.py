@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tradespace_generator.astro.clock import Clock
-from tradespace_generator.astro.ephemeris import Track, planet_track, small_body_track
+from tradespace_generator.astro.ephemeris import Table, Track, planet_track, small_body_track
 from tradespace_schemas.bodies import EARTH, PLANETS, Planet
+from tradespace_schemas.dates import J2000_US, format_date
+from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission
 
 Windows = dict[str, tuple[int, int]]
@@ -35,7 +37,14 @@ class Sky:
 
 def _stop(name: str, mission: Mission, low_s: float, high_s: float) -> Stop:
     if (planet := PLANETS.get(name)) is None:
-        return Stop(name, None, small_body_track(mission.small_bodies[name]))
+        track = small_body_track(mission.small_bodies[name])
+        if isinstance(track, Table) and not track.span_s[0] <= low_s <= high_s < track.span_s[1]:
+            first, last = (format_date(s * 1e6 + J2000_US)[:10] for s in track.span_s)
+            raise TradespaceError(
+                f"The mission carries the states of {name} from {first} to {last} only. Keep to "
+                "those dates, or name its SPK file again with spk."
+            )
+        return Stop(name, None, track)
     # No hyperbola takes longer than a parabola to cross the sphere of influence.
     crossing_s = math.sqrt(planet.soi_km**3 / planet.gm_km3_s2) if mission.model == "soi" else 0.0
     return Stop(name, planet, planet_track(planet, low_s - crossing_s, high_s + crossing_s))

@@ -143,4 +143,6 @@ def _explained(client: Any) -> Iterator[None]:
         # A client that has closed raises a different error in each release of Dask.
         if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
             raise
-        raise TradespaceError(f"Lost the Dask scheduler ({error}). Start it again.") from None
+        raise TradespaceError(
+            "Lost the Dask scheduler. Restart it; `generate --resume` keeps the finished chunks."
+        ) from None

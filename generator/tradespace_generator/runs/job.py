@@ -10,7 +10,8 @@ from tradespace_generator.samplers import Sampler
 from tradespace_generator.tally import Tally, tally_of
 from tradespace_schemas import __version__, where
 from tradespace_schemas.bodies import EPHEMERIS
-from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.columns import unknown_column
+from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.metadata import Metadata
 from tradespace_schemas.mission import Mission
 
@@ -83,7 +84,7 @@ def _chosen(columns: Sequence[str] | None, names: list[str]) -> list[str]:
     chosen = list(dict.fromkeys(name.strip() for name in asked if name.strip()))
     for name in chosen or [""]:
         if name not in names:
-            raise unknown("column", name, names)
+            raise unknown_column(name, names)
     return chosen
 
 

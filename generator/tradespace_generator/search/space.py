@@ -12,9 +12,8 @@ from tradespace_generator.models.model import Model
 from tradespace_generator.models.outputs import OK
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.samplers import Columns, options, values_at
-from tradespace_schemas.columns import STATUSES, describe
+from tradespace_schemas.columns import STATUSES, describe, unknown_column
 from tradespace_schemas.dates import DAY_US
-from tradespace_schemas.errors import unknown
 from tradespace_schemas.where import Expression
 from tradespace_schemas.where.values import column_value
 
@@ -51,7 +50,7 @@ class Space:
         known = [n for n in self.empty.schema.names if describe(n).kind in ("number", "date")]
         for name in names:
             if name not in known:
-                raise unknown("column of numbers", name, known)
+                raise unknown_column(name, known, "column of numbers")
 
     def try_points(self, points: Array, first_id: int = 0) -> Trial:
         inputs = self.model.inputs_at(np.empty((0, points.shape[1])), [])

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from pydantic import ValidationError
 
@@ -21,7 +21,12 @@ MOST_BYTES = 1_000_000
 # What word processors and web pages put in place of spaces and quotes.
 _TYPESET = str.maketrans("\u00a0“”„‘’", ' """\'\'')
 
-MissionSource = str | os.PathLike[str] | Mapping[str, Any]
+
+class _Frame(Protocol):
+    attrs: dict[Any, Any]
+
+
+MissionSource = str | os.PathLike[str] | Mapping[str, Any] | _Frame
 
 
 def load_mission(source: MissionSource, overrides: Mapping[str, Any] | None = None) -> Mission:
@@ -45,11 +50,11 @@ def build_mission(raw: object) -> Mission:
     return mission
 
 
-def embedded_mission(metadata: Mapping[str, Any], name: str = "This table") -> Mission:
+def embedded_mission(metadata: Mapping[str, Any], name: str = "this table") -> Mission:
     if "mission" not in metadata:
         raise TradespaceError(
-            f"{name} carries no mission. Use a trade space as Tradespace wrote it, or its "
-            "mission file."
+            f"There is no mission in {name}. Use a trade space as Tradespace wrote it, or put "
+            "the mission back with `evaluate`."
         )
     return build_mission(metadata["mission"])
 
@@ -65,7 +70,9 @@ def read_raw(source: MissionSource) -> tuple[Raw, Path | None]:
     if isinstance(source, Mapping):
         return dict(source), None
     if not isinstance(source, str | os.PathLike):
-        raise TradespaceError(f"A mission is a path, a bundled name or a dict, not {source!r}.")
+        if not hasattr(source, "attrs"):
+            raise TradespaceError(f"A mission is a path, a bundled name or a dict, not {source!r}.")
+        return embedded_mission(source.attrs.get("tradespace", {}), "the frame").written(), None
     name = os.fspath(source)
     if name.lower().rstrip("/").endswith(".parquet") or (
         os.path.isdir(name) and name.casefold() not in mission_files()

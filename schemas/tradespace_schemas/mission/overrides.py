@@ -57,17 +57,32 @@ def with_plain_keys(raw: Any, depth: int = 0) -> Any:
 def apply(raw: Raw, overrides: Mapping[str, Any]) -> None:
     """Set each dotted key; None removes it. `flyby1.date` is the first flyby's."""
     for dotted, value in overrides.items():
-        *path, key = _plain(re.sub(r"(?i)^flyby[.\[](\d+)\]?", r"flyby\1", dotted)).split(".")
+        *path, key = _steps(dotted)
         table = raw
         for step in path:
             table = _table(table, step, dotted)
         if value is None:
             table.pop(key, None)
             continue
-        for rivals in _RIVALS:
-            for rival in rivals if key in rivals else ():
-                table.pop(rival, None)
+        for rival in _rivals(key):
+            table.pop(rival, None)
         table[key] = with_plain_keys(value)
+
+
+def touches(dotted: str, other: str) -> bool:
+    """Whether setting one key sets the other, or removes it."""
+    (*path, key), others = _steps(dotted), _steps(other)
+    if len(others) <= len(path) or others[: len(path)] != path:
+        return False
+    return others[len(path)] in {key, *_rivals(key)}
+
+
+def _steps(dotted: str) -> list[str]:
+    return _plain(re.sub(r"(?i)^flyby[.\[](\d+)\]?", r"flyby\1", dotted)).split(".")
+
+
+def _rivals(key: str) -> set[str]:
+    return {rival for rivals in _RIVALS if key in rivals for rival in rivals}
 
 
 def _plain(key: object) -> str:

@@ -38,6 +38,7 @@ def anchor_paths(raw: Raw, folder: Path) -> None:
 
 
 def resolve(raw: Raw, build: Callable[[Raw], Mission]) -> Mission:
+    """Only a `Path` is read, never text, so what has not passed `anchor_paths` reads no file."""
     vehicle = raw.get("vehicle")
     if isinstance(vehicle, dict) and isinstance(vehicle.get("launcher"), Path):
         vehicle["launcher"] = launchers.read_curve(vehicle["launcher"])

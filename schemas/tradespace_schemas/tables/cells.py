@@ -18,7 +18,7 @@ _LOOKS_NUMERIC = (
     rf"(?i)^[-+−]?(inf(inity)?|(\d{{1,3}}(({_GROUP_MARKS}|[.,])\d{{3}})+|\d+)([.,]\d*)?|[.,]\d+)"
     r"(e[-+]?\d+)?$"
 )
-_LEADING_ZERO = r"^0\d+$"
+_CODE = r"^0\d+$|^\d{19,}$"  # as a number it would lose its first digits, or its last
 # 1,234 and 1.234 read either way; any other number with a mark shows which is the decimal one.
 _EITHER_WAY = r"^[-+−]?[1-9]\d{0,2}[.,]\d{3}$"
 _SHOWS_DECIMAL = {".": r"^[^.]*\.[^.,]*$|,.*,", ",": r"^[^,]*,[^.,]*$|\..*\."}
@@ -27,7 +27,12 @@ _SHOWS_DECIMAL = {".": r"^[^.]*\.[^.,]*$|,.*,", ",": r"^[^,]*,[^.,]*$|\..*\."}
 def typed_columns(grid: Grid, name: str) -> list[Any]:
     texts = [_without(column, _ERROR_CELL) for column in grid.columns]
     values = [_without(column, _NO_NUMBER) for column in texts]
-    numeric = [_all(v, _LOOKS_NUMERIC) and not _any(v, _LEADING_ZERO) for v in values]
+    numeric = [_all(v, _LOOKS_NUMERIC) and not _any(v, _CODE) for v in values]
+    # A column of nothing but words such as None holds no number for them to stand in for.
+    numeric = [
+        n and (_any(v, ".") or not _any(t, "."))
+        for n, v, t in zip(numeric, values, texts, strict=True)
+    ]
     marks = [_marks_shown(v) if n else set() for v, n in zip(values, numeric, strict=True)]
     typed, in_file = [], set[str]().union(*marks)
     for text, value, is_numeric, own in zip(texts, values, numeric, marks, strict=True):
@@ -64,7 +69,7 @@ def first_non_number(column: Any) -> tuple[int, str]:
 def _dates_or_none(column: Any) -> Any:
     # Ambiguous dates stay text, and whoever needs them as dates gets the message.
     try:
-        return dates(column) if _all(column, r"\d{4}") else None
+        return dates(column) if _any(column, ".") and _all(column, r"\d{4}") else None
     except TradespaceError:
         return None
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 import warnings
 import zipfile
@@ -16,6 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from tradespace_schemas.columns import lookup
 from tradespace_schemas.errors import TradespaceError
 
 _DELIMITERS = "\t;|,"  # on a tie the comma loses, since it may be a decimal mark
@@ -59,9 +61,14 @@ def from_text(text: str, name: str) -> Grid:
 
 
 def from_workbook(data: bytes, name: str) -> Grid:
-    """The first sheet that holds a table, with formulas as their saved values."""
-    sheets = _sheets(data, name)
-    rows = next((rows for rows in sheets if sum(map(any, rows)) > 1), [])
+    """The first sheet with a header of ours, or else the fullest. Formulas give saved values."""
+
+    def merit(rows: Rows) -> float:
+        cells = (cell.strip().lower().replace(" ", "_") for row in rows[:20] for cell in row)
+        ours = any("_" in cell and lookup(cell) for cell in cells)
+        return math.inf if ours else sum(len(_filled(row)) for row in rows)
+
+    rows = max(_sheets(data, name), key=merit, default=[])
     first, headed = _table_start(rows[:_SAMPLE_ROWS], name)
     headers = rows[first] if headed else []
     return _tidied(headers, _ragged_columns(rows[first + headed :], [], name), None)

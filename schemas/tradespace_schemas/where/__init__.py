@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.columns import unknown_column
+from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.where import evaluation
 from tradespace_schemas.where.syntax import KEYWORDS, Node, parse_tree
 from tradespace_schemas.where.values import column_names, column_value
@@ -69,7 +70,7 @@ class Expression:
         known = list(names)
         for name in self.columns:
             if name not in known:
-                raise unknown("column", name, known)
+                raise unknown_column(name, known)
 
     def mask(self, data: Any) -> NDArray[np.bool_]:
         """The rows that pass, of an Arrow table or batch, a frame or a mapping of columns."""

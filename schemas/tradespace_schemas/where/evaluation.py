@@ -11,6 +11,7 @@ import numpy as np
 from tradespace_schemas.columns import STATUSES
 from tradespace_schemas.dates import DAY_US, parse_date
 from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.small_bodies.records import keys_of, squeezed
 from tradespace_schemas.where.syntax import Node
 from tradespace_schemas.where.values import Value
 
@@ -145,7 +146,10 @@ def _same_text(column: Value, other: Value) -> Any:
         # Every status is known, so another word is a slip that would silently match nothing.
         if column.labels == STATUSES and other.data not in STATUSES:
             raise unknown("status", other.data, STATUSES)
-        return np.array([*(label == other.data for label in column.labels), False])[column.data]
+        same = [label == other.data for label in column.labels]
+        if column.holds_bodies and not any(same):
+            same = [squeezed(other.data) in keys_of(label) for label in column.labels]
+        return np.array([*same, False])[column.data]
     code_of = {label: code for code, label in enumerate(column.labels)}
     recoded = np.array([*(code_of.get(label, -2) for label in other.labels), -2])
     return column.data == recoded[other.data]

@@ -16,6 +16,7 @@ class Value:
     kind: Literal["number", "date", "text", "condition"]
     data: Any
     labels: tuple[str, ...] | None = None
+    holds_bodies: bool = False
 
 
 def column_names(data: Any) -> list[str]:
@@ -51,7 +52,7 @@ def _arrow_value(name: str, array: Any) -> Value:
         if not all(isinstance(label, str) for label in labels):
             return _arrow_value(name, array.dictionary_decode())
         codes = array.indices if kind.index_type == pa.int32() else array.indices.cast(pa.int32())
-        return Value("text", _unwrapped(codes, np.int32, -1), tuple(labels))
+        return Value("text", _unwrapped(codes, np.int32, -1), tuple(labels), name.endswith("_body"))
     try:
         return Value("number", array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
     except pa.ArrowException:
