@@ -1,13 +1,18 @@
 """The generator beside adam-core on earth-mars-2005, and how it scales."""
 
+import compileall
 import json
+import os
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import tradespace
+import tradespace_generator
+import tradespace_schemas
 from measure import (
     PEER,
     PROGRAM,
@@ -26,6 +31,7 @@ from tradespace_generator.runs.job import Job
 from tradespace_schemas.mission import load_mission
 
 MISSION = "earth-mars-2005"
+IMPORTS = "import numba, pyarrow.parquet, dask"
 FEW = "dv_total_km_s <= 5.2"
 
 
@@ -61,47 +67,31 @@ def in_memory() -> list[list[str]]:
     ]
 
 
-def whole_process(folder: Path) -> list[list[str]]:
-    def generate(count: int, *options: object) -> list[object]:
-        return [
-            *PROGRAM,
-            "generate",
-            MISSION,
-            "-n",
-            count,
-            "-o",
-            folder / "out.parquet",
-            "--force",
-            *options,
-        ]
+def generate(folder: Path, count: int, *options: object) -> list[object]:
+    """The command, with the last run's file out of its way."""
+    (output := folder / "out.parquet").unlink(missing_ok=True)
+    return [*PROGRAM, "generate", MISSION, "-n", count, "-o", output, *options]
 
+
+def seconds(folder: Path, count: int, *options: object, repeats: int = 3) -> float:
+    commands = (generate(folder, count, *options) for _ in range(repeats))
+    return min(least_seconds(partial(run, command), 1) for command in commands)
+
+
+def whole_process(folder: Path) -> list[list[str]]:
     save_dates(job(2_000_000), dates := folder / "dates.npy")
-    ours = least_seconds(lambda: run(generate(2_000_000, "--workers", 1)), 3)
-    peer = least_seconds(lambda: run([*PEER, "to_parquet", dates, folder / "peer.parquet"]), 2)
-    short = least_seconds(lambda: run(generate(100_000)), 7)
-    imports = least_seconds(
-        lambda: run([sys.executable, "-c", "import numba, pyarrow.parquet, dask"]), 7
-    )
-    start = least_seconds(lambda: run(generate(1)))
-    one, two = (
-        least_seconds(lambda n=n: run(generate(5_000_000, "--workers", n)), 3) - start
-        for n in (1, 2)
-    )
-    small, large = (seconds_and_peak_mb(generate(count))[1] for count in (10**6, 10**7))
-    rows = [
+    ours = seconds(folder, 2_000_000, "--workers", 1)
+    peer = least_seconds(lambda: run([*PEER, "to_parquet", dates, folder / "peer.parquet"]), 3)
+    short = seconds(folder, 100_000, repeats=7)
+    imports = least_seconds(lambda: run([sys.executable, "-c", IMPORTS]), 7)
+    small, large = (seconds_and_peak_mb(generate(folder, count))[1] for count in (10**6, 10**7))
+    return [
         versus(
             "2 million rows to Parquet, `--workers 1`",
-            f"{ours:.1f} s",
+            f"{ours:.2f} s",
             f"adam-core {peer:.1f} s",
             peer / ours,
             ">= 3",
-        ),
-        versus(
-            "5 million rows, two workers, start-up aside",
-            f"{two:.1f} s",
-            f"one worker {one:.1f} s",
-            one / two,
-            ">= 1.6",
         ),
         versus(
             "100,000 rows, warm",
@@ -118,26 +108,61 @@ def whole_process(folder: Path) -> list[list[str]]:
             "<= 1.5",
         ),
     ]
-    start = least_seconds(lambda: run(generate(1, "--where", FEW)), 3)
-    for count in (10**6, 10**7, 10**8):
-        tries = [
-            seconds_and_peak_mb(generate(count, "--where", FEW))
-            for _ in range(1 if count == 10**8 else 3)
-        ]
-        seconds, peak_mb = min(tries)
-        pace = f"{(seconds - start) / count * 1e6:.2f} s a million, start-up aside"
+
+
+def two_workers(folder: Path) -> list[list[str]]:
+    """5 million rows, start-up aside, and the disk alone on as many bytes."""
+    rows = []
+    for name, options in (("with `--where`", ["--where", FEW]), ("all to disk", [])):
+        start = seconds(folder, 1, *options)
+        one, two = (seconds(folder, 5_000_000, "--workers", n, *options) - start for n in (1, 2))
+        rows.append(
+            versus(
+                f"Two workers, {name}",
+                f"{two:.1f} s",
+                f"one worker {one:.1f} s",
+                one / two,
+                ">= 1.6",
+            )
+        )
+    data = (folder / "out.parquet").read_bytes()
+
+    def write() -> None:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            file.write(data)
+            os.fsync(file.fileno())
+
+    disk = least_seconds(write, 2)
+    return [
+        *rows,
+        versus("The same", f"{two:.1f} s", f"writing its bytes alone {disk:.1f} s", two / disk),
+    ]
+
+
+def scaling(folder: Path) -> list[list[str]]:
+    start, rows = seconds(folder, 1, "--where", FEW), []
+    for count, repeats in ((10**6, 5), (10**7, 2), (10**8, 1)):
+        tries = (
+            seconds_and_peak_mb(generate(folder, count, "--where", FEW)) for _ in range(repeats)
+        )
+        took, peak_mb = min(tries)
         rows.append(
             [
-                f"{count:,} rows, `--where '{FEW}'`",
-                f"{seconds:.1f} s, {peak_mb:.0f} MB",
-                pace,
-                "",
-                "",
+                f"{count:,}",
+                f"{took:.1f} s",
+                f"{(took - start) / count * 1e6:.2f} s",
+                f"{peak_mb:.0f} MB",
             ]
         )
     return rows
 
 
 if __name__ == "__main__":
+    # An installed package has its bytecode, as the peer does. A checkout may not.
+    for package in (tradespace, tradespace_generator, tradespace_schemas):
+        compileall.compile_dir(package.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
-        print_table("Generator", VERSUS, in_memory() + whole_process(Path(scratch)))
+        here = Path(scratch)
+        print_table("Generator", VERSUS, in_memory() + whole_process(here) + two_workers(here))
+        header = ["Rows", "Whole process", "Each million, start-up aside", "Peak memory"]
+        print_table(f"Scaling, with --where '{FEW}'", header, scaling(here))

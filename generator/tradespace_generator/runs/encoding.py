@@ -19,7 +19,7 @@ def encode(table: Any) -> Any:
         row_group_size=max(len(table), 1),
         use_dictionary=[name for name, encoding in encodings.items() if encoding is None],
         column_encoding={name: encoding for name, encoding in encodings.items() if encoding},
-        compression="snappy",
+        compression="lz4",
         # Sampled columns span their whole range in every chunk, so their limits prune nothing.
         write_statistics=[name for name in ("design_id",) if name in encodings],
         write_batch_size=16_384,

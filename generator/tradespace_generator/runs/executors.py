@@ -1,5 +1,6 @@
 """Where tasks run: on Dask's threads here, or on a cluster."""
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -32,14 +33,16 @@ class Threads:
         import dask.threaded
 
         def make(item: Any, _room: None = None) -> Any:
-            return task(item)
+            with computing:
+                return task(item)
 
         def keep(result: Any, _turn: None = None) -> None:
             consume(result)
 
-        ahead = 2 * self.workers
+        # One thread more than may compute, so that a result is written while the next is made.
+        computing, ahead = threading.Semaphore(self.workers), 2 * self.workers
         # Leaving the pool waits for its threads, so none still writes after an interrupt.
-        with ThreadPoolExecutor(self.workers) as pool:
+        with ThreadPoolExecutor(self.workers + 1) as pool:
             for start in range(0, len(items), _WAVE):
                 graph: dict[Any, Any] = {}
                 for i, item in enumerate(items[start : start + _WAVE]):

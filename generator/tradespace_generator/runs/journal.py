@@ -2,12 +2,13 @@
 
 import json
 import os
-import zlib
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
+
+import numpy as np
 
 from tradespace_generator.runs import stitching
 from tradespace_generator.tally import Tally
@@ -23,7 +24,7 @@ class Piece:
 
 
 def piece(file: Any, tally: Tally) -> Piece:
-    return Piece(file, zlib.crc32(stitching.split(file)[0]) if tally.rows else 0, tally)
+    return Piece(file, _checksum(stitching.split(file)[0]) if tally.rows else 0, tally)
 
 
 class JournaledFile:
@@ -47,7 +48,7 @@ class JournaledFile:
             except ValueError:
                 break
             pages = self._pages.read(entry["size"])
-            if not line.endswith(b"\n") or zlib.crc32(pages) != entry["checksum"]:
+            if not line.endswith(b"\n") or _checksum(pages) != entry["checksum"]:
                 break
             self._count(bytes.fromhex(entry["row_group"]), Tally(**entry["tally"]))
             pages_end, journal_end = pages_end + len(pages), journal_end + len(line)
@@ -91,6 +92,14 @@ class JournaledFile:
         self.chunks, self.tally = self.chunks + 1, self.tally + tally
         if row_group:
             self._row_groups.append(row_group)
+
+
+def _checksum(pages: Any) -> int:
+    """A plain sum shows the blank or missing blocks that a crash leaves, far quicker than a CRC."""
+    whole = len(pages) // 8
+    return (
+        int(np.frombuffer(pages, "<u8", whole).sum()) + sum(bytes(pages[8 * whole :])) + len(pages)
+    )
 
 
 def _opened(path: Path) -> BinaryIO:
