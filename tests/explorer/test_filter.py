@@ -59,3 +59,11 @@ def test_the_function_keeps_the_rows_in_order_and_the_mission(mars):
 def test_bad_objectives_are_explained(mixed, pareto, message):
     with pytest.raises(TradespaceError, match=message):
         tradespace.filter(mixed[:100], pareto=pareto)
+
+
+def test_a_front_with_designs_that_cannot_fly_says_so(cli):
+    command = "filter", "example:earth-venus-2011", "--pareto", "dv_total_km_s,tof_days", "--force"
+    warning = cli(*command, "-o", "front.csv").err
+    unflyable = (pd.read_csv("front.csv").status != "ok").sum()
+    assert f"{unflyable} of the designs on the front cannot fly" in warning
+    assert not cli(*command, "-o", "front.csv", "--where", "status == 'ok'", "--where", "1 < 2").err

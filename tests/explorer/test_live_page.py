@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import tradespace
-from runs.conftest import Cluster
+from support.cluster import Cluster
 from tradespace_explorer.live import growing
 
 pytestmark = pytest.mark.browser

@@ -1,10 +1,9 @@
-"""`tradespace explore`."""
-
 from typing import Annotated
 
 import typer
 
 from tradespace._api.explore import DEFAULT_HOST, DEFAULT_PORT, serve
+from tradespace._cli import options
 
 
 def command(
@@ -14,9 +13,8 @@ def command(
             metavar="FILE...", help="Trade spaces to compare, or any Parquet, CSV or xlsx."
         ),
     ] = None,
-    where: Annotated[
-        str | None,
-        typer.Option(metavar="EXPR", help="The opening brush, in place of the file's own."),
+    clauses: Annotated[
+        list[str] | None, options.where_option("The opening brush, in place of the file's own.")
     ] = None,
     port: Annotated[int, typer.Option(help="If it is busy, the next is taken.")] = DEFAULT_PORT,
     host: Annotated[
@@ -30,6 +28,7 @@ def command(
     ] = None,
 ) -> None:
     """Brush and shop for a design in the browser. With no file, start from a mission form."""
+    where = options.joined(clauses)
     serve(
         files or [], where=where, port=port, host=host, browser=not no_browser, scheduler=scheduler
     )

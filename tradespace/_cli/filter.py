@@ -1,11 +1,10 @@
-"""`tradespace filter`."""
-
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from tradespace._api.filter import filter_to_file
+from tradespace._cli import options
 
 
 def command(
@@ -13,8 +12,8 @@ def command(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="OUT", help="A .parquet or .csv file.")
     ],
-    where: Annotated[
-        str | None, typer.Option(metavar="EXPR", help="Keep the designs that pass this.")
+    clauses: Annotated[
+        list[str] | None, options.where_option("Keep the designs that pass this.")
     ] = None,
     pareto: Annotated[
         str | None,
@@ -23,8 +22,8 @@ def command(
             help="Of those, keep the Pareto front. A column is minimised unless it ends in :max.",
         ),
     ] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace OUT if it exists.")] = False,
+    force: options.Force = False,
 ) -> None:
     """Keep the designs that pass a brush or lie on a Pareto front, from a file of any size."""
-    written, read = filter_to_file(file, output, where, pareto, force)
+    written, read = filter_to_file(file, output, options.joined(clauses), pareto, force)
     typer.echo(f"Wrote {written:,} of {read:,} designs to {output}")

@@ -1,5 +1,7 @@
 """Brushing and the Pareto front over a file of any size, a batch at a time."""
 
+import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -7,8 +9,9 @@ import pyarrow as pa
 
 from tradespace_explorer.engine.fields import Floats, Indices, field_from_arrow
 from tradespace_explorer.engine.state import Direction
-from tradespace_schemas.columns import describe
-from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_generator.tally import tally_of
+from tradespace_schemas.columns import STATUSES, describe
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.storage import Source
 from tradespace_schemas.where import Expression, parse
 
@@ -44,10 +47,24 @@ def filtered_batches(
         expression.require(source.schema.names)
     if pareto is not None:
         front = _front(source, expression, parse_objectives(pareto, source.schema.names))
-        return _rows_at(source, front)
+        return _noting_unflyable(_rows_at(source, front))
     if expression:
         return (batch.filter(expression.mask(batch)) for batch in source.batches())
     return source.batches()
+
+
+def _noting_unflyable(front: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    statuses = Counter[str]()
+    for batch in front:
+        statuses.update(tally_of(batch).statuses)
+        yield batch
+    if count := sum(statuses[status] for status in STATUSES if status != "ok"):
+        warnings.warn(
+            f"{count:,} of the designs on the front cannot fly. To leave them out, add "
+            "--where \"status == 'ok'\".",
+            TradespaceWarning,
+            stacklevel=2,
+        )
 
 
 def _front(source: Source, expression: Expression | None, objectives: list[Objective]) -> Indices:
