@@ -183,6 +183,29 @@ def test_our_file_keeps_its_units_after_losing_its_metadata_and_a_column(mars):
     assert study.state.colour == "dv_total_km_s"
 
 
+def test_a_mission_with_no_opening_brush_opens_on_what_can_fly(mars):
+    mission = dict(as_source(mars).metadata["mission"], explore={})
+    study = open_study([from_table(pa.table(mars), "bare", {"mission": mission})])
+    assert Selection(study.table, study.state).rows.count == (mars.status == "ok").sum() < len(mars)
+    assert not study.notices
+
+
+def test_an_opening_brush_that_would_hide_a_whole_file_is_off(mars):
+    dear = mars.query("status == 'ok' and dv_total_km_s > 20")
+    study = open_study([from_table(pa.table(dear), "dear", {}), as_source(mars)])
+    assert [brush.on for brush in study.state.brushes] == [True, False]
+    assert study.notices == ("The brush dv_total_km_s <= 20 is off: it hides all of dear.",)
+
+
+def test_another_table_shows_its_own_status_and_its_years():
+    frame = pd.DataFrame({"status": ["draft", "final"], "year": [2030, 2031], "kg": [1000, 1001]})
+    study = open_study([as_source(frame)])
+    assert (study.state.brushes, study.state.views[0].columns) == ([], list(frame))
+    for name, texts in (("year", ["2030", "2031"]), ("kg", ["1,000", "1,001"])):
+        marks = ticks(study.table[name], Scale(*frame[name], steps=2), 2)
+        assert [text for _, text in marks] == texts
+
+
 @pytest.mark.parametrize(
     ("view", "notice"),
     [({"version": 2}, "Upgrade"), ({"brushes": [{"kind": "exec"}]}, "cannot be used"), (7, "top")],

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from tradespace_explorer.engine import state as s
 from tradespace_explorer.engine.brushes import brushes_from_where
 from tradespace_explorer.engine.fields import Field, Indices
 from tradespace_explorer.engine.loading import load_table
+from tradespace_explorer.engine.mission_brush import mission_brushes
 from tradespace_explorer.engine.pins import relocated
 from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.selection import Selection
@@ -17,7 +17,6 @@ from tradespace_explorer.engine.subjects import DATES, main_columns
 from tradespace_explorer.engine.table import SOURCE, Table
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.storage import Source
-from tradespace_schemas.where import parse
 
 _MATRIX = [*DATES, "tof_days", "c3_km2_s2", "vinf_arrival_km_s", "dv_total_km_s"]
 _SCATTER = ["tof_days", "dv_total_km_s"]
@@ -50,14 +49,14 @@ def open_study(sources: Sequence[Source], where: str | None = None) -> Study:
     if where is not None:
         state = with_where(state or _first_state(table, []), table, where)
     elif state is None:
-        state = _first_state(table, _mission_brushes(table, notices))
+        state = _first_state(table, mission_brushes(table, notices))
     return Study(table, state, tuple(notices))
 
 
 def first_study(table: Table) -> Study:
     """A trade space that has just been made, on its mission's brush."""
     notices: list[str] = []
-    return Study(table, _first_state(table, _mission_brushes(table, notices)), tuple(notices))
+    return Study(table, _first_state(table, mission_brushes(table, notices)), tuple(notices))
 
 
 def with_where(state: s.State, table: Table, where: str) -> s.State:
@@ -69,22 +68,6 @@ def with_where(state: s.State, table: Table, where: str) -> s.State:
 def refitted(state: s.State, table: Table) -> s.State:
     axes = fitted_axes(table, Selection(table, state).rows, state.axes)
     return state.model_copy(update={"axes": axes})
-
-
-def _mission_brushes(table: Table, notices: list[str]) -> list[s.Brush]:
-    where: Any = table.metadata
-    for key in ("mission", "explore", "where"):
-        where = where.get(key) if isinstance(where, dict) else None
-    brushes: list[s.Brush] = []
-    try:
-        for clause in parse(where).clauses() if where else ():
-            if set(clause.columns) <= set(table.fields):
-                brushes += brushes_from_where(clause.text, table)
-            else:
-                notices.append(f"The file lacks a column for the opening brush {clause.text}.")
-    except TradespaceError as error:
-        notices.append(f"The mission's opening brush was left out. {error}")
-    return brushes[:100]
 
 
 def fitted_axes(table: Table, rows: RowSet, before: dict[str, s.Axis]) -> dict[str, s.Axis]:
@@ -149,7 +132,9 @@ def _telling_columns(table: Table, axes: dict[str, s.Axis]) -> list[str]:
 
     def is_telling(field: Field) -> bool:
         if field.kind == "category":
-            return 1 < len(field.labels) <= 120 and field.name != "status"
+            # Ours is brushed down to one value. Another table's status is a column like any other.
+            is_our_status = field.name == "status" and "dv_total_km_s" in table.fields
+            return 1 < len(field.labels) <= 120 and not is_our_status
         low, high = axes.get(field.name, s.Axis()).limits or table.everything.extent(field)
         return field.name != "design_id" and low < high
 

@@ -17,6 +17,7 @@ _MOST_WHOLE_STEPS = 24
 _LONG_TAILED = 0.35
 _LEAST_POWER = 0.55
 _LARGEST = 1e150  # Leaves room to square a span. Anything larger is off the axis.
+_YEARS = (1900, 2200)  # Whole numbers in here are most likely years, which take no comma.
 _DAY_MS = 86_400_000.0
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _CALENDAR_MS = (-6.2e13, 2.5e14)  # The years that `datetime` can hold.
@@ -123,6 +124,8 @@ def ticks(field: Field, scale: Scale, count: int) -> list[tuple[float, str]]:
         marks = [(float(index), field.labels[index]) for index in shown]
     else:
         marks = (_date_ticks if field.kind == "date" else _number_ticks)(scale, max(count, 2))
+        if scale.low >= _YEARS[0] and scale.high <= _YEARS[1] and field.kind == "integer":
+            marks = [(value, text.replace(",", "")) for value, text in marks]
     return _placed(scale, tuple(marks))
 
 

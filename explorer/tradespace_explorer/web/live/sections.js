@@ -156,6 +156,6 @@ function sampling(form) {
     wordField(place, "method", "Sampler", form.offer.words.method, "Default: lhs"),
     textField(place, "count", "Designs", "100,000", true),
     textField(place, "seed", "Seed", "1", true),
-    textField(placeOf(form, "explore", "Explore"), "where", "Opening brush", "None"),
+    textField(placeOf(form, "explore", "Explore"), "where", "Opening brush", "status == 'ok'"),
   ]);
 }

@@ -1,0 +1,52 @@
+"""The brush that a trade space opens on when neither the user nor a saved view gives one."""
+
+from typing import Any
+
+import numpy as np
+
+from tradespace_explorer.engine.brushes import brushes_from_where, rows_passing
+from tradespace_explorer.engine.state import Brush
+from tradespace_explorer.engine.table import SOURCE, Table
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.where import parse
+
+_FLYABLE = "status == 'ok'"
+_MOST_BRUSHES = 100
+
+
+def mission_brushes(table: Table, notices: list[str]) -> list[Brush]:
+    """The first mission's opening brush; if it names none, one that keeps what can fly."""
+    brushes: list[Brush] = []
+    try:
+        where = _opening_where(table)
+        for clause in parse(where).clauses() if where else ():
+            if not set(clause.columns) <= set(table.fields):
+                notices.append(f"The file lacks a column for the opening brush {clause.text}.")
+                continue
+            for brush in brushes_from_where(clause.text, table):
+                if hidden := ", ".join(_files_hidden(brush, table)):
+                    notices.append(f"The brush {clause.text} is off: it hides all of {hidden}.")
+                brushes.append(brush.model_copy(update={"on": not hidden}))
+    except TradespaceError as error:
+        notices.append(f"The mission's opening brush was left out. {error}")
+    return brushes[:_MOST_BRUSHES]
+
+
+def _opening_where(table: Table) -> Any:
+    mission = next(iter(table.missions().values()), None)
+    if mission is None:
+        return None
+    explore = mission.get("explore")
+    where = explore.get("where") if isinstance(explore, dict) else None
+    return _FLYABLE if where is None and "status" in table.fields else where
+
+
+def _files_hidden(brush: Brush, table: Table) -> list[str]:
+    """One mission's limits may not suit the files that were opened to compare with it."""
+    if "sources" not in table.metadata or SOURCE not in table.fields:
+        return []
+    source = table[SOURCE]
+    shown: set[int] = set()
+    for batch in rows_passing(brush, table).batches():
+        shown.update(np.unique(source.values[batch]).tolist())
+    return [label for index, label in enumerate(source.labels) if index not in shown]
