@@ -130,7 +130,6 @@ class Tab:
         scene = Scene(selection, state, focus, self._memory)
         self._ports = {view.id: self._ports.get(view.id, Viewport()) for view in state.views}
         best = selection.best(_BEST_LISTED)
-        colour = scene.colouring().field.name
         shown = {view.id: view for view in state.views if view.id in sizes}
         for key in shown:
             port = self._ports[key]
@@ -143,7 +142,7 @@ class Tab:
             "effects": [asdict(effect) for effect in selection.effects],
             "front": len(selection.front),
             "best": [card.summary(selection, int(row), [SCORE_COLUMN.name]) for row in best],
-            "pins": [card.summary(selection, int(row), [colour]) for row in scene.pins],
+            "pins": [card.summary(selection, int(row), [_headline(scene)]) for row in scene.pins],
             "focus": card.summary(selection, int(scene.focus[0])) if len(scene.focus) else None,
             "legend": scene.legend(),
             "views": dict(zip(shown, pictures, strict=True)),
@@ -213,6 +212,13 @@ class Tab:
         """Show the uploaded files in this tab alone, in place of its table or beside it."""
         kept = [as_source(self.table)] if beside else []
         self.replace_study(opening.open_study(kept + self._uploads.take()), beside)
+
+
+def _headline(scene: Scene) -> str:
+    """The column beside a pin's name. A category, such as its file, says less than its cost."""
+    colour = scene.colouring().field
+    has_cost = "dv_total_km_s" in scene.table.fields
+    return "dv_total_km_s" if colour.kind == "category" and has_cost else colour.name
 
 
 def _mission_name(table: Table) -> str:

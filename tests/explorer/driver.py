@@ -74,6 +74,22 @@ class Driver:
         canvas = self.tile(kind).locator("canvas.overlay").bounding_box()
         return canvas["x"] + x, canvas["y"] + y
 
+    def texts_drawn(self, action):
+        """Every text that `action` causes to be written on a canvas."""
+        self.page.evaluate(
+            """() => {
+              const { prototype } = CanvasRenderingContext2D;
+              const write = prototype.fillText;
+              window.drawn = [];
+              prototype.fillText = function (text, ...place) {
+                window.drawn.push(text);
+                write.call(this, text, ...place);
+              };
+            }"""
+        )
+        action()
+        return set(self.page.evaluate("window.drawn"))
+
     def axis(self, kind, column):
         axes = self.plot(kind, "plot.picture.axes")
         return next((k, axis) for k, axis in enumerate(axes) if axis["column"] == column)

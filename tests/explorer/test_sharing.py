@@ -69,16 +69,32 @@ def test_the_url_holds_the_view_and_tabs_keep_to_themselves(serve, visit, mars, 
 
 def test_two_missions_compare_by_source(explorer, mars, flyable, tmp_path):
     later = tradespace.generate("earth-mars-2007", count=2000)
-    later.to_parquet(tmp_path / "2007.parquet")
-    mars.to_parquet(tmp_path / "2005.parquet")
-    page = explorer(tmp_path / "2005.parquet", tmp_path / "2007.parquet")
+    files = [tmp_path / f"earth-mars-{year}.parquet" for year in (2005, 2007)]
+    mars.assign(flyby1_utc=mars.departure_utc).to_parquet(files[0])
+    later.to_parquet(files[1])
+    page = explorer(*files)
     kept = later.query("status == 'ok' and dv_total_km_s <= 20")
     assert (page.count, page.state["colour"]) == (len(flyable) + len(kept), "source")
-    page.click(page.on_axis("source", 1))
+    drawn = page.texts_drawn(lambda: page.click(page.on_axis("source", 1)))
+    assert {text[-4:] for text in drawn if text.startswith("…")} == {"2005", "2007"}
     assert page.count == len(kept)
     page.tile("table").locator("tbody tr").first.click()
-    assert page.card()["source"] == "2007"
+    assert page.card()["source"] == "earth-mars-2007"
+    assert page.page.locator(".card .dates span").count() == 2
     page.page.locator(".card img").first.wait_for()
+    page.press("Pin")
+    assert page.page.locator(".pin .effect").inner_text() == f"{kept.dv_total_km_s.min():.4f} km/s"
+
+
+def test_a_legend_names_five_batches_and_nothing_is_grey_until_it_is_brushed_out(explorer):
+    batches = ["initial", "1 attractor", "2 pareto", "3 basic", "4 inside"]
+    page = explorer(pd.DataFrame({"x": [1.5, 2, 3, 4, 5], "batch": batches}))
+    assert page.plot("matrix", "plot.ghosts") is None
+    page.type("Where", "x < 3")
+    assert page.plot("matrix", "plot.ghosts.length") == 1
+    page.root.evaluate("({ app }) => app.edit((state) => (state.views = []))")
+    page.settle()
+    assert page.texts_drawn(lambda: page.select("Colour by", "Batch")) >= set(batches)
 
 
 def test_uploads_open_in_one_tab_and_a_bad_one_loses_nothing(serve, visit, mixed, tmp_path):

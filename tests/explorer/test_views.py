@@ -41,6 +41,12 @@ def test_one_outlier_among_many_designs_is_drawn_in_every_view():
     assert len(crowd) in glyphs["designs"]["rows"]
 
 
+def test_a_crowded_scatter_says_that_it_shows_the_newest_batch(mars):
+    study = open_study([as_source(mars.assign(batch="initial"))])
+    view = {"kind": "scatter", "x": "departure_utc", "y": "arrival_utc", "colour": "batch"}
+    assert picture_of(study, view)["note"].startswith("newest batch in each cell")
+
+
 def test_the_porkchop_shows_the_least_delta_v_of_each_cell(mars, flyable):
     study = open_study([as_source(mars)])
     view = {"kind": "scatter", "x": "departure_utc", "y": "arrival_utc", "filled": True}

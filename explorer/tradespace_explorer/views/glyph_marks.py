@@ -34,7 +34,9 @@ def glyphs(
 def coverage_note(space: Space, seen: int, colouring: Colouring, cell: str | None) -> str:
     """Says how many designs a plot cannot place, and how it stands for a crowd of them."""
     notes = []
-    if cell and colouring.shows_best:
+    if cell and colouring.shows_best and colouring.field.kind == "category":
+        notes.append(f"newest batch in each {cell}")
+    elif cell and colouring.shows_best:
         extreme = "greatest" if colouring.prefers_high else "least"
         notes.append(f"{extreme} {colouring.field.column.label} in each {cell}")
     elif cell:

@@ -1,6 +1,7 @@
 // Columns and values as text, and places on an axis as values.
 
 export const SCORE = "@score";
+export const MISSING = "—";
 
 export const count = (number) => number.toLocaleString("en-US");
 
@@ -15,7 +16,7 @@ export function titleOf(column) {
 }
 
 export function withUnit(column, text) {
-  return column.unit && text !== "—" ? `${text} ${column.unit}` : text;
+  return column.unit && text !== MISSING ? `${text} ${column.unit}` : text;
 }
 
 /** A limit as it is typed: in full, and empty where it is open. */

@@ -1,6 +1,7 @@
 // The card of one design.
 
 import { button, el, fill, iconButton, saveFile } from "tradespace/dom.js";
+import { MISSING } from "tradespace/format.js";
 import { togglePin } from "tradespace/panels/shortlist.js";
 
 const DATES = [/^departure_utc$/, /^flyby\d+_utc$/, /^arrival_utc$/];
@@ -67,7 +68,9 @@ export class Card {
     if (oem) oem.title = "Download the trajectory as a CCSDS Orbit Ephemeris Message";
     const close = iconButton("close", "Close the card", () => app.setFocus(null));
     fill(this.head, el("h2", { title: design.title }, design.title), oem, pin, close);
-    fill(this.top, this.standing(design), this.headlines(design), this.dates(design));
+    // Beside another mission, a design has empty columns for events that are not on its route.
+    const known = design.values.filter(({ text }) => text !== MISSING);
+    fill(this.top, this.standing(design), this.headlines(known), this.dates(known));
     fill(
       this.values,
       design.values.map((value) => this.valueRow(value)),
@@ -81,7 +84,7 @@ export class Card {
     return !selected && el("p.hint", {}, "This design does not pass the brushes.");
   }
 
-  headlines({ values }) {
+  headlines(values) {
     const tiles = HEADLINES.flatMap((name) => values.filter(({ column }) => column === name)).map(
       ({ column, text }) => {
         const { label, unit } = this.app.column(column);
@@ -91,7 +94,7 @@ export class Card {
     return tiles.length > 0 && el(".headlines", {}, tiles.slice(0, MOST_HEADLINES));
   }
 
-  dates({ values }) {
+  dates(values) {
     const events = DATES.flatMap((name) => values.filter(({ column }) => name.test(column)));
     const days = events.map(({ column, text }, k) => {
       const body = values.find((each) => each.column === column.replace(/utc$/, "body"));

@@ -6,7 +6,7 @@ import { openButton, shareButton } from "tradespace/panels/files.js";
 import { columnOptions } from "tradespace/panels/settings.js";
 import { Pen } from "tradespace/plots/pen.js";
 
-const LEGEND_PX = [220, 32];
+const LEGEND_PX = [256, 32];
 
 export function header(app, board) {
   const title = el("h1");

@@ -45,14 +45,19 @@ export class Matrix extends Plot {
     const times = drawBars(pen, this.app, below, bars[i], palette);
     const magnified = times > 1 ? `×${times}` : "";
     pen.text(magnified, box.right - 2, below.top + 6, { align: "right", size: 9, halo: true });
-    const { label } = this.app.column(this.picture.axes[i].column);
-    pen.text(label, box.left + 3, box.top + 8, { align: "left", size: 10, most: box.width - 5 });
+    const label = pen.fitted(this.labels, box.width - 5, 10)[i];
+    pen.text(label, box.left + 3, box.top + 8, { align: "left", size: 10 });
+  }
+
+  get labels() {
+    return this.picture.axes.map(({ column }) => this.app.column(column).label);
   }
 
   drawPair(pen, { i, j, box }, fills) {
-    const { pairs, ghosts, images, front_images, designs, marks } = this.picture;
+    const { pairs, images, front_images, designs, marks } = this.picture;
     const pair = pairs.findIndex(([a, b]) => a === Math.min(i, j) && b === Math.max(i, j));
-    for (const layer of [ghosts, images]) pen.image(layer?.[pair], box, { mirrored: i > j });
+    for (const layer of [this.ghosts, images])
+      pen.image(layer?.[pair], box, { mirrored: i > j });
     const scale = Math.min(0.3 + box.width / 330, 1);
     const side = (fills?.length > 300 ? 3 : 4.5) * scale;
     fills?.forEach((fill, k) => {
@@ -71,9 +76,9 @@ export class Matrix extends Plot {
     if (i === 0) pen.ticksLeft(box, axes[j], MARGIN.left - 8, 10);
     if (j === axes.length - 1) pen.ticksBelow(box, axes[i], { size: 10, overhang: 0 });
     if (j > 0) return;
-    const { label, unit } = this.app.column(axes[i].column);
+    const { unit } = this.app.column(axes[i].column);
     const [x, most] = [box.x(0.5), box.width + GAP_PX - 2];
-    pen.text(label, x, 11, { colour: INK, bold: true, most });
+    pen.text(pen.fitted(this.labels, most, 11, true)[i], x, 11, { colour: INK, bold: true });
     pen.text([unit, axes[i].log && "log"].filter(Boolean).join(" · "), x, 23, { size: 10, most });
   }
 

@@ -24,7 +24,7 @@ export class Parallel extends Plot {
   unitY = (axis, unit) => this.heightY(this.flip(axis, unit));
 
   draw(pen) {
-    const { axes, span, ghosts, image, designs, front_image } = this.picture;
+    const { axes, span, image, designs, front_image } = this.picture;
     this.area = new Box(
       SIDE_PX + 8,
       TITLES_PX,
@@ -34,7 +34,8 @@ export class Parallel extends Plot {
     this.gap = this.area.width / Math.max(axes.length - 1, 1);
     this.spanHeight = span[1] - span[0];
     this.lengthPx = this.area.height / this.spanHeight;
-    for (const layer of [ghosts, image, front_image]) pen.image(layer, this.area, { smooth: true });
+    for (const layer of [this.ghosts, image, front_image])
+      pen.image(layer, this.area, { smooth: true });
     if (designs) {
       pen.context.globalAlpha = clamp(9 / Math.sqrt(designs.places.shape[0]), 0.3, 0.9);
       eachRow(designs.places, (row, k) => this.drawLine(pen, row, colourAt(designs.colours, k), 1));
@@ -91,10 +92,11 @@ export class Parallel extends Plot {
     else pen.text(notes, x, 27, { most });
     pen.rect(x - 0.5, this.heightY(1), 1, this.lengthPx, INK);
     const style = { align: "right", size: 10.5, colour: INK, halo: true };
-    for (const [unit, text] of thinned(axis.ticks, this.lengthPx, 13)) {
+    const ticks = pen.fittedTicks(axis.ticks, index ? this.gap - 14 : SIDE_PX, style.size);
+    for (const [unit, text] of thinned(ticks, this.lengthPx, 13)) {
       const y = this.unitY(axis, unit);
       pen.rect(x - 4, y - 0.5, 4, 1, INK);
-      pen.text(text, x - 8, y, { ...style, most: index ? this.gap - 14 : SIDE_PX });
+      pen.text(text, x - 8, y, style);
     }
     this.drawOffAxis(pen, axis, index);
   }

@@ -1,6 +1,7 @@
 // Drawing on a canvas, in CSS pixels: text, images, axes, marks and legends.
 
 import { clamp, rgb } from "tradespace/format.js";
+import { shortened, toldApart } from "tradespace/plots/labels.js";
 
 export const INK = "#1c2430";
 export const MUTED = "#5d6877";
@@ -13,6 +14,7 @@ const fontOf = (size, bold) => `${bold ? 600 : 400} ${size}px ${FONT}`;
 // Measuring is the slow part of drawing text, and a frame mostly repeats the last one's labels.
 const widths = new Map();
 const MOST_WIDTHS_KEPT = 20_000;
+const SWATCH_PX = 22;
 
 export class Box {
   constructor(left, top, width, height) {
@@ -69,11 +71,7 @@ export class Pen {
   text(text, x, y, { align = "center", size = 11, colour = MUTED, bold, most, halo, angle } = {}) {
     if (!text) return 0;
     const { context } = this;
-    let width = this.measure(text, size, bold);
-    for (let keep = Math.min(text.length, 200); width > most && keep > 1;) {
-      text = `${text.slice(0, --keep).trimEnd()}…`;
-      width = this.measure(text, size, bold);
-    }
+    text = shortened(text, most, (part) => this.measure(part, size, bold));
     context.save();
     context.translate(x, y);
     if (angle) context.rotate(angle);
@@ -85,7 +83,17 @@ export class Pen {
     }
     context.fillText(text, 0, 0);
     context.restore();
-    return width;
+    return this.measure(text, size, bold);
+  }
+
+  /** Labels that are read together, each cut to `most` pixels so that they still differ. */
+  fitted(texts, most, size = 11, bold = false) {
+    return toldApart(texts, most, (part) => this.measure(part, size, bold));
+  }
+
+  fittedTicks(ticks, most, size) {
+    const texts = ticks.map(([, text]) => text);
+    return this.fitted(texts, most, size).map((text, k) => [ticks[k][0], text]);
   }
 
   path(points, { stroke, fill, width = 1, close = false, dash = [] }) {
@@ -152,7 +160,7 @@ export class Pen {
   /** Tick labels under a box, thinned evenly until they neither collide nor overhang. */
   ticksBelow(box, axis, { size = 11, overhang = 14 } = {}) {
     const most = Math.max(box.width / axis.ticks.length - 4, 64);
-    const labels = axis.ticks.map(([unit, text]) => {
+    const labels = this.fittedTicks(axis.ticks, most, size).map(([unit, text]) => {
       const [x, half] = [box.x(unit), Math.min(this.measure(text, size), most) / 2];
       const middle = clamp(x, box.left - overhang + half, box.right + overhang - half);
       return { x, half, middle, text };
@@ -165,7 +173,8 @@ export class Pen {
   }
 
   ticksLeft(box, axis, most, size = 11) {
-    for (const [unit, text] of thinned(axis.ticks, box.height, size + 3)) {
+    const ticks = this.fittedTicks(axis.ticks, most, size);
+    for (const [unit, text] of thinned(ticks, box.height, size + 3)) {
       const y = Math.min(Math.max(box.y(unit), box.top + 3), box.bottom - 3);
       this.rect(box.left - 4, Math.round(box.y(unit)) - 0.5, 3, 1, MUTED);
       this.text(text, box.left - 6, y, { align: "right", size, most });
@@ -213,15 +222,7 @@ export class Pen {
     );
     let left = right - width;
     if (legend.categorical) {
-      const room = width / legend.palette.length - 22;
-      const widths = legend.ticks.map(([, label]) => Math.min(this.measure(label), room) + 22);
-      if (title) left = right - widths.reduce((sum, each) => sum + each, 0);
-      let x = left;
-      legend.ticks.forEach(([, label], k) => {
-        this.rect(x + 4, y - 1, 10, 10, rgb(legend.palette[k]));
-        this.text(label, x + 18, y + 4, { align: "left", most: room, colour: INK });
-        x += widths[k];
-      });
+      left = this.swatches(legend, right, y + 4, width, Boolean(title));
     } else {
       const bar = new Box(left, y - 4, width, 8);
       const gradient = this.context.createLinearGradient(left, 0, right, 0);
@@ -232,6 +233,29 @@ export class Pen {
     }
     const style = { align: "right", colour: INK, most: most - (right - left) - 8 };
     if (title) this.text(title, left - 8, y + (legend.categorical ? 4 : 0), style);
+  }
+
+  /** Named colours in one row, or in two if the names would be cut. Returns their left edge. */
+  swatches({ ticks, palette }, right, y, width, alignsRight) {
+    const names = ticks.map(([, name]) => name);
+    const roomIn = (columns) => width / columns - SWATCH_PX;
+    const isTight = names.some((name) => this.measure(name) > roomIn(names.length));
+    const rows = isTight && names.length > 1 ? 2 : 1;
+    const columns = Math.ceil(names.length / rows);
+    const labels = this.fitted(names, roomIn(columns));
+    const inColumn = (column) => labels.slice(column * rows, (column + 1) * rows);
+    const edges = [0];
+    for (let column = 0; column < columns; column++) {
+      const widest = Math.max(...inColumn(column).map((label) => this.measure(label)));
+      edges.push(edges[column] + widest + SWATCH_PX);
+    }
+    const left = right - (alignsRight ? edges[columns] : width);
+    labels.forEach((label, k) => {
+      const [x, middle] = [left + edges[Math.floor(k / rows)], y + 13 * (k % rows) - 5 * (rows - 1)];
+      this.rect(x + 4, middle - 5, 10, 10, rgb(palette[k]));
+      this.text(label, x + 18, middle, { align: "left", colour: INK });
+    });
+    return left;
   }
 }
 

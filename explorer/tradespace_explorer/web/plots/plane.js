@@ -29,7 +29,7 @@ export class Plane extends Plot {
   }
 
   draw(pen) {
-    const { axes, ghosts, image, designs, marks, legend, note } = this.picture;
+    const { axes, image, designs, marks, legend, note } = this.picture;
     const ticksPx = clamp(Math.max(...axes[1].ticks.map(([, text]) => pen.measure(text))), 20, 110);
     const size = this.view.size && `size: ${this.app.column(this.view.size).label}`;
     const notes = [note, size].filter(Boolean).join(" · ");
@@ -40,7 +40,7 @@ export class Plane extends Plot {
       pen.rect(Math.round(box.x(unit)), box.top, 1, box.height, GRID);
     for (const [unit] of axes[1].ticks)
       pen.rect(box.left, Math.round(box.y(unit)), box.width, 1, GRID);
-    for (const layer of [ghosts, image]) pen.image(layer, box);
+    for (const layer of [this.ghosts, image]) pen.image(layer, box);
     // The best designs lie at the very end of an axis, so the frame stands off from it.
     const gap = this.view.kind === "scatter" && !this.view.filled ? 5 : 0;
     const frame = new Box(box.left - gap, box.top - gap, box.width + 2 * gap, box.height + 2 * gap);

@@ -40,6 +40,12 @@ export class Plot {
     this.repaint();
   }
 
+  /** The grey layer holds every design, so it would show around them with none brushed out. */
+  get ghosts() {
+    const { count, total } = this.app.frame;
+    return count < total ? this.picture.ghosts : null;
+  }
+
   repaint() {
     this.base.clear(this.width, this.height);
     this.draw(this.base);
