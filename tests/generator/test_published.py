@@ -1,8 +1,13 @@
+import runpy
+from pathlib import Path
+
 import pytest
 
 from support import oracle
 from support.missions import one_design
 from support.published import CASES, luo_optimum, voyager_2
+
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.source)
@@ -92,3 +97,9 @@ def test_our_lower_optimum_meets_the_papers_constraints():
 def test_patching_at_the_spheres_lowers_the_2011_c3():
     design = one_design("earth", "2011-11-17", "mars", "2012-06-11", model="soi")
     assert design.c3_km2_s2 == pytest.approx(12.5, abs=0.05)
+
+
+def test_generated_pages_are_current():
+    """Here, where the figures of docs/validation.md have just been computed."""
+    for name, page in runpy.run_path(str(ROOT / "tools/write_docs.py"))["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == page(), "Run `make docs`."

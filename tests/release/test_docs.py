@@ -1,8 +1,7 @@
-"""The manual's examples run, its links lead somewhere, and its generated pages are current."""
+"""The manual's examples run, and its links lead somewhere."""
 
 import json
 import re
-import runpy
 import shlex
 import urllib.request
 from pathlib import Path
@@ -61,8 +60,3 @@ def test_links(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
-
-
-def test_generated_pages_are_current():
-    for name, page in runpy.run_path(str(ROOT / "tools/write_docs.py"))["PAGES"].items():
-        assert (ROOT / "docs" / name).read_text("utf-8") == page(), "Run `make docs`."

@@ -68,7 +68,9 @@ class Sampling(f.Table):
 
 
 class Explore(f.Table):
-    where: str | None = Field(None, description="The explorer's opening brush")
+    where: str | None = Field(
+        None, description="The explorer's opening brush. Default `status == 'ok'`"
+    )
 
     @field_validator("where")
     @classmethod

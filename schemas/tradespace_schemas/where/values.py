@@ -42,7 +42,7 @@ def _arrow_value(name: str, array: Any) -> Value:
     if kind == pa.int64() and not array.null_count:
         return column_value(name, _unwrapped(array, np.int64, 0))
     if types.is_timestamp(kind) and kind.unit == "us":
-        return Value("date", _unwrapped(array, "datetime64[us]", np.datetime64("NaT")))
+        return Value("date", _unwrapped(array, "datetime64[us]", np.datetime64("NaT", "us")))
     if types.is_timestamp(kind) or types.is_date(kind):
         return column_value(name, array.to_numpy(zero_copy_only=False))
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
