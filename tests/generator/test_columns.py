@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import oracle
-from support.missions import mission, one_design
 
 import tradespace
+from support import oracle
+from support.missions import mission, one_design
 from tradespace_schemas.bodies import PLANETS
 
 ROUTES = [

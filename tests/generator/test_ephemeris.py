@@ -2,9 +2,9 @@ import numba
 import numpy as np
 import pandas as pd
 import pytest
+
 from support import oracle
 from support.missions import one_design
-
 from tradespace_generator.astro import lanes
 from tradespace_generator.astro.clock import to_tdb_s
 from tradespace_generator.astro.ephemeris import planet_track

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support.missions import mission
 
 import tradespace
+from support.missions import mission
 
 RANGES = {
     "departure_utc": (pd.Timestamp("2005-06-06", tz="UTC"), pd.Timestamp("2005-11-07", tz="UTC")),
