@@ -89,7 +89,7 @@ class Run:
     def perform(self, work: Work, scheduler: Any) -> None:
         error = None
         try:
-            with suppress(_Stopped), executor(None, scheduler) as dask:
+            with suppress(_Stopped), executor(None, scheduler, self.require_running) as dask:
                 work(self, _Stoppable(dask, self))
                 with self._lock:
                     self.require_running()

@@ -23,18 +23,19 @@ from tradespace_schemas.errors import TradespaceError
 
 _CONNECT_S = 4
 _RECOUNT_S = 2.0
+_WAIT_S = 0.5
 _TASKS_PER_THREAD = 3
 _INSTALL = f"Install Tradespace {__version__} on every worker, and restart them."
 _log = logging.getLogger("tradespace")
 
 
 @contextmanager
-def connected(scheduler: Any) -> Iterator["Cluster"]:
+def connected(scheduler: Any, on_wait: Callable[[], None]) -> Iterator["Cluster"]:
     client = scheduler if isinstance(scheduler, distributed.Client) else _connect(scheduler)
     finished = threading.Event()
     try:
         _check_workers(client)
-        cluster = Cluster(client)
+        cluster = Cluster(client, on_wait)
         threading.Thread(target=cluster.watch, args=[finished], daemon=True).start()
         yield cluster
     finally:
@@ -44,8 +45,8 @@ def connected(scheduler: Any) -> Iterator["Cluster"]:
 
 
 class Cluster:
-    def __init__(self, client: Any) -> None:
-        self.client, self._threads = client, 1
+    def __init__(self, client: Any, on_wait: Callable[[], None]) -> None:
+        self.client, self._on_wait, self._threads = client, on_wait, 1
         self._task: object = None
         self._recount()
 
@@ -61,6 +62,7 @@ class Cluster:
                         waiting += self.client.map(operator.call, tasks, batch, pure=False)
                     if not waiting:
                         return
+                    self._await(waiting[0])
                     result = waiting.popleft().result()
                 consume(result)
         finally:
@@ -72,6 +74,14 @@ class Cluster:
         with suppress(Exception):  # a lost scheduler is for `run` to report
             while not finished.wait(_RECOUNT_S):
                 self._recount()
+
+    def _await(self, future: Any) -> None:
+        while not future.done():
+            try:
+                # A timeout on `result` would also cut short the download of a large chunk.
+                future.exception(timeout=_WAIT_S)
+            except TimeoutError:
+                self._on_wait()
 
     def _recount(self) -> None:
         before, self._threads = self._threads, sum(self.client.nthreads().values())

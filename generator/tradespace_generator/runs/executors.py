@@ -53,8 +53,13 @@ class Threads:
 
 
 @contextmanager
-def executor(workers: int | None = None, scheduler: Any = None) -> Iterator[Executor]:
-    """`scheduler` is the address of a running Dask scheduler, or a `distributed.Client`."""
+def executor(
+    workers: int | None = None, scheduler: Any = None, on_wait: Callable[[], None] = lambda: None
+) -> Iterator[Executor]:
+    """`scheduler` is the address of a running Dask scheduler, or a `distributed.Client`.
+
+    A cluster may keep a task waiting for ever. `on_wait` is called meanwhile, and may raise.
+    """
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
         raise TradespaceError(f"{workers} workers is out of range. Give 1 to {MOST_WORKERS}.")
     if scheduler is None:
@@ -69,5 +74,5 @@ def executor(workers: int | None = None, scheduler: Any = None) -> Iterator[Exec
         )
     from tradespace_generator.runs.cluster import connected
 
-    with connected(scheduler) as cluster:
+    with connected(scheduler, on_wait) as cluster:
         yield cluster
