@@ -10,6 +10,7 @@ import pytest
 from matplotlib.path import Path
 
 import tradespace
+from support.cluster import Cluster
 from support.missions import mission
 from support.program import wait_until
 from tradespace import TradespaceError
@@ -203,6 +204,31 @@ def test_only_so_many_runs_share_a_server():
             compute.start(runs[0], lambda *_: None)
     finally:
         release.set()
+
+
+@pytest.mark.cluster
+def test_a_stopped_run_lets_go_of_a_cluster_with_no_workers(tmp_path):
+    def tasks():
+        return cluster.client.sync(cluster.client.scheduler.who_has)
+
+    cluster, run = Cluster(tmp_path), Run("waiting", 1, None, None)
+    try:
+        Compute(cluster.client).start(run, lambda _, dask: dask.run(abs, [1], print))
+        wait_until(tasks)
+        run.stop()
+        wait_until(lambda: not tasks())
+    finally:
+        cluster.stop()
+    assert run.was_stopped and run.error is None
+
+
+def test_flyby_labels_name_the_planet_where_the_open_files_agree():
+    def label(*names):
+        frames = [tradespace.generate(name, count=20) for name in names]
+        return open_study(list(map(as_source, frames))).table["flyby1_dv_km_s"].column.label
+
+    assert label("earth-jupiter-2033") == "Flyby 1 (Venus) Δv"
+    assert label("earth-jupiter-2033", "grand-tour-1977") == "Flyby 1 Δv"
 
 
 @pytest.mark.parametrize(

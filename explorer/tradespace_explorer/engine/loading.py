@@ -9,6 +9,7 @@ import psutil
 import pyarrow as pa
 
 from tradespace_explorer.engine.fields import Field, field_from_arrow, join_arrays
+from tradespace_explorer.engine.flyby_labels import with_flyby_planets
 from tradespace_explorer.engine.state import SCORE
 from tradespace_explorer.engine.table import SOURCE, Metadata, Table
 from tradespace_schemas.columns import Column, describe, lookup
@@ -45,7 +46,7 @@ def load_table(sources: Sequence[Source], where: str | None = None) -> Table:
             fields.append(field_from_arrow(column, join_arrays(parts)))
             del parts
             pa.default_memory_pool().release_unused()
-    return Table(fields, " + ".join(titles), metadata)
+    return with_flyby_planets(Table(fields, " + ".join(titles), metadata))
 
 
 def as_source(table: Table) -> Source:

@@ -2,6 +2,7 @@
 
 import pyarrow as pa
 
+from tradespace_explorer.engine.flyby_labels import with_flyby_planets
 from tradespace_explorer.engine.table import Table, table_from_arrow
 from tradespace_explorer.live import limits
 from tradespace_explorer.live.run import Run
@@ -29,4 +30,4 @@ class Start:
     def join(self, table: Table | None, designs: pa.Table) -> Table:
         grown = table.appended(designs) if table else table_from_arrow(designs)
         metadata = self._metadata | {"drawn": grown.count}  # A stopped run drew fewer.
-        return Table(grown.fields.values(), self.mission.name, metadata)
+        return with_flyby_planets(Table(grown.fields.values(), self.mission.name, metadata))

@@ -109,7 +109,10 @@ export class Parallel extends Plot {
     if (!this.picture.has_missing[index]) return;
     const y = this.heightY(this.picture.missing_height);
     pen.dot(x, y, 3, "#fff", MUTED);
-    if (missing) pen.text(`${count(missing)} missing`, x - 7, y, { ...style, align: "right" });
+    if (!missing) return;
+    const worded = `${count(missing)} missing`;
+    const text = pen.measure(worded, style.size) < this.gap - 14 ? worded : count(missing);
+    pen.text(text, x - 7, y, { ...style, align: "right" });
   }
 
   drawBrushes(pen, state) {
