@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 from support.program import PROGRAM
-from support.runs import CHUNK, COUNT, GENERATE, assert_unbroken, chunks_kept, under_way
+from support.runs import CHUNK, COUNT, GENERATE, assert_unbroken, chunks_kept, unbroken, under_way
 from tradespace_generator.runs.job import Job
 
 FORMS = pytest.mark.parametrize("output", ["out.parquet", "out/"])
@@ -17,6 +17,7 @@ FORMS = pytest.mark.parametrize("output", ["out.parquet", "out/"])
 @pytest.fixture
 def made(monkeypatch):
     """The chunks that this process computes."""
+    unbroken()  # cached now, so that its chunks are not counted
     indices, chunk = [], Job.chunk
     monkeypatch.setattr(Job, "chunk", lambda job, i: indices.append(i) or chunk(job, i))
     return indices
