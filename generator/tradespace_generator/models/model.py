@@ -17,9 +17,9 @@ from tradespace_schemas.mission import Mission, inputs_of
 from tradespace_schemas.mission.fields import BRANCH
 from tradespace_schemas.mission.inputs import leg_prefix
 
-# Few enough rows to stay in the processor's cache from one kernel to the next, and enough that
-# Python's share of the time, during which other threads wait, is small.
-_BLOCK_ROWS = 16_384
+# Threads queue for the GIL after every NumPy call, so few long calls beat blocks that fit the
+# processor's cache. A usual chunk is one block, whose columns then need no copying.
+_BLOCK_ROWS = 65_536
 _UNFLYABLE_KM_S = 1e6
 
 # glibc hands freed memory back to the system, which then faults every page of every block in
@@ -48,10 +48,12 @@ class Model:
         return mission.model == "soi" or any(leg.midcourse for leg in mission.legs.values())
 
     def evaluate(self, inputs: Columns) -> Columns:
-        """Every column but design_id, in the order of a file."""
+        """Every column but design_id, in the order of a file. They may share memory: only read."""
         count, out = len(inputs["departure_utc"]), Columns()
         for rows in self._blocks(inputs):
             block = self._best({name: values[rows] for name, values in inputs.items()})
+            if isinstance(rows, slice) and count <= _BLOCK_ROWS:
+                return {n: np.ascontiguousarray(block[n]) for n in in_catalogue_order(block)}
             out = out or {n: np.empty(count, block[n].dtype) for n in in_catalogue_order(block)}
             for name, values in block.items():
                 out[name][rows] = values

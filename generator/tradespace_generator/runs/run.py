@@ -27,7 +27,9 @@ def run_in_memory(job: Job, executor: Executor, progress: Progress) -> Any:
     tables = []
 
     def keep(chunk: tuple[Any, Tally]) -> Tally:
-        tables.append(chunk[0])
+        # A copy, since the model's columns are views that keep its working arrays alive.
+        copies = [pa.concat_batches([batch]) for batch in chunk[0].to_batches()]
+        tables.append(pa.Table.from_batches(copies) if copies else chunk[0])
         return chunk[1]
 
     _drain(Sink(job.chunk, keep, range(job.chunk_count), Tally()), executor, progress)
