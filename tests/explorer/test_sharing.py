@@ -26,8 +26,8 @@ def test_a_colleague_sees_what_the_sender_saw(explorer, mars, flyable, tmp_path)
     sender.type("Total Δv to", "9")
     kept = ranked[1:].query("dv_total_km_s <= 9").sort_index()
 
-    # Before version 3, pandas rounds the last digit unless asked not to.
-    as_csv = pd.read_csv(sender.share(tmp_path, "Selection as CSV"), float_precision="round_trip")
+    # Before version 3, pandas' own parser can be off in the last digit.
+    as_csv = pd.read_csv(sender.share(tmp_path, "Selection as CSV"), engine="pyarrow")
     assert list(as_csv.design_id) == list(kept.design_id)
     assert list(as_csv.dv_total_km_s) == list(kept.dv_total_km_s)
     shortlist = pd.read_csv(sender.share(tmp_path, "Shortlist as CSV"))
