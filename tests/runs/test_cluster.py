@@ -1,11 +1,15 @@
+import gc
 import socket
+import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import tradespace
+from support.program import wait_until
 from support.runs import GENERATE, assert_unbroken, chunks_kept, unbroken, under_way
+from tradespace_generator.runs.executors import executor
 
 pytestmark = pytest.mark.cluster
 FORMS = pytest.mark.parametrize("output", ["out.parquet", "out/"])
@@ -17,6 +21,18 @@ def test_a_client_gives_the_rows_of_threads(cluster):
     done = cluster.client.run(lambda dask_worker: dask_worker.state.executed_count)
     assert len(done) == 2
     assert min(done.values()) > 0
+
+
+def test_slow_tasks_leave_nothing_on_the_cluster(cluster):
+    gc.disable()  # A collection would hide a future that only a reference cycle holds.
+    try:
+        with executor(scheduler=cluster.client) as dask:
+            dask.run(time.sleep, [0.8, 0.8, 0.8], print)
+            dask.run(abs, [1], print)
+        del dask
+        wait_until(lambda: not cluster.client.sync(cluster.client.scheduler.who_has), seconds=30)
+    finally:
+        gc.enable()
 
 
 def test_workers_need_none_of_the_users_files(cluster, here):

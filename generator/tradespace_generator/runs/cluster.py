@@ -11,7 +11,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from itertools import islice
 from typing import Any
 
@@ -35,9 +35,9 @@ def connected(scheduler: Any, on_wait: Callable[[], None]) -> Iterator["Cluster"
     finished = threading.Event()
     try:
         _check_workers(client)
-        cluster = Cluster(client, on_wait)
-        threading.Thread(target=cluster.watch, args=[finished], daemon=True).start()
-        yield cluster
+        with closing(Cluster(client, on_wait)) as cluster:
+            threading.Thread(target=cluster.watch, args=[finished], daemon=True).start()
+            yield cluster
     finally:
         finished.set()
         if client is not scheduler:
@@ -45,9 +45,12 @@ def connected(scheduler: Any, on_wait: Callable[[], None]) -> Iterator["Cluster"
 
 
 class Cluster:
+    """Releases each future by hand: a wait that timed out leaves it in a reference cycle."""
+
     def __init__(self, client: Any, on_wait: Callable[[], None]) -> None:
         self.client, self._on_wait, self._threads = client, on_wait, 1
         self._task: object = None
+        self._sent: Any = None
         self._recount()
 
     def run(
@@ -63,11 +66,16 @@ class Cluster:
                     if not waiting:
                         return
                     self._await(waiting[0])
-                    result = waiting.popleft().result()
+                    result = waiting[0].result()
+                    waiting.popleft().release()
                 consume(result)
         finally:
             for future in waiting:
                 future.release()
+
+    def close(self) -> None:
+        if self._sent is not None:
+            self._sent.release()
 
     def watch(self, finished: threading.Event) -> None:
         """Follows workers as they come and go, while `run` waits for a result."""
@@ -91,6 +99,7 @@ class Cluster:
     def _shared(self, task: object) -> Any:
         # A task and not scattered data, so the scheduler can make it again if its worker dies.
         if task is not self._task:
+            self.close()
             self._task = task
             self._sent = self.client.submit(pickle.loads, pickle.dumps(task), pure=False)
         return self._sent
