@@ -172,3 +172,10 @@ def test_a_strangers_file_stays_text(explorer, tmp_path):
         assert shown.evaluate("window.ran") is None
         assert shown.locator("img[src=x]").count() == 0
     assert not (tmp_path / "ran").exists()
+
+
+def test_crowded_flyby_labels_keep_their_quantity_and_unit(explorer):
+    page = explorer(tradespace.generate("earth-jupiter-2033", count=2000))
+    drawn = page.texts_drawn(lambda: page.type("Total Δv to", "11"))
+    assert {"Flyby 1 leg", "Flyby 3 Δv", "Flyby 1 (Venus) leg (days)"} <= drawn
+    assert not [text for text in drawn if "…" in text]

@@ -5,6 +5,9 @@ const MOST_LETTERS = 200;
 const head = (text, keep) => `${text.slice(0, keep).trimEnd()}…`;
 const tail = (text, keep) => `…${text.slice(-keep).trimStart()}`;
 
+/** A crowded flyby label gives up its planet first, and keeps its quantity and unit. */
+export const withoutPlanet = (label) => label.replace(/^(Flyby \d+) \(\w+\)/, "$1");
+
 /** As much of `text` as fits in `most` pixels, with an ellipsis for the rest. */
 export function shortened(text, most, widthOf, part = head) {
   if (!(widthOf(text) > most) || text.length < 2) return text;
@@ -19,7 +22,8 @@ export function shortened(text, most, widthOf, part = head) {
 
 /** Labels that are read together. They lose their starts if their ends tell them apart better. */
 export function toldApart(texts, most, widthOf) {
-  const cut = (part) => texts.map((text) => shortened(text, most, widthOf, part));
+  const brief = texts.map((text) => (widthOf(text) > most ? withoutPlanet(text) : text));
+  const cut = (part) => brief.map((text) => shortened(text, most, widthOf, part));
   const heads = cut(head);
   const distinct = new Set(heads).size;
   if (distinct === texts.length) return heads;

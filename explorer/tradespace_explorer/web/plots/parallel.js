@@ -3,6 +3,7 @@
 import { brushOn, clickAxis, gripAt, rangeDrag, setBrush, stretches } from "tradespace/brushing.js";
 import { clamp, count, rgb } from "tradespace/format.js";
 import { drawTargetMark, targetUnit } from "tradespace/live/target.js";
+import { withoutPlanet } from "tradespace/plots/labels.js";
 import { ACCENT, Box, INK, MUTED, colourAt, eachRow, thinned } from "tradespace/plots/pen.js";
 import { Plot } from "tradespace/plots/plot.js";
 
@@ -85,7 +86,9 @@ export class Parallel extends Plot {
     const most = Math.min(this.gap - 6, isOuter ? 2 * SIDE_PX - 4 : Infinity);
     const isFlipped = this.view.flipped.includes(axis.column);
     const notes = [column.unit, axis.log && "log", isFlipped && "↓"].filter(Boolean).join(" · ");
-    const [first, rest] = wrapped(pen, column.label, most);
+    const isCrowded = pen.measure(column.label, 11.5, true) > most;
+    const label = isCrowded ? withoutPlanet(column.label) : column.label;
+    const [first, rest] = wrapped(pen, label, most);
     pen.text(first, x, 13, { colour: INK, bold: true, size: 11.5, most });
     if (rest)
       pen.text(notes ? `${rest} (${notes})` : rest, x, 27, { colour: INK, bold: true, most });
