@@ -11,8 +11,8 @@ from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.state import State
 from tradespace_explorer.engine.table import Table
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.storage import Source, from_bytes
-from tradespace_schemas.writing import Format, table_bytes
+from tradespace_schemas.files.reading import Source, from_bytes
+from tradespace_schemas.files.writing import Format, table_bytes
 
 Part = Literal["selection", "front", "shortlist"]
 MOST_UPLOAD_BYTES = 500_000_000

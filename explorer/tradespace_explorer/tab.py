@@ -24,7 +24,7 @@ from tradespace_explorer.views.picking import Pointer, pick
 from tradespace_explorer.views.scene import Memory, Picture, Scene, Viewport
 from tradespace_schemas.dates import parse_date
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.writing import Format
+from tradespace_schemas.files.writing import Format
 
 Answer = dict[str, Any]
 REQUESTS: dict[str, Callable[..., Any]] = {}

@@ -4,7 +4,7 @@ from typing import Any
 
 from tradespace_generator.tally import HEADLINE, Tally, tally_of
 from tradespace_schemas.columns import describe
-from tradespace_schemas.storage import Source
+from tradespace_schemas.files.reading import Source
 
 _MADE = ("format_version", "program_version", "ephemeris", "sampler", "seed", "drawn", "where")
 

@@ -9,7 +9,7 @@ import tradespace
 from explorer.driver import CHROMIUM_FLAGS, Driver
 from tradespace_explorer.engine.opening import open_study
 from tradespace_explorer.server import LOOPBACK, Server
-from tradespace_schemas.storage import as_source
+from tradespace_schemas.files.reading import as_source
 
 _CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 

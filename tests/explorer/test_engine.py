@@ -18,7 +18,7 @@ from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.scales import Scale, slot_of_code, ticks
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.tally import Binned, Tally
-from tradespace_schemas.storage import as_source, from_table
+from tradespace_schemas.files.reading import as_source, from_table
 
 
 def selected(study, **state):

@@ -22,8 +22,8 @@ from tradespace_explorer.live.aims import Order, aim_of
 from tradespace_explorer.live.constraints import constraints_of
 from tradespace_explorer.live.run import Compute, Run
 from tradespace_explorer.live.tab import LiveTab
+from tradespace_schemas.files.reading import as_source
 from tradespace_schemas.mission.toml_text import to_toml
-from tradespace_schemas.storage import as_source
 from tradespace_schemas.where import parse
 
 WINDOW = ["2028-09-15", "2029-03-01"]

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.image import imread
 
 import tradespace
-from tradespace_schemas.writing import write_table
+from tradespace_schemas.files.writing import write_table
 
 pytestmark = pytest.mark.browser
 

@@ -9,7 +9,7 @@ import pytest
 from tradespace_explorer.engine.opening import open_study
 from tradespace_explorer.page import pack
 from tradespace_explorer.tab import Tab
-from tradespace_schemas.storage import as_source
+from tradespace_schemas.files.reading import as_source
 
 
 def picture_of(study, view, where=None, tab=None, **changes):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import tradespace
 from tradespace import TradespaceError
-from tradespace_schemas.tables import parse_table
+from tradespace_schemas.files.tables import parse_table
 
 CLEAN = "departure_utc,capture_periapsis_km,note\n2005-08-17,4000.5,café\n2005-09-06,12000,\n"
 

@@ -6,7 +6,7 @@ from tradespace._api.common import Location, MissionLike, Overrides
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tradespace_schemas.storage import Source
+    from tradespace_schemas.files.reading import Source
 
 
 def evaluate(
@@ -21,7 +21,7 @@ def evaluate(
     Headers are the names of input columns. An input that the mission holds constant may be left
     out, and other columns are carried through after ours.
     """
-    from tradespace_schemas.storage import to_frame
+    from tradespace_schemas.files.reading import to_frame
 
     solved = evaluated(mission, designs, overrides, workers)
     frame: pd.DataFrame = to_frame(solved.read(), solved.metadata)
@@ -36,7 +36,7 @@ def evaluated(
     from tradespace_generator.evaluation.solving import evaluate_table
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.runs.job import provenance
-    from tradespace_schemas.storage import as_source, from_table
+    from tradespace_schemas.files.reading import as_source, from_table
 
     source = as_source(designs)
     with executor(workers) as dask:

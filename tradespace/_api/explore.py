@@ -28,7 +28,7 @@ class Explorer:
 
     def selection(self) -> "pd.DataFrame":
         """The designs that pass the brushes now."""
-        from tradespace_schemas.storage import to_frame
+        from tradespace_schemas.files.reading import to_frame
 
         tab = self._page.tab
         frame: pd.DataFrame = to_frame(tab.selected_rows(), tab.table.metadata)
@@ -108,7 +108,7 @@ def serve(
 
 def _open(data: Sequence[Any], where: str | None) -> "Study | None":
     from tradespace_explorer.engine.opening import open_study
-    from tradespace_schemas.storage import as_source
+    from tradespace_schemas.files.reading import as_source
 
     sources = [as_source(each) for each in data]
     for index, each in enumerate(data):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tradespace_schemas.storage import Source
+    from tradespace_schemas.files.reading import Source
 
 # Parquet reads slowly from many small row groups, which a tight filter would otherwise leave.
 _ROWS_PER_GROUP = 100_000
@@ -28,7 +28,7 @@ def filter(
     import pyarrow as pa
 
     from tradespace_explorer.engine.filtering import filtered_batches
-    from tradespace_schemas.storage import as_source, to_frame
+    from tradespace_schemas.files.reading import as_source, to_frame
 
     source = as_source(data)
     table = pa.Table.from_batches(filtered_batches(source, where, pareto), source.schema)
@@ -43,8 +43,8 @@ def filter_to_file(
     import pyarrow as pa
 
     from tradespace_explorer.engine.filtering import filtered_batches
-    from tradespace_schemas.storage import open_source
-    from tradespace_schemas.writing import table_writer
+    from tradespace_schemas.files.reading import open_source
+    from tradespace_schemas.files.writing import table_writer
 
     source, written = open_source(file), 0
     with table_writer(output, source.schema, _metadata(source), force=force) as write:

@@ -43,13 +43,13 @@ def generate(
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.runs.job import Job
     from tradespace_generator.summary import summary
-    from tradespace_schemas import storage
+    from tradespace_schemas.files import reading
 
     with executor(workers, scheduler) as dask:
         job = Job(resolved, keep_where=where, columns=columns, chunk_rows=chunk_size)
         with progress_bar(job.count, shown=progress) as report:
             if output is None:
-                return storage.to_frame(run.run_in_memory(job, dask, report), job.metadata)
+                return reading.to_frame(run.run_in_memory(job, dask, report), job.metadata)
             location = os.fspath(output)
             tally = run.run_to_storage(job, dask, report, location, resume=resume, force=force)
-    return summary(storage.open_source(location), tally)
+    return summary(reading.open_source(location), tally)

@@ -52,8 +52,8 @@ def optimum(
     from tradespace_generator.search.optimizer import Optimizer
     from tradespace_generator.search.space import Space
     from tradespace_generator.tally import plain_row
+    from tradespace_schemas.files.writing import check_table_output, write_table
     from tradespace_schemas.where import parse
-    from tradespace_schemas.writing import check_table_output, write_table
 
     if output is not None:
         check_table_output(output, force=force)

@@ -34,8 +34,8 @@ def sample(
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.search import growth
     from tradespace_generator.search.steering import Request, grow
+    from tradespace_schemas.files.reading import as_source, to_frame
     from tradespace_schemas.mission import embedded_mission
-    from tradespace_schemas.storage import as_source, to_frame
 
     source = as_source(data)
     mission, table = embedded_mission(source.metadata, source.name), source.read()

@@ -75,7 +75,7 @@ def transfer_report(
 
 def _export(design: "Design", plot: Location | None, oem: Location | None, force: bool) -> None:
     from tradespace_generator.oem import oem_text
-    from tradespace_schemas.output import check_output, write_text
+    from tradespace_schemas.files.destinations import check_output, write_text
 
     if oem is not None:
         check_output(oem, force=force)

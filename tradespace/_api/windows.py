@@ -37,8 +37,8 @@ def windows_report(
     force: bool,
 ) -> dict[str, Any]:
     from tradespace_generator.answers.windows import Pair
+    from tradespace_schemas.files.destinations import check_output, write_text
     from tradespace_schemas.mission.toml_text import to_toml
-    from tradespace_schemas.output import check_output, write_text
 
     pair = Pair(origin, target)
     if output is not None:

@@ -20,7 +20,7 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Solve your own rows of inputs."""
-    from tradespace_schemas.writing import check_table_output, write_table
+    from tradespace_schemas.files.writing import check_table_output, write_table
 
     check_table_output(output, force=force)
     solved = evaluated(mission, designs, options.overrides(settings), workers)

@@ -12,7 +12,7 @@ from tradespace_explorer.engine.state import Direction
 from tradespace_generator.tally import tally_of
 from tradespace_schemas.columns import STATUSES, describe
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
-from tradespace_schemas.storage import Source
+from tradespace_schemas.files.reading import Source
 from tradespace_schemas.where import Expression, parse
 
 Objective = tuple[str, Direction]

@@ -14,7 +14,7 @@ from tradespace_explorer.engine.state import SCORE
 from tradespace_explorer.engine.table import SOURCE, Metadata, Table
 from tradespace_schemas.columns import Column, describe, lookup
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.storage import Source, from_table
+from tradespace_schemas.files.reading import Source, from_table
 from tradespace_schemas.where import parse
 
 # Eight bytes for the value, and room for its codes and for the column being read.

@@ -16,7 +16,7 @@ from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.subjects import DATES, main_columns
 from tradespace_explorer.engine.table import SOURCE, Table
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.storage import Source
+from tradespace_schemas.files.reading import Source
 
 _MATRIX = [*DATES, "tof_days", "c3_km2_s2", "vinf_arrival_km_s", "dv_total_km_s"]
 _SCATTER = ["tof_days", "dv_total_km_s"]

@@ -11,10 +11,10 @@ import pyarrow as pa
 from tradespace_schemas.columns import STATUSES, describe, lookup
 from tradespace_schemas.dates import DAY_US, parse_date
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
+from tradespace_schemas.files.tables import folded
 from tradespace_schemas.mission import Mission, inputs_of
 from tradespace_schemas.mission.inputs import settable_inputs, tof_name
 from tradespace_schemas.mission.overrides import touches
-from tradespace_schemas.tables import folded
 
 _SERIAL_ZERO_US = parse_date("serial 0")
 _DECADE_US = 3653 * DAY_US

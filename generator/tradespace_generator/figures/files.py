@@ -9,7 +9,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.output import Location, check_output, whole_file
+from tradespace_schemas.files.destinations import Location, check_output, whole_file
 
 _STILL = (".png", ".svg", ".pdf", ".html")
 _ANIMATED = (".gif", ".png", ".pdf", ".html")

@@ -13,11 +13,11 @@ from tradespace_generator.samplers import Columns, options
 from tradespace_schemas.bodies import FIRST_DATE_US, LAST_DATE_US, planet_named
 from tradespace_schemas.dates import order_of, parse_date
 from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.files.tables import cells, numbers
 from tradespace_schemas.mission import Distribution, Mission, inputs_of
 from tradespace_schemas.mission.distributions import Domain
 from tradespace_schemas.mission.fields import COVERED
 from tradespace_schemas.small_bodies.records import keys_of, squeezed
-from tradespace_schemas.tables import cells, numbers
 from tradespace_schemas.where.values import column_value
 
 

@@ -17,8 +17,8 @@ from tradespace_generator.runs.sink import Sink
 from tradespace_generator.tally import Tally
 from tradespace_schemas import metadata
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.output import already_exists, check_output, publish
-from tradespace_schemas.storage import UNFINISHED_MARKER, UNFINISHED_SUFFIX, filesystem
+from tradespace_schemas.files.destinations import already_exists, check_output, publish
+from tradespace_schemas.files.reading import UNFINISHED_MARKER, UNFINISHED_SUFFIX, filesystem
 
 _REPLACES = "replaces"
 

@@ -24,8 +24,13 @@ from tradespace_generator.runs.sink import Sink
 from tradespace_generator.tally import Tally
 from tradespace_schemas import metadata
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.output import already_exists
-from tradespace_schemas.storage import MANIFEST, UNFINISHED_MARKER, UNFINISHED_SUFFIX, filesystem
+from tradespace_schemas.files.destinations import already_exists
+from tradespace_schemas.files.reading import (
+    MANIFEST,
+    UNFINISHED_MARKER,
+    UNFINISHED_SUFFIX,
+    filesystem,
+)
 
 _TALLY_KEY = b"tradespace_part"
 _PART = re.compile(r"part-(\d+)\.parquet")

@@ -5,7 +5,7 @@ from typing import Any
 
 from tradespace_generator.runs.job import Job
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.storage import open_source
+from tradespace_schemas.files.reading import open_source
 
 RESUME_ADVICE = "The finished chunks are kept: repeat the command with --resume."
 

@@ -15,8 +15,8 @@ from tradespace_generator.runs.sink import Sink
 from tradespace_generator.summary import tally_source
 from tradespace_generator.tally import Tally
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.output import writing
-from tradespace_schemas.storage import open_source
+from tradespace_schemas.files.destinations import writing
+from tradespace_schemas.files.reading import open_source
 
 # Called with the number of designs drawn so far: once before any work, then after each chunk.
 Progress = Callable[[int], None]

@@ -53,7 +53,7 @@ def bundled_name(name: str) -> str:
 
 def read_curve(path: Path) -> dict[str, Any]:
     """A user's table with a C3 column and a mass column, as the keys of a Curve."""
-    from tradespace_schemas.tables import folded, numbers, read_table
+    from tradespace_schemas.files.tables import folded, numbers, read_table
 
     table = read_table(path)
     headers = {folded(name): name for name in table.column_names}

@@ -11,10 +11,10 @@ from pydantic import ValidationError
 
 from tradespace_datasets import mission_files
 from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas.files.decoding import decode, read_bytes
 from tradespace_schemas.mission import checks, references
 from tradespace_schemas.mission.model import Mission
 from tradespace_schemas.mission.overrides import Raw, apply, with_plain_keys
-from tradespace_schemas.text import decode, read_bytes
 
 MOST_BYTES = 1_000_000
 
@@ -77,7 +77,7 @@ def read_raw(source: MissionSource) -> tuple[Raw, Path | None]:
     if name.lower().rstrip("/").endswith(".parquet") or (
         os.path.isdir(name) and name.casefold() not in mission_files()
     ):
-        from tradespace_schemas.storage import open_source
+        from tradespace_schemas.files.reading import open_source
 
         return embedded_mission(open_source(name).metadata, name).written(), None
     path = Path(name)

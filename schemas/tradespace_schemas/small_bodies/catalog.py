@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
+from tradespace_schemas.files.decoding import decode, read_bytes
+from tradespace_schemas.files.reading import from_bytes
 from tradespace_schemas.mission.orbits import standard_elements
 from tradespace_schemas.small_bodies import horizons, mpc, sbdb
 from tradespace_schemas.small_bodies.records import Record, squeezed
-from tradespace_schemas.storage import from_bytes
-from tradespace_schemas.text import decode, read_bytes
 
 Orbits = list[dict[str, Any]]
 

@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.files.tables import folded
 from tradespace_schemas.mission.orbits import ELEMENT_NAMES, lacking_elements
 from tradespace_schemas.small_bodies.records import Record, calendar_jd
-from tradespace_schemas.tables import folded
 
 _NAME_COLUMNS = ("full_name", "name", "pdes", "designation", "object", "spkid")
 _CALENDAR = re.compile(r"(-?\d{1,4})-(\d\d)-(\d\d(?:\.\d*)?)")

@@ -7,7 +7,7 @@ import pyarrow.compute as pc
 
 from tradespace_schemas.dates import order_of, parse_date
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.tables.layout import Grid
+from tradespace_schemas.files.tables.layout import Grid
 
 TIMESTAMP = pa.timestamp("us", tz="UTC")
 

@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from tradespace_datasets import example_files
 from tradespace_schemas import metadata as meta
 from tradespace_schemas.errors import TradespaceError, unknown
-from tradespace_schemas.output import Location
+from tradespace_schemas.files.destinations import Location
 
 # The marker is not Parquet, on purpose: pandas, Polars and DuckDB then refuse the folder too.
 UNFINISHED_MARKER = "UNFINISHED.parquet"
@@ -85,7 +85,7 @@ def from_bytes(data: bytes, name: str) -> Source:
     if _is_parquet(data[:4], name):
         with _reading(name):
             return _open_parts([partial(pa.BufferReader, data)], name, len(data))
-    from tradespace_schemas.tables import parse_table
+    from tradespace_schemas.files.tables import parse_table
 
     return from_table(parse_table(data, name), name, size_bytes=len(data))
 

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from tradespace_schemas import metadata as meta
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.output import Location, check_output, whole_file
+from tradespace_schemas.files.destinations import Location, check_output, whole_file
 
 Format = Literal["parquet", "csv"]
 Write = Callable[[Any], None]

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from tradespace_schemas.columns import lookup
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.tables import cells, layout
-from tradespace_schemas.text import decode, read_bytes
+from tradespace_schemas.files.decoding import decode, read_bytes
+from tradespace_schemas.files.tables import cells, layout
 
 
 def read_table(path: str | Path) -> Any:

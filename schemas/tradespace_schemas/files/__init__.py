@@ -1,0 +1,1 @@
+"""Every reader and writer of files: trade spaces, tables and text."""
