@@ -53,7 +53,7 @@ def summary(selection: Selection, row: int, names: list[str] | None = None) -> d
 def figures(table: Table, row: int) -> list[dict[str, str]]:
     if "mission" not in table.metadata_of(row):
         return []
-    from tradespace_generator.figures import design_figures
+    from tradespace_explorer.figures import design_figures
 
     drawn = []
     design = _design(table, row)

@@ -38,7 +38,7 @@ def orbit_change(
         raise unknown("apsis", first_burn, _APSIDES)
     burns = frustum.burns(first, last, first[_APSIDES.index(first_burn)] if first_burn else None)
     if plot is not None:
-        from tradespace_generator.figures import files, frustum_figure
+        from tradespace_explorer.figures import files, frustum_figure
 
         files.check_plot(plot, force=force)
         figure = frustum_figure(frustum, first, burns)

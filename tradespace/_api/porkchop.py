@@ -40,10 +40,10 @@ def porkchop_report(
 ) -> dict[str, Any]:
     resolved = read_mission(mission, overrides)
 
+    from tradespace_explorer.figures import files
+    from tradespace_explorer.figures.porkchop import porkchop_figures
     from tradespace_generator.answers import porkchop as answer
     from tradespace_generator.answers.date_plane import DatePlane
-    from tradespace_generator.figures import files
-    from tradespace_generator.figures.porkchop import porkchop_figures
     from tradespace_generator.models.mass import warn_of_launch_limit
     from tradespace_schemas.errors import TradespaceError
     from tradespace_schemas.where import parse

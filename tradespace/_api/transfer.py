@@ -80,7 +80,7 @@ def _export(design: "Design", plot: Location | None, oem: Location | None, force
     if oem is not None:
         check_output(oem, force=force)
     if plot is not None:
-        from tradespace_generator.figures import design_sheet, files
+        from tradespace_explorer.figures import design_sheet, files
 
         files.check_plot(plot, force=force)
         files.save_figures([design_sheet(design)], plot, design.mission.name, force=force)

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from tradespace_explorer.figures import style
+from tradespace_explorer.figures.contours import Contours
+from tradespace_explorer.figures.style import INK, VERMILION
 from tradespace_generator.answers.date_plane import DatePlane
 from tradespace_generator.answers.porkchop import Frame
-from tradespace_generator.figures import style
-from tradespace_generator.figures.contours import Contours
-from tradespace_generator.figures.style import INK, VERMILION
 from tradespace_schemas.columns import describe
 from tradespace_schemas.dates import parse_date
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
+from tradespace_explorer.figures import style
+from tradespace_explorer.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
 from tradespace_generator.answers.frustum import Apsides, Burn, Frustum
-from tradespace_generator.figures import style
-from tradespace_generator.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
 
 _AROUND = np.linspace(0, 2 * np.pi, 121)
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from tradespace_explorer.figures import orbits, style
+from tradespace_explorer.figures.frustum import draw_frustum
 from tradespace_generator.answers.frustum import Apsides, Burn, Frustum
 from tradespace_generator.design import Design
-from tradespace_generator.figures import orbits, style
-from tradespace_generator.figures.frustum import draw_frustum
 from tradespace_generator.models.outputs import capture_apsides_km
 
 _PANEL_IN = (4.2, 4.4)
