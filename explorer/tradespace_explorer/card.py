@@ -14,7 +14,7 @@ from tradespace_explorer.engine.table import SOURCE, Table
 from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
-    from tradespace_generator.design import Design
+    from tradespace_generator.designs.design import Design
 
 # Matplotlib's text layout is shared between figures, and tabs are served on several threads.
 _DRAWING = threading.Lock()
@@ -66,13 +66,13 @@ def figures(table: Table, row: int) -> list[dict[str, str]]:
 
 
 def trajectory(table: Table, row: int) -> bytes:
-    from tradespace_generator.oem import oem_text
+    from tradespace_generator.designs.oem import oem_text
 
     return oem_text(_design(table, row)).encode()
 
 
 def _design(table: Table, row: int) -> "Design":
-    from tradespace_generator.design import design_from_row
+    from tradespace_generator.designs.design import design_from_row
 
     values = table.arrow(slice(row, row + 1)).to_pylist()[0]
     return design_from_row(table.metadata_of(row), values)

@@ -13,7 +13,7 @@ from panel.custom import JSComponent
 
 from tradespace_explorer.engine.opening import Study
 from tradespace_explorer.live.run import Compute
-from tradespace_explorer.live.tab import LiveTab
+from tradespace_explorer.live.sampling_tab import LiveTab
 from tradespace_schemas.errors import TradespaceError
 
 _WEB = Path(__file__).parent / "web"

@@ -11,13 +11,13 @@ import pytest
 from tradespace import TradespaceError
 from tradespace_explorer.engine import loading
 from tradespace_explorer.engine import state as s
+from tradespace_explorer.engine.bin_counts import Binned, Tally
 from tradespace_explorer.engine.brushes import brushes_from_where
 from tradespace_explorer.engine.opening import open_study
 from tradespace_explorer.engine.pareto import pareto_front
 from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.scales import Scale, slot_of_code, ticks
 from tradespace_explorer.engine.selection import Selection
-from tradespace_explorer.engine.tally import Binned, Tally
 from tradespace_schemas.files.reading import as_source, from_table
 
 

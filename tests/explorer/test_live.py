@@ -21,7 +21,7 @@ from tradespace_explorer.live import form, limits
 from tradespace_explorer.live.aims import Order, aim_of
 from tradespace_explorer.live.constraints import constraints_of
 from tradespace_explorer.live.run import Compute, Run
-from tradespace_explorer.live.tab import LiveTab
+from tradespace_explorer.live.sampling_tab import LiveTab
 from tradespace_schemas.files.reading import as_source
 from tradespace_schemas.mission.toml_text import to_toml
 from tradespace_schemas.where import parse

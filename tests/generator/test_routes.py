@@ -9,7 +9,7 @@ from scipy.optimize import brentq, minimize
 import tradespace
 from support import oracle
 from support.missions import mission
-from tradespace_generator.design import design_from_row
+from tradespace_generator.designs.design import design_from_row
 
 TOUR = {
     "departure": "earth",

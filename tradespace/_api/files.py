@@ -27,7 +27,7 @@ def save(frame: "pd.DataFrame", path: Location, *, force: bool = False) -> None:
 
 def info(data: "Location | pd.DataFrame") -> dict[str, Any]:
     """How a trade space was made, its rows by status, its best design and its columns."""
-    from tradespace_generator.summary import summary
+    from tradespace_generator.runs.summary import summary
     from tradespace_schemas.files.reading import as_source
 
     return summary(as_source(data))

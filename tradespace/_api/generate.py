@@ -42,7 +42,7 @@ def generate(
     from tradespace_generator.runs import run
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.runs.job import Job
-    from tradespace_generator.summary import summary
+    from tradespace_generator.runs.summary import summary
     from tradespace_schemas.files import reading
 
     with executor(workers, scheduler) as dask:

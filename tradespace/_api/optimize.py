@@ -49,9 +49,9 @@ def optimum(
     from tradespace_generator.models.mass import warn_of_launch_limit
     from tradespace_generator.models.model import Model
     from tradespace_generator.runs.job import provenance
+    from tradespace_generator.runs.tally import plain_row
     from tradespace_generator.search.optimizer import Optimizer
     from tradespace_generator.search.space import Space
-    from tradespace_generator.tally import plain_row
     from tradespace_schemas.files.writing import check_table_output, write_table
     from tradespace_schemas.where import parse
 

@@ -9,7 +9,7 @@ from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tradespace_generator.design import Design
+    from tradespace_generator.designs.design import Design
 
 
 def transfer(
@@ -61,7 +61,7 @@ def transfer_report(
         )
 
     from tradespace_generator.answers.report import report
-    from tradespace_generator.design import design_of
+    from tradespace_generator.designs.design import design_of
     from tradespace_generator.models.mass import warn_of_launch_limit
 
     design = design_of(mission, {})
@@ -74,7 +74,7 @@ def transfer_report(
 
 
 def _export(design: "Design", plot: Location | None, oem: Location | None, force: bool) -> None:
-    from tradespace_generator.oem import oem_text
+    from tradespace_generator.designs.oem import oem_text
     from tradespace_schemas.files.destinations import check_output, write_text
 
     if oem is not None:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from tradespace_explorer.engine.fields import Floats, Indices, field_from_arrow
 from tradespace_explorer.engine.state import Direction
-from tradespace_generator.tally import tally_of
+from tradespace_generator.runs.tally import tally_of
 from tradespace_schemas.columns import STATUSES, describe
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.files.reading import Source

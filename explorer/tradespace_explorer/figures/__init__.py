@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from tradespace_explorer.figures import orbits, style
 from tradespace_explorer.figures.frustum import draw_frustum
 from tradespace_generator.answers.frustum import Apsides, Burn, Frustum
-from tradespace_generator.design import Design
+from tradespace_generator.designs.design import Design
 from tradespace_generator.models.outputs import capture_apsides_km
 
 _PANEL_IN = (4.2, 4.4)

@@ -10,7 +10,7 @@ from tradespace_explorer.figures import style
 from tradespace_explorer.figures.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
 from tradespace_generator.astro.conics import Orbit
 from tradespace_generator.astro.frames import TO_ECLIPTIC
-from tradespace_generator.design import Design, coast
+from tradespace_generator.designs.design import Design, coast
 from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
 from tradespace_schemas.dates import format_date
 

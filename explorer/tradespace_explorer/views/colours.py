@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib import colormaps
 from numpy.typing import NDArray
 
+from tradespace_explorer.engine.bin_counts import Binned
 from tradespace_explorer.engine.fields import BATCH, Bytes, Field, Floats, Indices
 from tradespace_explorer.engine.scales import ABOVE, BELOW, CODES, MISSING, Scale, slot_of_code
-from tradespace_explorer.engine.tally import Binned
 
 # The palest yellows are left off: they vanish on white.
 RAMP: Bytes = colormaps["viridis"](np.linspace(0, 0.96, 256), bytes=True)[:, :3]

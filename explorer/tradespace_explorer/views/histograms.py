@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tradespace_explorer.engine.bin_counts import Counts
 from tradespace_explorer.engine.state import HistogramsView
-from tradespace_explorer.engine.tally import Counts
 from tradespace_explorer.views.scene import BINS, Pairs, Picture, Scene, Viewport
 
 _WIDE_PX = 260

@@ -3,8 +3,8 @@
 from functools import partial
 from itertools import combinations
 
+from tradespace_explorer.engine.bin_counts import Counts
 from tradespace_explorer.engine.state import MatrixView
-from tradespace_explorer.engine.tally import Counts
 from tradespace_explorer.views import histograms
 from tradespace_explorer.views.colours import FRONT, GHOST, image, opacity_of
 from tradespace_explorer.views.scene import (

@@ -6,9 +6,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from tradespace_explorer.engine.bin_counts import Counts
 from tradespace_explorer.engine.fields import Floats, Indices
 from tradespace_explorer.engine.state import ParallelView
-from tradespace_explorer.engine.tally import Counts
 from tradespace_explorer.views.colours import FRONT, GHOST, image
 from tradespace_explorer.views.histograms import margin
 from tradespace_explorer.views.scene import (

@@ -8,12 +8,12 @@ from uuid import uuid4
 import numpy as np
 from numpy.typing import NDArray
 
+from tradespace_explorer.engine.bin_counts import Binned, Counts, Gatherer, Tally
 from tradespace_explorer.engine.fields import BATCH, Floats, Indices
 from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.scales import Scale, encode, scale_over, slot_of_code, spread, ticks
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.state import SCORE, Axis, Limits, State
-from tradespace_explorer.engine.tally import Binned, Counts, Gatherer, Tally
 from tradespace_explorer.views.colours import Colouring
 
 Picture = dict[str, Any]

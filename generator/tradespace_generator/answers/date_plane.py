@@ -9,8 +9,8 @@ from tradespace_generator.models.arrow import to_batch
 from tradespace_generator.models.model import Model
 from tradespace_generator.models.outputs import OK
 from tradespace_generator.models.route import event_dates_us
+from tradespace_generator.runs.tally import plain_row
 from tradespace_generator.samplers import Columns, values_at
-from tradespace_generator.tally import plain_row
 from tradespace_schemas.columns import describe, unknown_column
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission, build_mission, inputs_of, overrides

@@ -8,7 +8,7 @@ import numpy as np
 from tradespace_generator.answers.sensitivity import Burnout, sensitivities
 from tradespace_generator.astro import frames, hyperbola
 from tradespace_generator.astro.conics import Orbit
-from tradespace_generator.design import Design
+from tradespace_generator.designs.design import Design
 from tradespace_generator.models.ends import End, plane_of
 from tradespace_generator.models.legs import Arc, length
 from tradespace_generator.models.outputs import orientation_columns

@@ -7,7 +7,7 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.conics import Orbit
-from tradespace_generator.design import coast
+from tradespace_generator.designs.design import coast
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 
 _NUDGE = 1e-7

@@ -14,7 +14,7 @@ from tradespace_generator.runs import journal, record
 from tradespace_generator.runs.encoding import encode
 from tradespace_generator.runs.job import Job
 from tradespace_generator.runs.sink import Sink
-from tradespace_generator.tally import Tally
+from tradespace_generator.runs.tally import Tally
 from tradespace_schemas import metadata
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.destinations import already_exists, check_output, publish

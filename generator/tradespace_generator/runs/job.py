@@ -6,8 +6,8 @@ from typing import Any
 import pyarrow as pa
 
 from tradespace_generator.models.model import Model
+from tradespace_generator.runs.tally import Tally, tally_of
 from tradespace_generator.samplers import Sampler
-from tradespace_generator.tally import Tally, tally_of
 from tradespace_schemas import __version__, where
 from tradespace_schemas.bodies import EPHEMERIS
 from tradespace_schemas.columns import unknown_column

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from tradespace_generator.runs import stitching
-from tradespace_generator.tally import Tally
+from tradespace_generator.runs.tally import Tally
 
 
 @dataclass(frozen=True)

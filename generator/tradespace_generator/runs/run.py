@@ -12,8 +12,8 @@ from tradespace_generator.runs.file_sink import file_sink
 from tradespace_generator.runs.folder_sink import folder_sink
 from tradespace_generator.runs.job import Job
 from tradespace_generator.runs.sink import Sink
-from tradespace_generator.summary import tally_source
-from tradespace_generator.tally import Tally
+from tradespace_generator.runs.summary import tally_source
+from tradespace_generator.runs.tally import Tally
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.destinations import writing
 from tradespace_schemas.files.reading import open_source

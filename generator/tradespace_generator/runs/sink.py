@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tradespace_generator.tally import Tally
+from tradespace_generator.runs.tally import Tally
 
 
 @dataclass(frozen=True)

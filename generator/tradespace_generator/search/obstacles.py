@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from tradespace_generator.runs.tally import plain_row, tally_of
 from tradespace_generator.search.space import Space, Trial
-from tradespace_generator.tally import plain_row, tally_of
 from tradespace_schemas.where import parse
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tradespace_generator.tally import HEADLINE, Tally, tally_of
+from tradespace_generator.runs.tally import HEADLINE, Tally, tally_of
 from tradespace_schemas.columns import describe
 from tradespace_schemas.files.reading import Source
 

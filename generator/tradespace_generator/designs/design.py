@@ -14,7 +14,7 @@ from tradespace_generator.models.given import inputs_from_row, windows_of
 from tradespace_generator.models.legs import Arc
 from tradespace_generator.models.model import Model
 from tradespace_generator.models.route import Flight
-from tradespace_generator.tally import plain_row
+from tradespace_generator.runs.tally import plain_row
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission, embedded_mission

@@ -9,7 +9,7 @@ import numpy as np
 from tradespace_generator.astro.clock import DAY_S, Clock
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.conics import Orbit
-from tradespace_generator.design import Design, coast
+from tradespace_generator.designs.design import Design, coast
 from tradespace_generator.models.legs import Arc
 from tradespace_schemas import __version__
 from tradespace_schemas.bodies import EPHEMERIS, SUN_GM_KM3_S2

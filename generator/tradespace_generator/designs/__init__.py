@@ -1,0 +1,1 @@
+"""One design and the path behind it, for reports, figures and exports."""
