@@ -1,14 +1,6 @@
-"""The column catalogue: the one home of each column's name, unit, label and meaning."""
+"""The columns that the model computes for a flight, and the statuses of a design."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from typing import Literal
-
-from tradespace_schemas.errors import TradespaceError, unknown
-
-Kind = Literal["number", "integer", "date", "category"]
-Better = Literal["min", "max"] | None
+from tradespace_schemas.columns.column import Column, category, date
 
 # In order of precedence: a design has the first that applies.
 STATUSES = (
@@ -20,29 +12,6 @@ STATUSES = (
     "flyby_too_low",
     "ok",
 )
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    label: str
-    unit: str = ""
-    description: str = ""
-    better: Better = None
-    kind: Kind = "number"
-
-    @property
-    def title(self) -> str:
-        """The label and unit, as on an axis."""
-        return f"{self.label} ({self.unit})" if self.unit else self.label
-
-
-def _date(name: str, label: str, description: str) -> Column:
-    return Column(name, label, "UTC", description, kind="date")
-
-
-def _category(name: str, label: str, description: str) -> Column:
-    return Column(name, label, "", description, kind="category")
 
 
 def _orbit_inputs(orbit: str) -> list[Column]:
@@ -70,7 +39,7 @@ def _orbit_options(orbit: str) -> list[Column]:
     return [
         Column(f"{orbit}_altitude_km", f"{label} altitude", "km",
                f"Periapsis of the {orbit} orbit above the equatorial radius"),
-        _category(f"{orbit}_periapsis_side", f"{label} side",
+        category(f"{orbit}_periapsis_side", f"{label} side",
                   "Which of the two planes of that inclination: burn point north or south"),
     ]  # fmt: skip
 
@@ -81,11 +50,11 @@ def _leg(prefix: str, label: str, leg: str) -> list[Column]:
 
     return [
         Column(f"{prefix}revolutions", titled("revolutions"), "", f"Whole revolutions on {leg}"),
-        _category(f"{prefix}branch", titled("branch"),
+        category(f"{prefix}branch", titled("branch"),
                   f"The short- or long-period solution of {leg}; null with no revolution"),
         Column(f"{prefix}midcourse_fraction", titled("mid-course time"), "",
                f"Time of the mid-course burn as a fraction of {leg}"),
-        _date(f"{prefix}midcourse_utc", titled("mid-course date"), f"Mid-course burn on {leg}"),
+        date(f"{prefix}midcourse_utc", titled("mid-course date"), f"Mid-course burn on {leg}"),
         Column(f"{prefix}dv_midcourse_km_s", titled("mid-course Δv"), "km/s",
                f"Mid-course burn on {leg}; zero where the unbroken arc is cheaper", "min"),
     ]  # fmt: skip
@@ -95,15 +64,15 @@ def _leg(prefix: str, label: str, leg: str) -> list[Column]:
 GROUPS: dict[str, list[Column]] = {
     "Identity": [
         Column("design_id", "Design", "", "Row number in the sample, from 0", kind="integer"),
-        _category("status", "Status", "'ok', or the first reason why the design cannot fly"),
+        category("status", "Status", "'ok', or the first reason why the design cannot fly"),
     ],
     "With a choice of bodies": [
-        _category("departure_body", "Origin", "The body left"),
-        _category("arrival_body", "Target", "The body reached"),
+        category("departure_body", "Origin", "The body left"),
+        category("arrival_body", "Target", "The body reached"),
     ],
     "Dates": [
-        _date("departure_utc", "Departure", "Date of departure"),
-        _date("arrival_utc", "Arrival", "Date of arrival"),
+        date("departure_utc", "Departure", "Date of departure"),
+        date("arrival_utc", "Arrival", "Date of arrival"),
         Column("tof_days", "Flight time", "days", "Time from departure to arrival", "min"),
     ],
     "Orbit inputs": [*_orbit_inputs("parking"), *_orbit_inputs("capture")],
@@ -174,7 +143,7 @@ GROUPS: dict[str, list[Column]] = {
                "What the launcher lifts to this C3; null off its curve", "max"),
         Column("propellant_kg", "Propellant", "kg", "Spent on every burn after departure", "min"),
         Column("delivered_mass_kg", "Delivered mass", "kg", "Launch mass less propellant", "max"),
-        _category("launch_limit", "Launch limit",
+        category("launch_limit", "Launch limit",
                   "'ok', 'c3_off_curve', or 'dla_past_limit' where the curve overstates the mass"),
     ],
     "With the soi model": [
@@ -184,8 +153,8 @@ GROUPS: dict[str, list[Column]] = {
     "With revolutions or a mid-course burn": _leg("", "", "the last leg"),
     "With flybys (N counts from 1)": [
         Column("arrival_tof_days", "Last leg", "days", "Time from the last flyby to arrival"),
-        _category("flybyN_body", "Flyby N body", "The body passed, where it is a choice"),
-        _date("flybyN_utc", "Flyby N", "Date of flyby N"),
+        category("flybyN_body", "Flyby N body", "The body passed, where it is a choice"),
+        date("flybyN_utc", "Flyby N", "Date of flyby N"),
         Column("flybyN_tof_days", "Flyby N leg", "days", "Time since the previous event"),
         Column("flybyN_min_altitude_km", "Flyby N lowest altitude", "km",
                "The lowest altitude allowed, where the mission gives one"),
@@ -198,49 +167,8 @@ GROUPS: dict[str, list[Column]] = {
         *_leg("flybyN_", "Flyby N", "the leg to flyby N"),
     ],
     "Added by the explorer and the guided samplers": [
-        _category("batch", "Batch", "The sampling run that made the design"),
-        _category("source", "Source", "The file that the design came from"),
+        category("batch", "Batch", "The sampling run that made the design"),
+        category("source", "Source", "The file that the design came from"),
     ],
 }
 # fmt: on
-
-CATALOGUE = {column.name: column for group in GROUPS.values() for column in group}
-_FLYBY_COLUMN = re.compile(r"flyby([1-9][0-9]{0,2})(_\w+)")
-
-
-def lookup(name: str) -> Column | None:
-    """The catalogue's entry, or None for a column that is not ours."""
-    if not (match := _FLYBY_COLUMN.fullmatch(name)):
-        return CATALOGUE.get(name)
-    if (template := CATALOGUE.get("flybyN" + match[2])) is None:
-        return None
-    label, description = (
-        re.sub(r"\bN\b", match[1], text) for text in (template.label, template.description)
-    )
-    return replace(template, name=name, label=label, description=description)
-
-
-def describe(name: str) -> Column:
-    """The catalogue's entry, or a bare one for a column of the user's own."""
-    return lookup(name) or Column(name, name)
-
-
-def unknown_column(name: str, known: Iterable[str], kind: str = "column") -> TradespaceError:
-    """If it is a column of ours that needs more in the mission, the error says what."""
-    error, template = unknown(kind, name, known), re.sub(r"^flyby\d+", "flybyN", str(name))
-    for title, group in GROUPS.items():
-        if title.startswith(("With ", "In ")) and any(c.name == template for c in group):
-            return TradespaceError(f"{name} is there only {title[0].lower()}{title[1:]}. {error}")
-    return error
-
-
-def in_catalogue_order(names: Iterable[str]) -> list[str]:
-    """Our own columns as files hold them: by group, and the flybys one after another."""
-    rank = {name: index for index, name in enumerate(CATALOGUE)}
-
-    def place(name: str) -> tuple[int, int, int]:
-        if match := _FLYBY_COLUMN.fullmatch(name):
-            return rank["flybyN_body"], int(match[1]), rank["flybyN" + match[2]]
-        return rank[name], 0, 0
-
-    return sorted(names, key=place)

@@ -1,0 +1,63 @@
+"""The column catalogue: the one home of each column's name, unit, label and meaning."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from tradespace_schemas.columns.column import Better, Column, Kind
+from tradespace_schemas.columns.flight import GROUPS, STATUSES
+from tradespace_schemas.errors import TradespaceError, unknown
+
+__all__ = [
+    "CATALOGUE",
+    "GROUPS",
+    "STATUSES",
+    "Better",
+    "Column",
+    "Kind",
+    "describe",
+    "in_catalogue_order",
+    "lookup",
+    "unknown_column",
+]
+
+CATALOGUE = {column.name: column for group in GROUPS.values() for column in group}
+_FLYBY_COLUMN = re.compile(r"flyby([1-9][0-9]{0,2})(_\w+)")
+
+
+def lookup(name: str) -> Column | None:
+    """The catalogue's entry, or None for a column that is not ours."""
+    if not (match := _FLYBY_COLUMN.fullmatch(name)):
+        return CATALOGUE.get(name)
+    if (template := CATALOGUE.get("flybyN" + match[2])) is None:
+        return None
+    label, description = (
+        re.sub(r"\bN\b", match[1], text) for text in (template.label, template.description)
+    )
+    return replace(template, name=name, label=label, description=description)
+
+
+def describe(name: str) -> Column:
+    """The catalogue's entry, or a bare one for a column of the user's own."""
+    return lookup(name) or Column(name, name)
+
+
+def unknown_column(name: str, known: Iterable[str], kind: str = "column") -> TradespaceError:
+    """If it is a column of ours that needs more in the mission, the error says what."""
+    error, template = unknown(kind, name, known), re.sub(r"^flyby\d+", "flybyN", str(name))
+    for title, group in GROUPS.items():
+        if title.startswith(("With ", "In ")) and any(c.name == template for c in group):
+            return TradespaceError(f"{name} is there only {title[0].lower()}{title[1:]}. {error}")
+    return error
+
+
+def in_catalogue_order(names: Iterable[str]) -> list[str]:
+    """Our own columns as files hold them: by group, and the flybys one after another."""
+    rank = {name: index for index, name in enumerate(CATALOGUE)}
+
+    def place(name: str) -> tuple[int, int, int]:
+        if match := _FLYBY_COLUMN.fullmatch(name):
+            return rank["flybyN_body"], int(match[1]), rank["flybyN" + match[2]]
+        return rank[name], 0, 0
+
+    return sorted(names, key=place)
