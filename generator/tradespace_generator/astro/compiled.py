@@ -9,7 +9,9 @@ There is no fastmath: a row must not depend on which lane, tile or chunk it fall
 
 import hashlib
 import logging
+import re
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -24,22 +26,37 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 TILE = 128
 
 
-def _cache_folder() -> str:
-    """A folder for this very source. numba alone misses an edit to a callee in another file."""
-    here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(here.glob("*.py"))))
-    root = numba.config.CACHE_DIR or here / "__pycache__"
+_GENERATOR = Path(__file__).parents[1]
+_IMPORT = re.compile(r"^from (tradespace_generator[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+@cache
+def _source(module: str) -> str:
+    path = _GENERATOR.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    return path.read_text("utf-8") if path.is_file() else ""
+
+
+@cache
+def _cache_folder(module: str) -> str:
+    """A folder for this very source, and all that it imports from the generator.
+
+    numba alone misses an edit to a callee in another file.
+    """
+    reached = [module]
+    for name in reached:
+        for parent, names in _IMPORT.findall(_source(name)):
+            imported = [parent, *(f"{parent}.{child}" for child in re.findall(r"\w+", names))]
+            reached += [each for each in imported if each not in reached and _source(each)]
+    digest = hashlib.sha256("".join(map(_source, sorted(reached))).encode())
+    root = numba.config.CACHE_DIR or Path(__file__).parent / "__pycache__"
     return str(Path(root, f"kernels-{digest.hexdigest()[:12]}"))
-
-
-_CACHE_FOLDER = _cache_folder()
 
 
 class _CompileNotice(numba.core.event.Listener):  # type: ignore[misc]
     said = False
 
     def on_start(self, event: Any) -> None:
-        if not self.said and event.data["dispatcher"].__module__.startswith(__package__):
+        if not self.said and event.data["dispatcher"].__module__.startswith(_GENERATOR.name):
             self.said = True
             logging.getLogger("tradespace").info("Compiling, first run only.")
 
@@ -51,8 +68,9 @@ numba.core.event.register("numba:compile", _CompileNotice())
 
 
 def kernel(function: Function) -> Function:
-    """A function that Python calls with whole arrays. Every one lives in this package."""
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    """A function that Python calls with whole arrays. Every one lives in the generator."""
+    folder = _cache_folder(function.__module__)
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     finally:
