@@ -5,20 +5,27 @@ BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PEER := .venv-peer
 ONLY ?= generator routes cluster steering explorer
 
-.PHONY: run test check test-oldest check-install bench docs datasets clean
+.PHONY: run test test-slow check test-oldest check-install bench docs datasets clean
 
 # Generate earth-mars-2005 and open the explorer on it. ARGS="--no-browser" passes options on.
 run: $(VENV)/.installed
 	$(BIN)/tradespace demo $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow" $(ARGS)
 
-check: $(VENV)/.installed-dev
+# Long searches, and the tests that start an S3 server or JupyterLab.
+test-slow: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m slow $(ARGS)
+
+# Only this target needs Node.
+check: $(VENV)/.installed-dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx eslint .
+	npx tsc --project .
 
 # The tests again, on the lowest version of each dependency that pyproject.toml allows.
 test-oldest:
@@ -43,7 +50,7 @@ datasets: $(VENV)/.installed
 	$(BIN)/python tools/write_datasets.py
 
 clean:
-	rm -rf $(VENV) $(PEER) .venv-oldest build dist
+	rm -rf $(VENV) $(PEER) .venv-oldest node_modules build dist
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit("Tradespace needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
@@ -60,4 +67,8 @@ $(VENV)/.installed-dev: pyproject.toml | $(VENV)/pyvenv.cfg
 $(PEER)/.installed:
 	$(PYTHON) -m venv $(PEER)
 	$(PEER)/$(notdir $(BIN))/python -m pip install adam-core==0.6.1
+	@touch $@
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --no-audit --no-fund
 	@touch $@

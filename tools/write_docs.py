@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
 
 import tradespace
@@ -139,10 +140,9 @@ The tests also check:
 
 def validation_page() -> str:
     sys.path.append(str(ROOT / "tests"))
-    from support.published import CASES
-
+    topics = sorted(path.stem for path in (ROOT / "tests/support").glob("published*.py"))
     rows = []
-    for case in CASES:
+    for case in (c for topic in topics for c in import_module(f"support.{topic}").CASES):
         ours = case.compute()
         for index, figure in enumerate(case.figures):
             published = (
