@@ -3,12 +3,14 @@
 import json
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -19,15 +21,67 @@ from tradespace_generator.runs.job import Job
 
 PROGRAM = [sys.executable, "-m", "tradespace"]
 PEER = [os.environ.get("PEER_PYTHON", sys.executable), str(Path(__file__).with_name("peer.py"))]
+ROUNDS = int(os.environ.get("BENCH_ROUNDS", 5))
+
+
+@dataclass(frozen=True)
+class Runs:
+    """One measure, taken once in each round. Arithmetic pairs the rounds of two of them."""
+
+    values: tuple[float, ...]
+
+    @property
+    def median(self) -> float:
+        return statistics.median(self.values)
+
+    def __truediv__(self, other: "Runs | float") -> "Runs":
+        return Runs(tuple(np.divide(self.values, getattr(other, "values", other))))
+
+    def __rtruediv__(self, amount: float) -> "Runs":
+        return Runs(tuple(np.divide(amount, self.values)))
+
+    def __format__(self, spec: str) -> str:
+        """The median and the range, as in `f"{runs:.2f} s"`: 1.20 (1.15 to 1.31) s."""
+        low, high = min(self.values), max(self.values)
+        return f"{self.median:{spec}} ({low:{spec}} to {high:{spec}})"
+
+
+def timed(work: Callable[[], object]) -> Callable[[], float]:
+    def seconds() -> float:
+        started = time.perf_counter()
+        work()
+        return time.perf_counter() - started
+
+    return seconds
+
+
+def alternated(
+    *sides: Callable[[], float], rounds: int = ROUNDS, warm_up: bool = True
+) -> list[Runs]:
+    """What each side measures of itself, once a round, so that a slow spell falls on all alike.
+
+    The order turns round each time, so that no side always follows another's writes to disk.
+    """
+    for side in sides if warm_up else ():
+        side()
+    found: list[list[float]] = [[] for _ in sides]
+    turns = list(zip(sides, found, strict=True))
+    for _ in range(rounds):
+        for side, values in turns:
+            values.append(side())
+        turns.reverse()
+    return [Runs(tuple(values)) for values in found]
+
+
+def seconds_each(
+    *works: Callable[[], object], rounds: int = ROUNDS, warm_up: bool = True
+) -> list[Runs]:
+    """How long each takes, by turns."""
+    return alternated(*map(timed, works), rounds=rounds, warm_up=warm_up)
 
 
 def least_seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - started)
-    return min(times)
+    return min(timed(work)() for _ in range(repeats))
 
 
 def run(command: Sequence[object]) -> str:
@@ -88,9 +142,10 @@ def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[objec
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
-def versus(name: str, ours: str, other: str, ratio: float, goal: str = "") -> list[str]:
-    """`goal` is such as '>= 6' or '<= 3'."""
-    met = not goal or (ratio >= float(goal[3:]) if goal[0] == ">" else ratio <= float(goal[3:]))
+def versus(name: str, ours: str, other: str, ratio: Runs | float, goal: str = "") -> list[str]:
+    """`goal` is such as '>= 6' or '<= 3', and is for the median to meet."""
+    found = ratio.median if isinstance(ratio, Runs) else ratio
+    met = not goal or (found >= float(goal[3:]) if goal[0] == ">" else found <= float(goal[3:]))
     return [name, ours, other, f"{ratio:.3g}", goal + ("" if met else ", MISSED")]
 
 

@@ -93,8 +93,6 @@ def test_the_summary(cli, expected, output):
         f"tradespace explore {output}",
     ):
         assert text in printed.out
-    assert "3,000 of 3,000 designs" in printed.err
-    assert "/s" in printed.err
     assert 'body = "venus"' in cli("info", output).out
 
 

@@ -3,7 +3,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location, MissionLike, Overrides, read_mission
-from tradespace._api.progress import progress_bar
+from tradespace._api.progress import showing_progress
 from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
@@ -47,9 +47,9 @@ def generate(
 
     with executor(workers, scheduler) as dask:
         job = Job(resolved, keep_where=where, columns=columns, chunk_rows=chunk_size)
-        with progress_bar(job.count, shown=progress) as report:
+        with showing_progress(progress):
             if output is None:
-                return reading.to_frame(run.run_in_memory(job, dask, report), job.metadata)
+                return reading.to_frame(run.run_in_memory(job, dask), job.metadata)
             location = os.fspath(output)
-            tally = run.run_to_storage(job, dask, report, location, resume=resume, force=force)
+            tally = run.run_to_storage(job, dask, location, resume=resume, force=force)
     return summary(reading.open_source(location), tally)

@@ -1,56 +1,89 @@
 """A progress bar on standard error, with the rate and the time left."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
+from tradespace_schemas.progress import Stage, shown_by
+
+# Work that ends sooner than this shows nothing.
+_QUIET_S = 1.0
+_REDRAW_S = 0.1
 # Where there is no terminal, as in a batch job's log, a line is written this often.
 _LINE_EVERY_S = 10.0
 
 
-class _Pace:
-    """Counts from the first report, so that a resumed run does not claim its old rows."""
-
-    def __init__(self, total: int) -> None:
-        self.total, self.first, self.started = total, -1, 0.0
-
-    def text(self, done: int) -> str:
-        if self.first < 0:
-            self.first, self.started = done, time.monotonic()
-        counted = f"{done:,} of {self.total:,} designs"
-        if done == self.first:
-            return counted
-        rate = (done - self.first) / max(time.monotonic() - self.started, 1e-6)
-        minutes, seconds = divmod(round((self.total - done) / rate), 60)
-        return f"{counted}, {rate:,.0f}/s, {minutes // 60}:{minutes % 60:02}:{seconds:02} left"
+def showing_progress(shown: bool = True) -> AbstractContextManager[None]:
+    """Shows each `stage` of the block. When not `shown`, the caller's choice stands."""
+    return shown_by(_display) if shown else nullcontext()
 
 
 @contextmanager
-def progress_bar(total: int, *, shown: bool) -> Iterator[Callable[[int], None]]:
-    pace = _Pace(total)
-    if not shown:
-        yield lambda _done: None
-    elif sys.stderr.isatty() or "ipykernel" in sys.modules:
-        from rich.console import Console
-        from rich.progress import BarColumn, Progress, TaskProgressColumn
+def _display(stage: Stage) -> Iterator[None]:
+    """Draws from a thread of its own, so that it moves while the work is inside one long call."""
+    draw = _draw_bar if sys.stderr.isatty() or "ipykernel" in sys.modules else _write_lines
+    text, over = _describer(stage), threading.Event()
 
-        columns = BarColumn(20), TaskProgressColumn(), "{task.description}"
-        with Progress(*columns, console=Console(stderr=True)) as bar:
-            task = bar.add_task("", total=total)
-            yield lambda done: bar.update(task, completed=done, description=pace.text(done))
-    else:
-        written = time.monotonic()
+    def draw_if_slow() -> None:
+        if not over.wait(_QUIET_S):
+            draw(stage, text, over)
 
-        def write_line(done: int) -> None:
-            nonlocal written
-            text = pace.text(done)
-            if (
-                done == total
-                or 0 < done == pace.first
-                or time.monotonic() - written > _LINE_EVERY_S
-            ):
-                written = time.monotonic()
-                print(text, file=sys.stderr, flush=True)
+    if stage.done:
+        print(f"Going on from {text()}.", file=sys.stderr, flush=True)
+    drawer = threading.Thread(target=draw_if_slow, name="progress", daemon=True)
+    drawer.start()
+    try:
+        yield
+    finally:
+        over.set()
+        drawer.join()
 
-        yield write_line
+
+def _describer(stage: Stage) -> Callable[[], str]:
+    """The rate counts from now, so that a resumed run does not claim its old rows."""
+    first, started = stage.done, time.monotonic()
+
+    def text() -> str:
+        done, total, seconds = stage.done, stage.total, time.monotonic() - started
+        if total is None:
+            counted = f"{done:,} {stage.things}" if done else stage.things.capitalize()
+            return f"{counted}, {_clock(seconds)} so far"
+        counted = f"{done:,} of {total:,} {stage.things}"
+        if done <= first:
+            return counted
+        rate = (done - first) / seconds
+        pace = f"{rate:,.0f}" if rate >= 10 else f"{rate:.2g}"
+        return f"{counted}, {pace}/s, {_clock(max(total - done, 0) / rate)} left"
+
+    return text
+
+
+def _clock(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def _draw_bar(stage: Stage, text: Callable[[], str], over: threading.Event) -> None:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    columns = BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
+    # Results go to standard output, which may be a pipe, so the bar must leave that alone.
+    console = Console(stderr=True)
+    with Progress(*columns, console=console, auto_refresh=False, redirect_stdout=False) as bar:
+        task, ended = bar.add_task(text(), total=stage.total), False
+        while not ended:
+            ended = over.wait(_REDRAW_S)
+            bar.update(
+                task, total=stage.total, completed=stage.done, description=text(), refresh=True
+            )
+
+
+def _write_lines(_stage: Stage, text: Callable[[], str], over: threading.Event) -> None:
+    ended = False
+    print(text(), file=sys.stderr, flush=True)
+    while not ended:
+        ended = over.wait(_LINE_EVERY_S)
+        print(text(), file=sys.stderr, flush=True)

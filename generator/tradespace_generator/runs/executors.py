@@ -5,9 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.progress import stage
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 MOST_WORKERS = 1024
 # Graphs of this many items at a time keep the scheduler's memory flat.
@@ -34,15 +38,18 @@ class Threads:
 
         def make(item: Any, _room: None = None) -> Any:
             with computing:
-                return task(item)
+                return None if over.is_set() else task(item)
 
         def keep(result: Any, _turn: None = None) -> None:
-            consume(result)
+            with keeping:
+                if not over.is_set():
+                    consume(result)
 
         # One thread more than may compute, so that a result is written while the next is made.
         computing, ahead = threading.Semaphore(self.workers), 2 * self.workers
-        # Leaving the pool waits for its threads, so none still writes after an interrupt.
-        with ThreadPoolExecutor(self.workers + 1) as pool:
+        pool, keeping = ThreadPoolExecutor(self.workers + 1), threading.Lock()
+        over = threading.Event()
+        try:
             for start in range(0, len(items), _WAVE):
                 graph: dict[Any, Any] = {}
                 for i, item in enumerate(items[start : start + _WAVE]):
@@ -50,6 +57,29 @@ class Threads:
                     graph["make", i] = (partial(make, item), *room)
                     graph["keep", i] = (keep, ("make", i), *([("keep", i - 1)] if i else []))
                 dask.threaded.get(graph, ("keep", i), pool=pool, chunksize=1)
+        finally:
+            # Ctrl-C does not wait for a task, whose result is dropped, but does for `consume`.
+            over.set()
+            with keeping:
+                pool.shutdown(wait=False, cancel_futures=True)
+
+
+def results(
+    dask: Executor, task: Callable[[Item], Result], items: Sequence[Item], things: str
+) -> list[Result]:
+    """`task(item)` for each item, in order, with progress counted in `things`, such as "routes".
+
+    For a cluster, `task` must pickle: a function of a module, a `partial` of one, or a method.
+    """
+    found: list[Result] = []
+    with stage(things, len(items)) as counted:
+
+        def keep(result: Result) -> None:
+            found.append(result)
+            counted.advance()
+
+        dask.run(task, items, keep)
+    return found
 
 
 @contextmanager

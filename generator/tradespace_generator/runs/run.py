@@ -1,7 +1,6 @@
 """A job from start to finish."""
 
 import os
-from collections.abc import Callable
 from typing import Any
 
 import pyarrow as pa
@@ -17,12 +16,10 @@ from tradespace_generator.runs.tally import Tally
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.destinations import writing
 from tradespace_schemas.files.reading import open_source
-
-# Called with the number of designs drawn so far: once before any work, then after each chunk.
-Progress = Callable[[int], None]
+from tradespace_schemas.progress import stage
 
 
-def run_in_memory(job: Job, executor: Executor, progress: Progress) -> Any:
+def run_in_memory(job: Job, executor: Executor) -> Any:
     """The whole trade space as an Arrow table."""
     tables = []
 
@@ -32,19 +29,19 @@ def run_in_memory(job: Job, executor: Executor, progress: Progress) -> Any:
         tables.append(pa.Table.from_batches(copies) if copies else chunk[0])
         return chunk[1]
 
-    _drain(Sink(job.chunk, keep, range(job.chunk_count), Tally()), executor, progress)
+    _drain(Sink(job.chunk, keep, range(job.chunk_count), Tally()), executor, job.count)
     return pa.concat_tables(tables)
 
 
 def run_to_storage(
-    job: Job, executor: Executor, progress: Progress, location: str, *, resume: bool, force: bool
+    job: Job, executor: Executor, location: str, *, resume: bool, force: bool
 ) -> Tally:
     open_sink = folder_sink if is_folder(location) else file_sink
     if resume and not force and record.is_result_of(job, location):
         return tally_source(open_source(location))
     advice = "Free some space or check the path. Then --resume keeps any finished chunks."
     with writing(location, advice), open_sink(job, location, resume=resume, force=force) as sink:
-        return _drain(sink, executor, progress)
+        return _drain(sink, executor, job.count)
 
 
 def is_folder(location: str) -> bool:
@@ -59,14 +56,14 @@ def is_folder(location: str) -> bool:
     return False
 
 
-def _drain(sink: Sink, executor: Executor, progress: Progress) -> Tally:
+def _drain(sink: Sink, executor: Executor, count: int) -> Tally:
     total = sink.done
 
     def consume(result: Any) -> None:
         nonlocal total
         total += sink.keep(result)
-        progress(total.drawn)
+        counted.done = total.drawn
 
-    progress(total.drawn)
-    executor.run(sink.make, sink.left, consume)
+    with stage("designs", count, total.drawn) as counted:
+        executor.run(sink.make, sink.left, consume)
     return total
