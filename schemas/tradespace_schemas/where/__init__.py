@@ -9,12 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_schemas.columns import unknown_column
+from tradespace_schemas.columns import describe, unknown_column
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.where import evaluation
+from tradespace_schemas.where import evaluation, operations
 from tradespace_schemas.where.syntax import KEYWORDS, Node, parse_tree
-from tradespace_schemas.where.values import column_names, column_value
+from tradespace_schemas.where.values import DAY, Value, column_names, column_value, to_arrow
 
+_HINTS = {
+    "pi": "Write pi() for the constant.",
+    "true": "Test a column of true and false by its name alone.",
+    "false": "Test a column of true and false with `not` before its name.",
+}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
@@ -70,23 +75,54 @@ class Expression:
         known = list(names)
         for name in self.columns:
             if name not in known:
-                raise unknown_column(name, known)
+                hint = _HINTS.get(name.lower())
+                error = unknown_column(name, known)
+                raise TradespaceError(f"There is no column {name!r}. {hint}") if hint else error
 
     def mask(self, data: Any) -> NDArray[np.bool_]:
         """The rows that pass, of an Arrow table or batch, a frame or a mapping of columns."""
-        return self._evaluate(evaluation.condition, data)
+        return _for_each_row(self._evaluate(evaluation.condition, data), data)
 
     def shortfall(self, data: Any) -> NDArray[np.float64]:
         """Zero for each row that passes, and larger the further a row is from passing."""
-        return self._evaluate(evaluation.shortfall, data)
+        return _for_each_row(self._evaluate(evaluation.shortfall, data), data)
 
-    def _evaluate(self, how: Callable[[Node, evaluation.Columns], Any], data: Any) -> NDArray[Any]:
-        names = column_names(data)
-        self.require(names)
-        columns = {name: column_value(name, data[name]) for name in self.columns}
+    def value(self, data: Any) -> Value:
+        """The result for each row. Its kind depends only on the kinds of the columns."""
+        value: Value = self._evaluate(evaluation.value_of, data)
+        if value.kind == "text" and value.labels is None:
+            value = Value("text", np.int32(0), (value.data,))
+        return replace(value, data=_for_each_row(value.data, data))
+
+    def array(self, data: Any) -> Any:
+        """The result as an Arrow array: float64, UTC timestamps, bool or dictionary text."""
+        return to_arrow(self.value(data))
+
+    def numbers(self, data: Any) -> NDArray[np.float64]:
+        """The result as something to minimise: dates in days since 1970, NaN for null."""
+        value = operations.as_number(self.value(data))
+        if value.kind == "text":
+            raise TradespaceError(f"{self.text!r} is text, which has no best. Give a number.")
+        if value.kind == "date":
+            return np.asarray((value.data - np.datetime64(0, "us")) / DAY)
+        return np.asarray(value.data)
+
+    def _evaluate(self, how: Callable[[Node, evaluation.Columns], Any], data: Any) -> Any:
+        self.require(column_names(data))
+        columns = {name: _with_unit(name, column_value(name, data[name])) for name in self.columns}
         with np.errstate(all="ignore"):
-            result = np.asarray(how(self.tree, columns))
-        return result if result.ndim else np.full(len(data[names[0]]) if names else 0, result)
+            return how(self.tree, columns)
+
+
+def _with_unit(name: str, value: Value) -> Value:
+    return value if value.unit else replace(value, unit=describe(name).unit)
+
+
+def _for_each_row(result: Any, data: Any) -> NDArray[Any]:
+    if np.ndim(result):
+        return np.asarray(result)
+    first = next((data[name] for name in column_names(data)), ())
+    return np.full(len(first.data if isinstance(first, Value) else first), result)
 
 
 def parse(text: str) -> Expression:

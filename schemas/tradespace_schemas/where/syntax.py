@@ -3,18 +3,22 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple, NoReturn
 
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.where.functions import ARGUMENTS
 
 MOST_CHARACTERS = 10_000
 MOST_NESTING = 30
 
 KEYWORDS = ("and", "or", "not", "in")
-FUNCTIONS = ("abs", "isnull")
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 _EXAMPLE = "An example: dv_total_km_s <= 20 and departure_utc > '2005-08-01'"
-_ADVICE = {"=": "==", "&": "and", "&&": "and", "|": "or", "||": "or", "!": "not", "~": "not"}
+_ADVICE = {
+    "=": "==", "&": "and", "&&": "and", "|": "or", "||": "or", "!": "not", "~": "not",
+    "^": "**",
+}  # fmt: skip
 _TOKEN = re.compile(
     r"""(?P<date>[0-9]{4}-[0-9]{2}-[0-9]{2})
       | (?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
@@ -63,6 +67,13 @@ def _tokens(text: str) -> list[_Token]:
     return [*tokens, _Token("end", "", len(text), len(text))]
 
 
+def _number(text: str) -> float | int:
+    """An int only where a float would round it, so that a long identifier compares exactly."""
+    if 2**53 <= (number := float(text)) < 1e38 and (exact := Decimal(text)) == int(exact):
+        return int(exact)
+    return number
+
+
 def _unquoted(text: str) -> str:
     return text[1:-1].replace(text[0] * 2, text[0])
 
@@ -74,10 +85,20 @@ class _Parser:
         self.text, self.tokens, self.at, self.depth = text, _tokens(text), 0, 0
 
     def whole(self) -> Node:
-        node = self.either()
+        node = self.conditional()
         if self.tokens[self.at].kind != "end":
             self.fail("'and', 'or' or the end")
         return node
+
+    def conditional(self) -> Node:
+        """`a if test else b`. The two words are not reserved, so columns may have those names."""
+        start, chosen = self.at, self.either()
+        if not self.take_word("if"):
+            return chosen
+        test = self.either()
+        if not self.take_word("else"):
+            self.fail("'else'")
+        return self.node("call", "if", [test, chosen, self.nested(self.conditional)], start)
 
     def either(self) -> Node:
         return self.run("or", ("or",), lambda: self.run("and", ("and",), self.negation))
@@ -126,18 +147,33 @@ class _Parser:
             self.fail("a column, a number or quoted text")
         self.at += 1
         if token.kind == "number":
-            return self.node("number", float(token.text), [], start)
+            return self.node("number", _number(token.text), [], start)
         if token.kind != "word":
             return self.node(token.kind, _unquoted(token.text), [], start)
         if not self.take("("):
             return self.node("column", token.text, [], start)
-        if token.text.lower() not in FUNCTIONS:
+        return self.call(token.text.lower(), start)
+
+    def call(self, name: str, start: int) -> Node:
+        if name not in ARGUMENTS:
             self.at = start
-            self.fail(f"one of the functions {' and '.join(FUNCTIONS)}")
-        return self.node("call", token.text.lower(), [self.bracketed()], start)
+            self.fail(f"one of the functions {', '.join(sorted(ARGUMENTS))}")
+        arguments: list[Node] = []
+        while not self.take(")"):
+            if arguments:
+                self.expect(",", ")")
+            arguments.append(self.nested(self.conditional))
+        node = self.node("call", "if" if name == "where" else name, arguments, start)
+        wanted = ARGUMENTS[name]
+        if len(arguments) < 2 if wanted is None else len(arguments) != wanted:
+            raise TradespaceError(
+                f"{node.text!r} gives {name} {len(arguments)} value(s). It works on each row "
+                f"by itself: give it {'two or more' if wanted is None else wanted}."
+            )
+        return node
 
     def bracketed(self) -> Node:
-        node = self.nested(self.either)
+        node = self.nested(self.conditional)
         self.expect(")")
         return node
 
@@ -168,6 +204,12 @@ class _Parser:
             return None
         self.at += 1
         return token.text
+
+    def take_word(self, word: str) -> bool:
+        token = self.tokens[self.at]
+        found = token.kind == "word" and token.text.lower() == word
+        self.at += found
+        return found
 
     def expect(self, *symbols: str) -> str:
         return self.take(*symbols) or self.fail(" or ".join(map(repr, symbols)))
