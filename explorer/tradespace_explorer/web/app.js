@@ -17,15 +17,7 @@ export class App {
   constructor(model, root) {
     Object.assign(this, { root, state: null, frame: null, focus: null, frameMs: 0 });
     this.ownsUrl = model.owns_url;
-    this.listeners = {
-      table: [],
-      state: [],
-      frame: [],
-      focus: [],
-      run: [],
-      columns: [],
-      target: [],
-    };
+    this.listeners = {};
     this.overlays = new Overlays(root);
     this.link = new Link(model, () => this.onLost());
     Object.assign(this, { runs: new Runs(this), target: {}, isAiming: false, isDragging: false });
@@ -33,11 +25,11 @@ export class App {
   }
 
   on(event, listener) {
-    this.listeners[event].push(listener);
+    (this.listeners[event] ??= []).push(listener);
   }
 
   emit(event) {
-    for (const listener of this.listeners[event]) listener();
+    for (const listener of this.listeners[event] ?? []) listener();
   }
 
   /** Runs an action of the user's, and shows why if it fails. */
