@@ -61,7 +61,7 @@ def options(given: Distribution) -> Array:
     """The values of a constant or a choice as the model takes them: words as codes."""
     if labels := given.labels:
         code_of = {label: code for code, label in enumerate(labels)}
-        return np.array([code_of[value] for value in given.values], np.int32)
+        return np.array([code_of.get(value, -1) for value in given.values], np.int32)
     return np.array(given.values, np.int64 if given.domain.kind == "date" else np.float64)
 
 
