@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import inspect
 import io
 import logging
 import sys
@@ -11,6 +12,8 @@ from typing import Annotated, Any
 
 import typer
 
+from tradespace._api.progress import showing_progress
+from tradespace._cli.interrupts import ending_promptly
 from tradespace._cli.printing import plain
 from tradespace_schemas import __version__
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
@@ -19,16 +22,20 @@ COMMANDS = (
     "demo", "missions", "generate", "evaluate", "explore", "info", "filter", "transfer",
     "porkchop", "windows", "optimize",
 )  # fmt: skip
+# These save workspaces when they are stopped, so they take the time that they need.
+_SERVERS = ("demo", "explore")
 
 app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _name in COMMANDS:
-    app.command(_name)(importlib.import_module(f"tradespace._cli.{_name}").command)
+    _command = importlib.import_module(f"tradespace._cli.{_name}").command
+    # A summary that is given is wrapped, where one taken from the docstring is cut off.
+    _summary = " ".join((inspect.getdoc(_command) or "").partition("\n\n")[0].split())
+    app.command(_name, short_help=_summary)(_command)
 
 
 def _print_version(asked: bool) -> None:
@@ -39,11 +46,15 @@ def _print_version(asked: bool) -> None:
 
 @app.callback()
 def _program(
+    context: typer.Context,
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
     """Generate interplanetary trade spaces on the JPL ephemeris and shop them in the browser."""
+    context.with_resource(showing_progress())
+    if context.invoked_subcommand not in _SERVERS:
+        context.with_resource(ending_promptly())
 
 
 class _Notices(logging.Handler):

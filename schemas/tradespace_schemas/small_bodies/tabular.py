@@ -1,0 +1,201 @@
+"""Tables with a body in each row: exports of JPL's Small-Body Database, astroquery's, your own."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
+from tradespace_schemas.files.tables import folded
+from tradespace_schemas.small_bodies import states
+from tradespace_schemas.small_bodies.elements import (
+    DATES,
+    ELEMENT_NAMES,
+    count_in,
+    lacking_elements,
+)
+from tradespace_schemas.small_bodies.epochs import Count, count_of, julian_date
+from tradespace_schemas.small_bodies.records import Record, warn_of_unread
+
+FORMATS = (
+    "JPL's Small-Body Database (CSV or JSON), JPL's ELEMENTS files, Horizons (text or JSON), "
+    "astroquery's tables, MPCORB, the MPC's comets and ESA's OEF"
+)
+
+_NAME_COLUMNS = (
+    "full_name", "fullname", "targetname", "name", "pdes", "designation", "principal_desig",
+    "object", "number", "num", "spkid",
+)  # fmt: skip
+_VECTORS = ("x", "y", "z", "vx", "vy", "vz")
+_SAMPLED_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class _Column:
+    """`factor` turns its numbers into au, degrees and days."""
+
+    cells: Any
+    count: Count | None = None
+    factor: float = 1.0
+
+    def at(self, row: int) -> Any:
+        return self.cells[row].as_py()
+
+
+Columns = dict[str, list[_Column]]
+
+
+def records(table: Any, file: str) -> Iterator[Record]:
+    headers = _headers(table.column_names)
+    columns = _element_columns(table, headers)
+    names = [table[headers[key]].to_pylist() for key in _NAME_COLUMNS if key in headers]
+    orbit: Callable[[int], dict[str, Any]] = partial(_elements, columns)
+    if headers.keys() >= set(_VECTORS) and "epoch" in columns and "eccentricity" not in columns:
+        columns = {"epoch": columns["epoch"]} | _vector_columns(table, headers, file)
+        orbit, usable = partial(_through_state, columns), _filled(columns, *columns)
+    else:
+        usable = _rows_with_an_orbit(columns, file)
+        _check_frame(table, headers, file)
+    if not names:
+        raise TradespaceError(f"{file} lacks a column of names. Head one full_name.")
+    unread = []
+    for row, cells in enumerate(zip(*names, strict=True)):
+        given = [name for cell in cells if cell is not None and (name := _name(cell))]
+        if given:
+            facts = partial(_facts, table, row)
+            yield Record(given[0], partial(orbit, row), tuple(given[1:]), facts)
+        if not (given and usable[row]):
+            unread.append(row + 1)
+    warn_of_unread(unread, "row", file, "a name or an element is missing")
+
+
+def _name(cell: object) -> str:
+    whole = isinstance(cell, float) and cell.is_integer()
+    return " ".join(str(int(cell) if whole else cell).split())  # type: ignore[call-overload]
+
+
+def _headers(names: list[str]) -> dict[str, str]:
+    """Each header by its folded form. Letter case tells Q from q, and Omega from omega."""
+    # Beside a lower-case e, a capital Q is the aphelion.
+    headers = {folded(h): h for h in reversed(names) if h != "Q" or "e" not in names}
+    omegas = sorted((h for h in names if folded(h) in ("omega", "ω")), key=str.islower)
+    lacking = [
+        element
+        for element in ("node_deg", "argp_deg")
+        if not headers.keys() & {element, *ELEMENT_NAMES[element]}
+    ]
+    return headers | (
+        dict(zip(lacking, omegas, strict=True)) if len(omegas) == len(lacking) else {}
+    )
+
+
+def _element_columns(table: Any, headers: dict[str, str]) -> Columns:
+    found: Columns = {}
+    for element, aliases in ELEMENT_NAMES.items():
+        for key in filter(headers.__contains__, (element, *aliases)):
+            cells, count = table[headers[key]], None
+            if element in DATES:
+                sample = cells[:: max(1, len(cells) // _SAMPLED_ROWS)].to_pylist()
+                count = count_in(key) or count_of(sample)
+            found.setdefault(element, []).append(_Column(cells, count))
+    return found
+
+
+def _vector_columns(table: Any, headers: dict[str, str], file: str) -> Columns:
+    warnings.warn(
+        f"{file} does not say where its vectors are measured from. They are taken to be geometric, "
+        "from the Sun, on the J2000 ecliptic, and in au and days unless the file gives units. "
+        "Horizons' own text says all of that, and is safer.",
+        TradespaceWarning,
+        stacklevel=2,
+    )
+    return {key: [_Column(table[headers[key]])] for key in _VECTORS}
+
+
+def _filled(columns: Columns, *elements: str) -> Any:
+    """The rows that have all of these elements."""
+
+    def has(element: str) -> Any:
+        valid = (np.asarray(column.cells.is_valid()) for column in columns.get(element, ()))
+        return np.logical_or.reduce([*valid] or [False])
+
+    return np.logical_and.reduce(np.broadcast_arrays(*map(has, elements)))
+
+
+def _rows_with_an_orbit(columns: Columns, file: str) -> Any:
+    if len(columns) < 2:
+        raise TradespaceError(f"{file} is of no known format of orbits. These are read: {FORMATS}.")
+    if lacking := lacking_elements(set(columns)):
+        raise TradespaceError(
+            f"{file} lacks columns for {'; '.join(lacking)}. Export it again from JPL's "
+            "Small-Body Database with full_name, epoch, e, a, q, i, om, w, ma and tp."
+        )
+    has = partial(_filled, columns)
+    return (
+        has("eccentricity", "inclination_deg", "node_deg", "argp_deg")
+        & (has("perihelion_au") | has("semi_major_axis_au"))
+        & (has("perihelion_date") | has("mean_anomaly_deg", "epoch"))
+    )
+
+
+def _check_frame(table: Any, headers: dict[str, str], file: str) -> None:
+    """By what a table of elements gives away: its equinox, and the GM behind n and a."""
+    equinoxes = table[headers["equinox"]].unique().to_pylist() if "equinox" in headers else []
+    if others := [str(each) for each in equinoxes if each and "2000" not in str(each)]:
+        raise TradespaceError(f"{file} has elements of the equinox {others[0]}. Get them in J2000.")
+    if not headers.keys() >= {"n", "a", "datetime_jd"} or not len(table):
+        return
+    with suppress(TypeError):
+        motion_deg_day, axis_au = (table[headers[key]][0].as_py() for key in ("n", "a"))
+        gm = math.radians(motion_deg_day) ** 2 * abs(axis_au) ** 3
+        # With the planets' mass, about the barycentre, it is 1.0013 times the Sun's.
+        if abs(gm / states.SUN_GM_AU3_DAY2 - 1) > 1e-3:
+            raise TradespaceError(
+                f"The elements in {file} are not about the Sun, as its n and a show. Ask for "
+                "them again with location='500@10'."
+            )
+
+
+def _elements(columns: Columns, row: int) -> dict[str, Any]:
+    orbit = {}
+    for element, rivals in columns.items():
+        for column in rivals:
+            if (cell := column.at(row)) is not None:
+                orbit[element] = _value(element, cell, column)
+                break
+    return orbit
+
+
+def _value(element: str, cell: Any, column: _Column) -> Any:
+    if element in DATES:
+        return f"JD {julian_date(cell, column.count):.9f}"
+    return cell if column.factor == 1 else float(cell) * column.factor
+
+
+def _through_state(columns: Columns, row: int) -> dict[str, Any]:
+    given = _elements(columns, row)
+    state = np.array([float(given[key]) for key in _VECTORS])
+    return states.orbit_through(state[:3], state[3:], julian_date(given["epoch"]), equatorial=False)
+
+
+def _facts(table: Any, row: int) -> dict[str, Any]:
+    return dict(table.slice(row, 1).to_pylist()[0])
+
+
+def from_columns(columns: dict[str, list[Any]]) -> Any:
+    """A table from cells as JSON holds them, where a number may be text."""
+
+    def typed(cells: list[Any]) -> Any:
+        texts = pa.array([None if cell in (None, "") else str(cell) for cell in cells], pa.string())
+        try:
+            return texts.cast(pa.float64())
+        except pa.ArrowInvalid:
+            return texts
+
+    return pa.table({header: typed(cells) for header, cells in columns.items()})

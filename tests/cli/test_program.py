@@ -1,0 +1,28 @@
+"""What the program does for every command: help and shell completion."""
+
+import os
+import subprocess
+
+from support.program import PROGRAM
+from tradespace._cli.main import COMMANDS
+
+
+def test_help_gives_each_summary_whole(cli):
+    listed = cli("--help").out.partition("Commands:")[2]
+    assert "..." not in listed
+    for name in COMMANDS:
+        summary = cli(name, "--help").out.split("\n\n")[1]
+        assert " ".join(summary.split()) in " ".join(listed.split())
+
+
+def test_the_shell_completes_commands_and_options():
+    def completions(line):
+        asked = {
+            "_TRADESPACE_COMPLETE": "complete_bash",
+            "COMP_WORDS": line,
+            "COMP_CWORD": str(line.count(" ")),
+        }
+        return subprocess.check_output(PROGRAM, env=os.environ | asked, text=True).split()
+
+    assert completions("tradespace pork") == ["porkchop"]
+    assert completions("tradespace generate --sch") == ["--scheduler"]
