@@ -1,6 +1,7 @@
 import os
 import shutil
 import tempfile
+import uuid
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,6 +17,9 @@ def pytest_configure(config):
     if "NUMBA_CACHE_DIR" not in os.environ:
         folder = os.environ["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(prefix="tradespace-kernels-")
         config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))
+    # For fixtures that outlive one test. See `workspaces`.
+    kept = os.environ["TRADESPACE_WORKSPACES"] = tempfile.mkdtemp(prefix="tradespace-workspaces-")
+    config.add_cleanup(lambda: shutil.rmtree(kept, ignore_errors=True))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -32,6 +36,14 @@ def _failed_if_skipped_in_ci(report):
     if report.skipped and os.environ.get("CI"):
         report.outcome, report.longrepr = "failed", f"In CI a skip is a failure: {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def workspaces(tmp_path_factory, monkeypatch):
+    """The explorer keeps its workspaces here, never in the user's own data folder."""
+    folder = tmp_path_factory.getbasetemp() / "workspaces" / uuid.uuid4().hex
+    monkeypatch.setenv("TRADESPACE_WORKSPACES", str(folder))
+    return folder
 
 
 @pytest.fixture
