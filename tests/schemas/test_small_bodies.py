@@ -189,7 +189,7 @@ def test_names_numbers_and_designations(here, asked, index):
         ),
         (sbdb("Ceres", keys=("epoch", "e", "a", "i")), "ceres", r"node_deg \(om\); argp_deg \(w\)"),
         (
-            horizons("$$SOE", centre="Solar System Barycenter (0)"),
+            horizons("$$SOE", centre="Jupiter (599)"),
             "ceres",
             "lacks a heliocentric orbit",
         ),

@@ -2,8 +2,10 @@
 
 import re
 import warnings
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +17,10 @@ from tradespace_schemas.mission.distributions import read_distribution
 from tradespace_schemas.mission.events import SMALL_BODY_KEYS
 from tradespace_schemas.mission.fields import NAME
 from tradespace_schemas.mission.model import Mission
-from tradespace_schemas.mission.orbits import JD_AT_1970, standard_elements
+from tradespace_schemas.mission.orbits import MOST_EPOCHS
 from tradespace_schemas.mission.overrides import Raw
+from tradespace_schemas.small_bodies.elements import standard_elements
+from tradespace_schemas.small_bodies.epochs import JD_AT_1970
 
 # From the first and last dates at a body to its entry in small_bodies.
 Cutter = Callable[[int, int], Raw]
@@ -60,8 +64,8 @@ def resolve(raw: Raw, build: Callable[[Raw], Mission]) -> Mission:
 
 
 def _events(raw: Raw) -> Iterator[Raw]:
-    flybys = raw["flyby"] if isinstance(raw.get("flyby"), list) else []
-    return (e for e in (raw.get("departure"), *flybys, raw.get("arrival")) if isinstance(e, dict))
+    between = [e for key in ("flyby", "via") if isinstance(raw.get(key), list) for e in raw[key]]
+    return (e for e in (raw.get("departure"), *between, raw.get("arrival")) if isinstance(e, dict))
 
 
 def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
@@ -76,7 +80,7 @@ def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
     if "body" not in event:
         return {}
     asked = read_distribution(event["body"], NAME).values
-    small = [name for name in dict.fromkeys(asked) if not planet_named(name)]
+    small = [name for name in dict.fromkeys(asked) if not planet_named(name) and name != "none"]
     if key == "elements" and len(small) != 1:
         raise TradespaceError("elements describe one small body. Name it, but not as a planet.")
     found = _look_up(key, source, small) if small else {}
@@ -86,7 +90,7 @@ def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
 
 def _look_up(key: str, source: Any, names: list[str]) -> dict[str, tuple[str, Cutter]]:
     if key == "elements":
-        return {names[0]: (names[0], partial(_nearest, "typed in", [standard_elements(source)]))}
+        return {names[0]: (names[0], partial(_rows_for, "typed in", [standard_elements(source)]))}
     if key == "spk":
         from tradespace_schemas.small_bodies.spk import naif_id_in
 
@@ -94,15 +98,24 @@ def _look_up(key: str, source: Any, names: list[str]) -> dict[str, tuple[str, Cu
     from tradespace_schemas.small_bodies.catalog import find_bodies
 
     return {
-        asked: (name, partial(_nearest, source.name, orbits))
+        asked: (name, partial(_rows_for, source.name, orbits))
         for asked, (name, orbits) in find_bodies(source, names).items()
     }
 
 
-def _nearest(source: str, orbits: list[Raw], low_us: int, high_us: int) -> Raw:
-    middle = (low_us + high_us) / 2 / DAY_US + JD_AT_1970
-    nearest = min(orbits, key=lambda orbit: abs(orbit.get("epoch", 0) - middle))
-    return {"source": source, "elements": nearest}
+def _rows_for(source: str, orbits: list[Raw], low_us: int, high_us: int) -> Raw:
+    """Of a body's orbits in order of epoch, those that are the nearest on some date of the span."""
+    orbits = [orbit for orbit in orbits if "epoch" in orbit] or orbits
+    changes = [(a["epoch"] + b["epoch"]) / 2 for a, b in pairwise(orbits)]
+    # A day to spare takes in TDB - UTC.
+    low, high = low_us / DAY_US + JD_AT_1970 - 1, high_us / DAY_US + JD_AT_1970 + 1
+    rows = orbits[bisect(changes, low) : bisect(changes, high) + 1]
+    if len(rows) > MOST_EPOCHS:
+        raise TradespaceError(
+            f"{source} has {len(rows):,} rows within the mission's dates; the limit is "
+            f"{MOST_EPOCHS:,}. Ask for longer steps, or for an SPK file."
+        )
+    return {"source": source, **({"epochs": rows} if len(rows) > 1 else {"elements": rows[0]})}
 
 
 def _states(path: Path, naif_id: int, low_us: int, high_us: int) -> Raw:
@@ -117,14 +130,19 @@ def _span_us(mission: Mission, body: str) -> tuple[int, int]:
     return min(low for low, _ in visits), max(high for _, high in visits)
 
 
+def _farthest_days(epochs: list[float], low: float, high: float) -> float:
+    """How far a Julian date between `low` and `high` can be from the nearest epoch."""
+    gaps = [(b - a) / 2 for a, b in pairwise(epochs) if low < (a + b) / 2 < high]
+    return max([*gaps, *(min(abs(end - epoch) for epoch in epochs) for end in (low, high))])
+
+
 def _warn_of_stale_elements(mission: Mission) -> None:
     used = {name for event in mission.events.values() for name in event.body.labels}
     years = {}
     for name, body in mission.small_bodies.items():
-        if name in used and body.elements:
-            epoch = body.elements.epoch or body.elements.perihelion_date
-            dates = (us / DAY_US + JD_AT_1970 for us in _span_us(mission, name))
-            years[name] = max(abs(date - epoch) for date in dates) / 365.25
+        if name in used and (epochs := [row.epoch or row.perihelion_date for row in body.rows]):
+            low, high = (us / DAY_US + JD_AT_1970 for us in _span_us(mission, name))
+            years[name] = _farthest_days(epochs, low, high) / 365.25
     if stale := [name for name in years if years[name] > STALE_YEARS]:
         worst = max(stale, key=years.__getitem__)
         others = f" (and {len(stale) - 1} more)" if len(stale) > 1 else ""

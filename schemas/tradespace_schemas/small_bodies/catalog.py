@@ -13,8 +13,8 @@ from typing import Any
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.files.decoding import decode, read_bytes
 from tradespace_schemas.files.reading import from_bytes
-from tradespace_schemas.mission.orbits import standard_elements
-from tradespace_schemas.small_bodies import horizons, mpc, sbdb
+from tradespace_schemas.small_bodies import answers, element_files, horizons, mpc, oef, tabular
+from tradespace_schemas.small_bodies.elements import standard_elements
 from tradespace_schemas.small_bodies.records import Record, squeezed
 
 Orbits = list[dict[str, Any]]
@@ -26,7 +26,7 @@ _MOST_COMPARED = 50_000
 def find_bodies(path: Path, names: Sequence[str]) -> dict[str, tuple[str, Orbits]]:
     """For each name asked for: the body's full name, and its elements at each epoch in the file."""
     matches: dict[str, list[Record]] = {squeezed(name): [] for name in names}
-    for record in _records(path):
+    for record in records_in(path):
         for key in record.keys() & matches.keys():
             matches[key].append(record)
     found = {name: _one_body(name, matches[squeezed(name)], path) for name in names}
@@ -40,7 +40,8 @@ def find_bodies(path: Path, names: Sequence[str]) -> dict[str, tuple[str, Orbits
     return found
 
 
-def _records(path: Path) -> Iterator[Record]:
+def records_in(path: Path) -> Iterator[Record]:
+    """Every entry of the file. Those that cannot be read are counted in a warning at the end."""
     data, file = read_bytes(path), str(path)
     if data.startswith(b"\x1f\x8b"):
         try:
@@ -51,11 +52,17 @@ def _records(path: Path) -> Iterator[Record]:
         raise TradespaceError(f"{file} is an SPK file. Name it with spk, not catalog.")
     with warnings.catch_warnings(action="ignore"):  # the table reader says the same
         text = "" if data.startswith((b"PK\x03\x04", b"PAR1")) else decode(data, file)
-    if horizons.recognises(text):
-        return horizons.records(text, file)
-    if mpc.recognises(text):
-        return mpc.records(text)
-    return sbdb.records(from_bytes(data, file).read(), file)
+    for reader in (answers, horizons, oef, element_files, mpc):
+        if reader.recognises(text):
+            found: Iterator[Record] = reader.records(text, file)
+            return found
+    try:
+        return tabular.records(from_bytes(data, file).read(), file)
+    except TradespaceError as error:
+        raise TradespaceError(
+            f"{file} is of no known format of orbits. These are read: {tabular.FORMATS}. "
+            f"As a table: {error}"
+        ) from None
 
 
 def _one_body(asked: str, records: list[Record], path: Path) -> tuple[str, Orbits]:
@@ -77,11 +84,12 @@ def _one_body(asked: str, records: list[Record], path: Path) -> tuple[str, Orbit
                 f"{names[0]} has two orbits for one epoch in {path}: {rival} and {orbit}. "
                 "Remove the row that you do not want."
             )
-    return names[0], list(by_epoch.values())
+    return names[0], sorted(by_epoch.values(), key=lambda orbit: orbit.get("epoch", 0))
 
 
 def _not_found(asked: str, path: Path) -> TradespaceError:
-    records = list(islice(_records(path), _MOST_COMPARED))
+    with warnings.catch_warnings(action="ignore"):  # the first reading gave them
+        records = list(islice(records_in(path), _MOST_COMPARED))
     if not records:
         return TradespaceError(f"{path} lists no bodies. Export it again.")
     by_key = {key: record.name for record in records for key in sorted(record.keys())}

@@ -1,19 +1,42 @@
 """JPL Horizons tables of elements or vectors, plain or CSV: a record for each epoch."""
 
-import math
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from tradespace_schemas.bodies import AU_KM, OBLIQUITY_RAD, SUN_GM_KM3_S2
+from tradespace_schemas import de440
+from tradespace_schemas.bodies import AU_KM
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.small_bodies import states
+from tradespace_schemas.small_bodies.epochs import in_tdb, julian_date
 from tradespace_schemas.small_bodies.records import Record
 
-_PAIR = re.compile(r"\b([A-Za-z]{1,2}) *= *(-?[\d.]+(?:E[-+]\d+)?)")
-_ADVICE = "Ask Horizons for Osculating Orbital Elements with the Sun (500@10) as the centre."
+Row = dict[str, str]
+
+_NUMBER = r"-?[\d.]+(?:E[-+]\d+)?"
+_PAIR = re.compile(rf"\b([A-Za-z]{{1,2}}) *= *({_NUMBER})")
+_ROW_START = re.compile(r"^ *(\d{7}\.\d+(?= = )|A\.D\. \S+ [\d:.]+).*$", re.M)
+_ELEMENTS = {"EC": "e", "QR": "q", "IN": "i", "OM": "om", "W": "w", "TP": "tp"}
+_VECTORS = ("X", "Y", "Z", "VX", "VY", "VZ")
+# Lengths in an au, and times in a day.
+_UNITS = {"AU-D": (1.0, 1.0), "KM-D": (AU_KM, 1.0), "KM-S": (AU_KM, 86400.0)}
+_ADVICE = "Ask Horizons for a Vector Table with the Sun (500@10) as the centre."
+
+
+@dataclass(frozen=True)
+class _Conventions:
+    """What a table's header says of its numbers."""
+
+    centre: int
+    equatorial: bool
+    scale: str
+    in_an_au: float
+    in_a_day: float
+    gm_au3_day2: float | None
 
 
 def recognises(text: str) -> bool:
@@ -21,23 +44,21 @@ def recognises(text: str) -> bool:
 
 
 def records(text: str, file: str) -> Iterator[Record]:
-    head, _, rest = text.partition("$$SOE")
-    name, centre = (_setting(head, f"{role} body name") for role in ("Target", "Center"))
-    frame = _setting(head, "Coordinate syst[e]?m") + _setting(head, "Reference frame")
-    if not name or "$$EOE" not in rest:
-        raise TradespaceError(f"{file} lacks its header or its table. Save Horizons' whole answer.")
-    if not centre.startswith("Sun"):
-        raise TradespaceError(
-            f"{file} lacks a heliocentric orbit: its centre is {centre}. {_ADVICE}"
-        )
-    if not re.search("Ecliptic|ICRF|J2000", frame) or re.search("1950|FK4|of date", frame, re.I):
-        raise TradespaceError(f"{file} lacks a J2000 frame: it is in {frame!r}. {_ADVICE}")
-    units = _setting(head, "Output units")
-    scale = (1 / AU_KM if units.startswith("KM") else 1.0, 86400.0 if "KM-S" in units else 1.0)
-    for row in _rows(head, rest.partition("$$EOE")[0]):
-        if not (row.keys() >= {"EC", "QR", "IN", "OM", "W", "TP"} or row.keys() >= {"X", "VZ"}):
-            raise TradespaceError(f"{file} lacks elements, or positions with velocities. {_ADVICE}")
-        yield Record(name, partial(_orbit, row, *scale, equatorial="Ecliptic" not in frame))
+    """Of one answer, or of several saved one after another."""
+    *answers, rest = text.split("$$EOE")
+    if not answers or "$$SOE" in rest:
+        raise TradespaceError(f"{file} lacks the end of its table. Save Horizons' whole answer.")
+    for answer in answers:
+        head, _, table = answer.partition("$$SOE")
+        if not (name := _setting(head, "Target body name")):
+            raise TradespaceError(f"{file} lacks its header. Save Horizons' whole answer.")
+        given = _conventions(head, file)
+        for row in _rows(head, table):
+            if not (row.keys() >= _ELEMENTS.keys() or row.keys() >= set(_VECTORS)):
+                raise TradespaceError(
+                    f"{file} lacks elements, or positions with velocities. {_ADVICE}"
+                )
+            yield Record(name, partial(_orbit, row, given))
 
 
 def _setting(head: str, label: str) -> str:
@@ -45,63 +66,76 @@ def _setting(head: str, label: str) -> str:
     return match[1].strip() if match else ""
 
 
-def _rows(head: str, table: str) -> Iterator[dict[str, str]]:
-    if header := re.search(r"^ *JD\w*,.*$", head, re.M):
+def _conventions(head: str, file: str) -> _Conventions:
+    frame = _setting(head, "Coordinate syst[e]?m") + _setting(head, "Reference frame")
+    if not re.search("Ecliptic|ICRF|J2000", frame) or re.search("1950|FK4|of date", frame, re.I):
+        raise TradespaceError(f"{file} lacks a J2000 frame: it is in {frame!r}. {_ADVICE}")
+    if re.search("CORRECTED|ASTROMETRIC|APPARENT", kind := _setting(head, "Output type"), re.I):
+        raise TradespaceError(
+            f"{file} holds {kind}: where the body is seen, not where it is. Ask Horizons for "
+            "geometric states (VEC_CORR='NONE')."
+        )
+    if (units := _setting(head, "Output units")[:4]) not in _UNITS:
+        raise TradespaceError(f"{file} lacks its Output units: KM-S, KM-D or AU-D. {_ADVICE}")
+    scale = re.search(r"^ *JD([A-Z]+\d?)\b|Calendar Date \((\w+)", head, re.M)
+    scale = scale or re.search(r"^Start time.* ([A-Z]+) *$", head, re.M)
+    return _Conventions(
+        _centre(head, file),
+        "Ecliptic" not in frame,
+        next(filter(None, scale.groups())) if scale else "TDB",
+        *_UNITS[units],
+        _keplerian_gm(head),
+    )
+
+
+def _centre(head: str, file: str) -> int:
+    centre, site = _setting(head, "Center body name"), _setting(head, "Center-site name")
+    number = re.search(r"\((-?\d+)\)", centre)
+    naif_id = int(number[1]) if number else de440.SUN if centre == "Sun" else None
+    if naif_id not in de440.CHAINS or site.upper() not in ("", "BODY CENTER", "GEOCENTRIC"):
+        raise TradespaceError(
+            f"{file} lacks a heliocentric orbit: its centre is {f'{centre} {site}'.strip()}, "
+            f"which DE440 does not hold. {_ADVICE}"
+        )
+    return naif_id
+
+
+def _keplerian_gm(head: str) -> float | None:
+    if not (given := re.match(rf"({_NUMBER}) (au|km)", _setting(head, "Keplerian GM"))):
+        return None
+    return float(given[1]) * (1 if given[2] == "au" else 86400**2 / AU_KM**3)
+
+
+def _rows(head: str, table: str) -> Iterator[Row]:
+    if header := re.search(r"^ *(?:JD\w*|Calendar Date[^,]*) *,.*$", head, re.M):
         names = ["EPOCH", *(name.strip().upper() for name in header[0].split(",")[1:])]
         for line in filter(str.strip, table.splitlines()):
-            yield dict(zip(names, line.split(","), strict=False))
+            yield {k: v for k, v in zip(names, line.split(","), strict=False) if v.strip()}
         return
-    blocks = re.split(r"^ *(\d{7}\.\d+) = .*$", table, flags=re.M)
+    # Without labels, the numbers of a row are in the order of the names above the table.
+    legend = re.search(r"^ *JD\w* *\n([^*]+)", head, re.M)
+    names = legend[1].upper().split() if legend else []
+    blocks = _ROW_START.split(table)
     for epoch, block in zip(blocks[1::2], blocks[2::2], strict=True):
-        yield {"EPOCH": epoch} | {key.upper(): value for key, value in _PAIR.findall(block)}
+        pairs = _PAIR.findall(block) or zip(names, block.split(), strict=False)
+        yield {"EPOCH": epoch} | {key.upper(): value for key, value in pairs}
 
 
-def _orbit(row: dict[str, str], au: float, per_day: float, *, equatorial: bool) -> dict[str, Any]:
-    """`au` and `per_day` turn the file's units into au and days."""
-    epoch = float(row["EPOCH"])
+def _orbit(row: Row, given: _Conventions) -> dict[str, Any]:
+    date = julian_date(row["EPOCH"].replace("A.D.", "").strip())
+    epoch = in_tdb(date, given.scale)
     if "EC" in row:
-        e, q_au, passage = float(row["EC"]), float(row["QR"]) * au, float(row["TP"])
-        passage += epoch if abs(passage) < 1e6 else 0  # Horizons can give it from the epoch
-        towards, normal = _axes(*np.radians([float(row[key]) for key in ("IN", "OM", "W")]))
+        orbit = {name: float(row[key]) for key, name in _ELEMENTS.items()} | {"epoch": epoch}
+        orbit["q"] /= given.in_an_au
+        orbit["tp"] += epoch if abs(orbit["tp"]) < 1e6 else 0  # Horizons can count from the epoch
+        if given.centre == de440.SUN:
+            return states.on_the_ecliptic(orbit) if given.equatorial else orbit
+        if given.gm_au3_day2 is None or "TA" not in row:
+            raise TradespaceError(f"Its elements are not about the Sun, and lack a GM. {_ADVICE}")
+        r_au, v_au_day = states.state_on(orbit, float(row["TA"]), given.gm_au3_day2)
     else:
-        r, v = (np.array([float(row[kind + axis]) * au for axis in "XYZ"]) for kind in ("", "V"))
-        e, q_au, since_days, towards, normal = _conic(r, v * per_day)
-        passage = epoch - since_days
-    if equatorial:
-        cosine, sine = math.cos(OBLIQUITY_RAD), math.sin(OBLIQUITY_RAD)
-        turn = np.array([[1, 0, 0], [0, cosine, sine], [0, -sine, cosine]])
-        towards, normal = turn @ towards, turn @ normal
-    node = np.array([-normal[1], normal[0], 0])
-    angles = {
-        "i": math.atan2(math.hypot(*normal[:2]), normal[2]),
-        "om": math.atan2(node[1], node[0]),
-        "w": math.atan2(np.cross(node, towards) @ normal, node @ towards),
-    }
-    shape = {"epoch": epoch, "e": e, "q": q_au, "tp": passage}
-    return shape | {key: math.degrees(angle) % 360 for key, angle in angles.items()}
-
-
-def _axes(tilt: float, node: float, argp: float) -> tuple[Any, Any]:
-    """Unit vectors to perihelion and along the orbit's normal."""
-    line = np.array([math.cos(node), math.sin(node), 0])
-    normal = np.array([line[1] * math.sin(tilt), -line[0] * math.sin(tilt), math.cos(tilt)])
-    return math.cos(argp) * line + math.sin(argp) * np.cross(normal, line), normal
-
-
-def _conic(r: Any, v: Any) -> tuple[float, float, float, Any, Any]:
-    """From au and au/day: e, q, the days since perihelion, and the two axes."""
-    mu, momentum, radius = SUN_GM_KM3_S2 * 86400**2 / AU_KM**3, np.cross(r, v), math.hypot(*r)
-    pointer = np.cross(v, momentum) / mu - r / radius
-    e, axis = math.hypot(*pointer), 1 / (2 / radius - v @ v / mu)
-    swing = r @ v / math.sqrt(mu * abs(axis))  # e sin E, or e sinh H
-    mean = (
-        math.atan2(swing, 1 - radius / axis) - swing if axis > 0 else swing - math.asinh(swing / e)
-    )
-    since_days = mean * math.sqrt(abs(axis) ** 3 / mu)
-    return (
-        e,
-        momentum @ momentum / mu / (1 + e),
-        since_days,
-        pointer / e,
-        momentum / math.hypot(*momentum),
+        state = np.array([float(row[key]) for key in _VECTORS]) / given.in_an_au
+        r_au, v_au_day = state[:3], state[3:] * given.in_a_day
+    return states.orbit_through(
+        r_au, v_au_day, epoch, equatorial=given.equatorial, centre=given.centre
     )

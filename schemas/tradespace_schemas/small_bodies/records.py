@@ -1,10 +1,12 @@
 """One entry of a catalogue, and the names that it answers to."""
 
-import math
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
+
+from tradespace_schemas.errors import TradespaceWarning
 
 _NUMBERED = re.compile(r"\(?(\d+)\)?(?: (?![A-Z]{2}\d*$|[PT]-[L123]$)([^()]+))?")
 _PERIODIC = re.compile(r"(\d+[PDI](?:-[A-Z]{1,2})?)(?:/(.+?)(-[A-Z]{1,2})?)?")
@@ -12,11 +14,15 @@ _PERIODIC = re.compile(r"(\d+[PDI](?:-[A-Z]{1,2})?)(?:/(.+?)(-[A-Z]{1,2})?)?")
 
 @dataclass(frozen=True)
 class Record:
-    """`orbit` is called only for the entries asked for, of the million that a file may hold."""
+    """`orbit` is called only for the entries asked for, of the million that a file may hold.
+
+    So is `facts`, which gives the entry's other columns, such as H, by their headers.
+    """
 
     name: str
     orbit: Callable[[], dict[str, Any]]
     other_names: tuple[str, ...] = ()
+    facts: Callable[[], dict[str, Any]] = dict
 
     def keys(self) -> set[str]:
         return keys_of(self.name).union(map(squeezed, self.other_names))
@@ -32,10 +38,10 @@ def squeezed(name: str) -> str:
 
 
 def _parts(name: str) -> Iterator[str]:
-    """Of '433 Eros (A898 PA)', '1P/Halley', '323P/SOHO-B' or 'C/1995 O1 (Hale-Bopp)'."""
-    if bracketed := re.fullmatch(r"(.*?) ?\(([^()]+)\)", name):
+    """Of '433 Eros (A898 PA)', '1P/Halley', '323P/SOHO-B' or 'ATLAS (C/2025 N1) (1004083)'."""
+    while bracketed := re.fullmatch(r"(.*?) ?\(([^()]+)\)", name):
         name = bracketed[1]
-        yield from bracketed.groups()
+        yield from (name, bracketed[2], *_parts(bracketed[2]))
     if comet := _PERIODIC.fullmatch(name):
         fragment = comet[3] or ""
         yield from (comet[1] + fragment, (comet[2] or "") + fragment)
@@ -45,10 +51,14 @@ def _parts(name: str) -> Iterator[str]:
         yield from filter(None, asteroid.groups())
 
 
-def calendar_jd(year: int, month: int, day: float) -> float:
-    """As JPL and the MPC count: in the Julian calendar before 15 October 1582."""
-    gregorian = (year, month, day) >= (1582, 10, 15)
-    year, month = (year - 1, month + 12) if month <= 2 else (year, month)
-    skipped = 2 - year // 100 + year // 400 if gregorian else 0
-    whole = math.floor(365.25 * (year + 4716)) + math.floor(30.6001 * (month + 1))
-    return whole + day + skipped - 1524.5
+def warn_of_unread(places: list[int], kind: str, file: str, why: str) -> None:
+    """`places` are the numbers of the lines or rows that hold no usable orbit."""
+    if not places:
+        return
+    listed = ", ".join(map(str, places[:5])) + (", ..." if len(places) > 5 else "")
+    count = f"1 {kind}" if len(places) == 1 else f"{len(places):,} {kind}s"
+    warnings.warn(
+        f"{count} of {file} cannot be read ({kind} {listed}): {why}. The rest are used.",
+        TradespaceWarning,
+        stacklevel=2,
+    )

@@ -2,7 +2,9 @@
 
 import base64
 import math
+import re
 import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from tradespace_schemas.dates import J2000_US, format_date
-from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 
 _DAY_S = 86400.0
 _FIRST_STEP_S, _LEAST_STEP_S = 8 * _DAY_S, _DAY_S / 128
@@ -26,13 +28,31 @@ def naif_id_in(path: Path, asked: str) -> int:
     number = int(asked) if asked.removeprefix("-").isdecimal() else None
     # An asteroid's id is its number plus 2,000,000 in older files, and plus 20,000,000 in newer.
     ids = [number, number + 2_000_000, number + 20_000_000] if number is not None else []
-    for naif_id in ids:
-        if naif_id in held:
-            return int(naif_id)
+    fits = [int(naif_id) for naif_id in ids if naif_id in held]
+    named = [f"{naif_id} ({_described(spice, naif_id)})" for naif_id in fits]
+    if len(fits) > 1:
+        raise TradespaceError(
+            f"{asked!r} fits {len(fits)} bodies in {path}: {'; '.join(named)}. Give an asteroid "
+            "by its whole id, and a planet by its name."
+        )
+    if fits and 0 <= fits[0] < 1000:
+        warnings.warn(
+            f"Body {named[0]} of {path} is no asteroid, but is flown to as one, with no gravity.",
+            TradespaceWarning,
+            stacklevel=2,
+        )
+    if fits:
+        return fits[0]
     raise TradespaceError(
         f"{path} holds no body {asked!r}. Set body to one of its NAIF ids: "
         f"{', '.join(map(str, held[:40]))}."
     )
+
+
+def _described(spice: Any, naif_id: int) -> str:
+    if naif_id > 2_000_000:
+        return f"asteroid {naif_id % (20_000_000 if naif_id > 20_000_000 else 2_000_000)}"
+    return str(spice.bodc2s(naif_id)).title()
 
 
 def cut_states(path: Path, naif_id: int, low_us: int, high_us: int) -> dict[str, Any]:
@@ -75,6 +95,20 @@ def _coverage(spice: Any, path: Path, naif_id: int, low_s: float, high_s: float)
     )
 
 
+def _incomplete(path: Path, error: Any) -> TradespaceError:
+    """For a sound file whose states are measured from something that it does not hold."""
+    from jplephem.spk import SPK
+
+    with SPK.open(str(path)) as file:
+        held = {segment.target for segment in file.segments} | {*range(11), 199, 299, 301, 399}
+        missing = sorted({segment.center for segment in file.segments} - held)
+    lack = f"its centre, {', '.join(map(str, missing))}, is missing" if missing else error.long
+    return TradespaceError(
+        f"{path} does not lead to the Sun: {lack.rstrip('.')}. Get a file centred on the Sun or a "
+        "planet, or join the two files with NAIF's spkmerge."
+    )
+
+
 def _is_loaded(spice: Any, file: str) -> bool:
     """By the user's own program, which must still have it afterwards."""
     theirs = (Path(spice.kdata(index, "SPK")[0]) for index in range(spice.ktotal("SPK")))
@@ -101,6 +135,8 @@ def _loaded(path: Path) -> Iterator[Any]:
                     handles.append(spiceypy.spklef(file))
             yield spiceypy
         except spiceypy.utils.exceptions.SpiceyError as error:
+            if re.search("SPKINSUFFDATA|UNKNOWNFRAME|NOFRAMECONNECT", error.short):
+                raise _incomplete(path, error) from None
             raise TradespaceError(
                 f"{path} is not a whole SPK file ({error.short}). Download it again, or name a "
                 "text file with catalog."

@@ -90,9 +90,9 @@ def _headers(names: list[str]) -> dict[str, str]:
         for element in ("node_deg", "argp_deg")
         if not headers.keys() & {element, *ELEMENT_NAMES[element]}
     ]
-    return headers | (
-        dict(zip(lacking, omegas, strict=True)) if len(omegas) == len(lacking) else {}
-    )
+    if len(omegas) == len(lacking):
+        headers |= dict(zip(lacking, omegas, strict=True))
+    return headers
 
 
 def _element_columns(table: Any, headers: dict[str, str]) -> Columns:
@@ -123,7 +123,7 @@ def _filled(columns: Columns, *elements: str) -> Any:
 
     def has(element: str) -> Any:
         valid = (np.asarray(column.cells.is_valid()) for column in columns.get(element, ()))
-        return np.logical_or.reduce([*valid] or [False])
+        return np.logical_or.reduce([*valid] or [np.array(False)])
 
     return np.logical_and.reduce(np.broadcast_arrays(*map(has, elements)))
 
