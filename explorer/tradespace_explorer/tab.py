@@ -11,12 +11,13 @@ import pyarrow as pa
 from pydantic import validate_call
 
 from tradespace_explorer import card, sharing
-from tradespace_explorer.engine import opening
+from tradespace_explorer.engine import layout, opening
+from tradespace_explorer.engine.added import with_added
 from tradespace_explorer.engine.brushes import brushes_from_where
 from tradespace_explorer.engine.loading import as_source
 from tradespace_explorer.engine.opening import Study
 from tradespace_explorer.engine.selection import SCORE_COLUMN, Selection
-from tradespace_explorer.engine.state import State, View, read_state
+from tradespace_explorer.engine.state import AddedColumn, State, View, read_state
 from tradespace_explorer.engine.table import Table
 from tradespace_explorer.views import PAINTERS
 from tradespace_explorer.views.colours import FRONT
@@ -28,6 +29,7 @@ from tradespace_schemas.files.writing import Format
 
 Answer = dict[str, Any]
 REQUESTS: dict[str, Callable[..., Any]] = {}
+_SLOW: set[str] = set()
 # A column with more distinct texts than this is brushed by an expression.
 _MOST_CATEGORIES_LISTED = 5000
 _LARGEST_VIEW_PX = 8000
@@ -40,6 +42,12 @@ def request(method: Callable[..., Any]) -> Callable[..., Any]:
     """Lets the page call a method, with its arguments checked against their annotations."""
     REQUESTS[method.__name__] = validate_call(method)
     return method
+
+
+def slow_request(method: Callable[..., Any]) -> Callable[..., Any]:
+    """A request that is answered beside the frames, so it must touch nothing that they keep."""
+    _SLOW.add(method.__name__)
+    return request(method)
 
 
 class Tab:
@@ -55,6 +63,7 @@ class Tab:
             self._selection: Selection | None = None
             self._memory = Memory()
             self._ports: dict[str, Viewport] = {}
+            self._added: tuple[list[AddedColumn], Table, dict[str, str]] = ([], Table([]), {})
 
     def replace_study(self, study: Study, keeps_rows: bool) -> None:
         """Take other files. If it `keeps_rows`, the open table's are the first of the new one."""
@@ -63,7 +72,7 @@ class Tab:
     def answer(self, name: str, arguments: dict[str, Any]) -> Any:
         if "state" in arguments:
             arguments = arguments | {"state": read_state(arguments["state"])}
-        if name in ("figures", "trajectory"):  # Slow, and they touch nothing that frames keep.
+        if name in _SLOW:
             return REQUESTS[name](self, **arguments)
         with self._lock:
             return REQUESTS[name](self, **arguments)
@@ -80,14 +89,23 @@ class Tab:
     def selected_rows(self) -> pa.Table:
         with self._lock:
             selection = self._selection or self._select(self._opened().state)
-            return self.table.arrow(selection.rows.indices())
+            return selection.table.arrow(selection.rows.indices())
+
+    def selection(self, state: State) -> Selection:
+        """What `state` selects. Its table has the added columns, which `self.table` lacks."""
+        with self._lock:
+            return self._select(state)
 
     def _select(self, state: State) -> Selection:
-        before = self._selection
-        self._selection = (
-            before.updated(self.table, state) if before else Selection(self.table, state)
-        )
+        before, (table, _) = self._selection, self._with_added(state)
+        self._selection = before.updated(table, state) if before else Selection(table, state)
         return self._selection
+
+    def _with_added(self, state: State) -> tuple[Table, dict[str, str]]:
+        if state.added != self._added[0]:
+            self._added = (state.added, *with_added(self.table, state.added))
+            self._memory, self._ports = Memory(), {}
+        return self._added[1] if state.added else self.table, self._added[2]
 
     @request
     def open(self, link: Any = None, where: str | None = None, refit: bool = False) -> Answer:
@@ -105,7 +123,7 @@ class Tab:
                 state = opening.with_where(state, table, where)
         except TradespaceError as error:
             notices.append(f"The link was not applied. {error}")
-        views = opening.starting_views(table, self.study.state.axes)
+        views = layout.starting_views(table, self.study.state.axes)
         return about | {
             "name": table.name,
             "title": _mission_name(table) or table.name,
@@ -171,20 +189,20 @@ class Tab:
     ) -> list[Answer]:
         return [card.summary(self._select(state), row, names) for row in rows]
 
-    @request
+    @slow_request
     def figures(self, row: int) -> list[dict[str, str]]:
         return card.figures(self.table, row)
 
-    @request
+    @slow_request
     def trajectory(self, row: int) -> bytes:
         return card.trajectory(self.table, row)
 
     @request
     def fit(self, state: State) -> Answer:
-        rows = self._select(state).rows
-        if not rows.count:
+        selection = self._select(state)
+        if not selection.rows.count:
             raise TradespaceError("No design passes the brushes. Loosen one, then fit the axes.")
-        axes = opening.fitted_axes(self.table, rows, state.axes)
+        axes = layout.fitted_axes(selection.table, selection.rows, state.axes)
         return {name: axis.model_dump() for name, axis in axes.items()}
 
     @request
@@ -193,7 +211,8 @@ class Tab:
 
     @request
     def brushes(self, where: str) -> list[Answer]:
-        return [brush.model_dump() for brush in brushes_from_where(where, self.table)]
+        table = self._selection.table if self._selection else self.table
+        return [brush.model_dump() for brush in brushes_from_where(where, table)]
 
     @request
     def date(self, text: str) -> float:

@@ -1,7 +1,7 @@
 """Which rows a brush passes. Every test is on the true values, never on bins."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 
 import numpy as np
 from matplotlib.path import Path
@@ -12,6 +12,7 @@ from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.state import (
     Brush,
     CategoryBrush,
+    CombinedBrush,
     LassoBrush,
     RangeBrush,
     WhereBrush,
@@ -35,7 +36,27 @@ def rows_passing(brush: Brush, table: Table) -> RowSet:
             test = _where_test(brush, table)
         case LassoBrush():
             test = partial(_in_lasso, brush, table[brush.x], table[brush.y])
+        case CombinedBrush():
+            join = RowSet.__or__ if brush.operation == "union" else RowSet.__sub__
+            return reduce(join, (rows_passing_all(part, table) for part in brush.parts))
     return RowSet.where(table.count, test)
+
+
+def rows_passing_all(brushes: Sequence[Brush], table: Table) -> RowSet:
+    passing = (rows_passing(brush, table) for brush in brushes if brush.on)
+    return reduce(RowSet.__and__, passing, table.everything)
+
+
+def columns_of(brush: Brush) -> Sequence[str]:
+    """The columns that a brush tests."""
+    match brush:
+        case WhereBrush():
+            return parse(brush.text).columns
+        case LassoBrush():
+            return brush.x, brush.y
+        case CombinedBrush():
+            return [name for part in brush.parts for each in part for name in columns_of(each)]
+    return (brush.column,)
 
 
 def _in_ranges(brush: RangeBrush, field: Field, block: slice) -> Flags:
@@ -104,6 +125,7 @@ def _as_range(interval: Interval | None, table: Table) -> RangeBrush | None:
         parse_date(end) / 1000 if isinstance(end, str) else end
         for end in (interval.low, interval.high)
     )
-    if any(end is not None and not np.isfinite(end) for end in (low, high)):
+    if any(end is not None and not abs(end) < np.inf for end in (low, high)):
         return None
-    return RangeBrush(column=interval.column, ranges=[(low, high)])
+    ends = [str(end) if isinstance(end, int) else end for end in (low, high)]
+    return RangeBrush.model_validate({"column": interval.column, "ranges": [ends]})

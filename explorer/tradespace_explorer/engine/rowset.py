@@ -33,6 +33,9 @@ class RowSet:
     def __and__(self, other: "RowSet") -> "RowSet":
         return RowSet(self.bits & other.bits, self.total)
 
+    def __or__(self, other: "RowSet") -> "RowSet":
+        return RowSet(self.bits | other.bits, self.total)
+
     def __sub__(self, other: "RowSet") -> "RowSet":
         return RowSet(self.bits & ~other.bits, self.total)
 

@@ -4,17 +4,35 @@ Saved files and links must open in every later release: add optional keys, and n
 meaning of one. Dates are milliseconds since 1970, UTC.
 """
 
+import re
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, ValidationError, WrapValidator
 
 from tradespace_schemas.errors import TradespaceError
 
 VERSION = 1
 # The name of the preference score, wherever it may stand in for a column.
 SCORE = "@score"
+# The same for the named subsets that a design is in.
+SUBSET = "@subset"
+COMPUTED = (SCORE, SUBSET)
 Direction = Literal["min", "max"]
 Limits = tuple[float, float]
+
+
+def _read_limit(given: object, as_float: Callable[[object], float]) -> float:
+    is_digits = isinstance(given, str) and re.fullmatch(r"-?[0-9]{16,38}", given)
+    return int(str(given)) if is_digits else as_float(given)
+
+
+# A browser would round a whole number beyond 2^53, so that is written as a text of digits.
+Limit = Annotated[
+    float,
+    WrapValidator(_read_limit),
+    PlainSerializer(lambda limit: str(limit) if isinstance(limit, int) else limit),
+]
 
 
 class _Data(BaseModel):
@@ -30,7 +48,7 @@ class RangeBrush(_Brush):
 
     kind: Literal["range"] = "range"
     column: str
-    ranges: list[tuple[float | None, float | None]] = Field(max_length=100)
+    ranges: list[tuple[Limit | None, Limit | None]] = Field(max_length=100)
     missing: bool = False
 
 
@@ -57,7 +75,37 @@ class LassoBrush(_Brush):
     log_y: bool = False
 
 
-Brush = Annotated[RangeBrush | CategoryBrush | WhereBrush | LassoBrush, Field(discriminator="kind")]
+class CombinedBrush(_Brush):
+    """Each of `parts` is a list of brushes. A difference passes what only the first one does."""
+
+    kind: Literal["combined"] = "combined"
+    name: str = Field(max_length=1000)
+    operation: Literal["union", "difference"]
+    parts: list[list["Brush"]] = Field(min_length=1, max_length=20)
+
+
+Brush = Annotated[
+    RangeBrush | CategoryBrush | WhereBrush | LassoBrush | CombinedBrush,
+    Field(discriminator="kind"),
+]
+
+
+class Subset(_Data):
+    """A selection kept under a name. It is `on` if it takes part in comparisons."""
+
+    name: str = Field(max_length=200)
+    colour: str = Field(pattern="^#[0-9a-fA-F]{6}$")
+    brushes: list[Brush] = Field(default=[], max_length=200)
+    on: bool = True
+
+
+class AddedColumn(_Data):
+    """A column computed in the `where` language, from the table's own and those added before it."""
+
+    name: str = Field(min_length=1, max_length=200, pattern="^[^@]")
+    expression: str
+    unit: str = Field(default="", max_length=40)
+    better: Direction | None = None
 
 
 class Preference(_Data):
@@ -67,11 +115,15 @@ class Preference(_Data):
 
 
 class Pin(_Data):
-    """`design_id` finds the design again in a file whose rows have moved."""
+    """`identity` holds some of the design's own values, which find it again in any table.
+
+    Pins of 0.1.0 have only `row` and `design_id`.
+    """
 
     row: int = Field(ge=0)
     design_id: str | None = None
     note: str = Field(default="", max_length=10_000)
+    identity: dict[str, float | str] = Field(default={}, max_length=20)
 
 
 class Axis(_Data):
@@ -110,7 +162,11 @@ class PlaneView(_View):
 
 
 class ScatterView(PlaneView):
-    """With no `colour` of its own, a view takes the page's."""
+    """With no `colour` of its own, a view takes the page's.
+
+    A porkchop draws the `contours` of these columns (the usual ones if None), and marks the best
+    launch period of `launch_days` (none if 0).
+    """
 
     kind: Literal["scatter"] = "scatter"
     colour: str | None = None
@@ -118,6 +174,8 @@ class ScatterView(PlaneView):
     label: str | None = None
     trend: int = Field(default=0, ge=0, le=3)
     filled: bool = False
+    contours: list[str] | None = Field(default=None, max_length=8)
+    launch_days: int = Field(default=21, ge=0, le=1000)
 
 
 class DensityView(PlaneView):
@@ -163,7 +221,12 @@ class State(_Data):
     preferences: list[Preference] = Field(default=[], max_length=30)
     pareto: bool = False
     pins: list[Pin] = Field(default=[], max_length=200)
+    # Pins whose designs are not in the open table, kept for their notes.
+    pins_aside: list[Pin] = Field(default=[], max_length=1000)
+    subsets: list[Subset] = Field(default=[], max_length=12)
+    added: list[AddedColumn] = Field(default=[], max_length=50)
     colour: str | None = None
+    colour_follows: bool = True
     ghosts: bool = True
     axes: dict[str, Axis] = {}
     views: list[View] = Field(default=[], max_length=40)
