@@ -4,18 +4,24 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
-from typing import Literal
+from typing import Any, Literal
 
+from tradespace_schemas import timescales
 from tradespace_schemas.errors import TradespaceError
 
 DAY_US = 86_400_000_000
 J2000_US = 946_728_000_000_000  # 2000-01-01 12:00
-Order = Literal["day-first", "month-first"] | None
+Order = Literal["day-first", "month-first", "year-first"] | None
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _FIRST_US, _LAST_US = -62_135_596_800_000_000, 253_402_300_799_999_999  # years 1 to 9999
 # What each count of days reads on 1970-01-01.
-_COUNT_AT_EPOCH = {"jd": Decimal("2440587.5"), "mjd": Decimal(40587), "serial": Decimal(25569)}
+COUNT_AT_EPOCH = {
+    "jd": Decimal("2440587.5"),
+    "mjd": Decimal(40587),
+    "mjd2000": Decimal(-10957),
+    "serial": Decimal(25569),
+}
 _MONTH_NAMES = (
     "january february march april may june july august september october november december"
 )
@@ -26,7 +32,9 @@ _MONTHS = {
 }
 _EXAMPLES = "Write it like 2005-08-17, 2005-08-17 12:30, 17 Aug 2005, 2005-229 or JD 2453599.5."
 
-_DAY_COUNT = re.compile(r"(m?jd|serial) ?[:=]? ?(-?\d{1,9}(?:[.,]\d{1,20})?)", re.ASCII)
+_DAY_COUNT = re.compile(
+    r"(mjd2000(?=[ :=])|m?jd|serial) ?[:=]? ?(-?\d{1,9}(?:[.,]\d{1,20})?)", re.ASCII
+)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME = re.compile(
     r"(?P<day>.+?)(?:,? |t|, at | at )(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
@@ -47,12 +55,31 @@ _DAY_FORMS = [
 ]
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})", re.ASCII)
 _EITHER_ORDER = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4})(?!\d)", re.ASCII)
+_SHORT_YEAR = re.compile(r"(\d\d?)([-/. ])(\d\d?|[a-z]{3,9})\2(\d\d)", re.ASCII)
+_SCALE = re.compile(rf"(?:^(m?jd) ?({'|'.join(timescales.SCALES)})\b)|(?<![a-z])\(?([a-z]+1?)\)?$")
 
 
-def parse_date(value: object, order: Order = None) -> int:
-    """Microseconds of UTC. A bare date is 00:00, and a time with no zone is UTC."""
+def parse_date(value: object, order: Order = None, near_year: int | None = None) -> int:
+    """Microseconds of UTC. A bare date is 00:00, and a time with no zone or scale is UTC.
+
+    A two-digit year is refused, unless it is to be taken in the century nearest `near_year`.
+    """
+    reading_us, scale = clock_reading(value, order, near_year)
+    return int(timescales.to_utc_us(reading_us, scale or "utc"))
+
+
+def clock_reading(
+    value: object, order: Order = None, near_year: int | None = None
+) -> tuple[int, str | None]:
+    """Microseconds as written, and the time scale if the value states one or a zone."""
     try:
-        return _within_calendar(_microseconds(value, order))
+        if timescales.is_time(value):
+            return _within_calendar(_of_time(value)), "utc"
+        if isinstance(value, date):
+            scale = "utc" if getattr(value, "tzinfo", None) else None
+            return _within_calendar(_microseconds(value)), scale
+        text, scale = _without_scale(" ".join(re.sub("[‐-―−]", "-", str(value)).lower().split()))
+        return _within_calendar(_of_text(text, order, near_year)), scale
     except TradespaceError:
         raise
     except (ValueError, OverflowError) as error:
@@ -93,21 +120,52 @@ def _within_calendar(utc_us: int) -> int:
     return utc_us
 
 
-def _microseconds(value: object, order: Order) -> int:
+def _microseconds(value: date) -> int:
     if isinstance(value, datetime):
         aware = value if value.tzinfo else value.replace(tzinfo=UTC)
         return int((aware - _EPOCH) // timedelta(microseconds=1))
-    if isinstance(value, date):
-        return (value - _EPOCH.date()).days * DAY_US
-    text = " ".join(re.sub("[‐-―−]", "-", str(value)).lower().split())
+    return (value - _EPOCH.date()).days * DAY_US
+
+
+def _of_time(time: Any) -> int:
+    if time.size != 1 or time.mask.any():
+        raise ValueError("it is not one date")
+    return int(timescales.time_to_utc_us(time).item())
+
+
+def _without_scale(text: str) -> tuple[str, str | None]:
+    match = _SCALE.search(text)
+    if match and match[1]:
+        return match[1] + text[match.end() :], timescales.SCALES[match[2]]
+    if match and match[3] == "et":
+        raise ValueError("ET is both ephemeris time and Eastern time; write TDB, or an offset")
+    if match and match[3] in timescales.SCALES:
+        return text[: match.start()].rstrip(), timescales.SCALES[match[3]]
+    return text, "utc" if re.search(r":\d\d.*[+-]\d", text) else None
+
+
+def _of_text(text: str, order: Order, near_year: int | None) -> int:
     if match := _DAY_COUNT.fullmatch(text):
-        return round((Decimal(match[2].replace(",", ".")) - _COUNT_AT_EPOCH[match[1]]) * DAY_US)
-    if scale := re.search(r"\b(tdb|tt|tai|et|gps)$", text):
-        raise ValueError(f"dates are UTC, and this is in {scale[1].upper()}")
-    text = _WEEKDAY.sub("", text)
-    if match := _TIME.fullmatch(text):
-        return _microseconds(_day(match["day"], order), order) + _time_of_day_us(match)
-    return _microseconds(_day(text.removesuffix(" utc"), order), order)
+        return round((Decimal(match[2].replace(",", ".")) - COUNT_AT_EPOCH[match[1]]) * DAY_US)
+    text = _WEEKDAY.sub("", text).removeprefix("a.d. ")
+    time = _TIME.fullmatch(text)
+    day = time["day"] if time else text
+    if near_year is not None:
+        day = _with_century(day, order, near_year)
+    return _microseconds(_day(day, order)) + (_time_of_day_us(time) if time else 0)
+
+
+def _with_century(day: str, order: Order, near_year: int) -> str:
+    def full(year: str) -> int:
+        return near_year + (int(year) - near_year + 50) % 100 - 50
+
+    if not (match := _SHORT_YEAR.fullmatch(day)):
+        return day
+    first, mark, middle, last = match.groups()
+    # With a named month or dots, as in 23-Nov-28 and 23.11.28, the day comes first.
+    if order == "year-first" and mark in "-/" and middle.isdigit():
+        return f"{full(first)}-{middle}-{last}"
+    return f"{first}{mark}{middle}{mark}{full(last)}"
 
 
 def _time_of_day_us(time: re.Match[str]) -> int:
@@ -148,6 +206,8 @@ def _day(text: str, order: Order) -> date:
 
 
 def _day_in_either_order(first: int, second: int, year: int, order: Order, text: str) -> date:
+    if order == "year-first":
+        raise ValueError("its year comes last")
     order = order or order_of([text])
     if order is None and first != second:
         raise TradespaceError(

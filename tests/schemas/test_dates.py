@@ -37,7 +37,7 @@ def test_spellings_of_one_day(spelling):
         ("2005-366", "no day 366"),
         ("17 Agosto 2005", "English month"),
         ("2016-12-31 23:59:60", "leap second"),
-        ("2005-08-17 12:00 TDB", "not a date"),
+        ("2005-08-17 12:00 ET", "Eastern time"),
         ("JD 99999999", "outside the years"),
         (pd.NaT, "not a date"),
     ],

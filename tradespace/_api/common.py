@@ -14,11 +14,25 @@ MissionLike: TypeAlias = "Location | Mapping[str, Any] | pd.DataFrame"
 Overrides = Mapping[str, Any] | None
 
 
-def read_mission(mission: MissionLike, overrides: Overrides, **sampling: object) -> "Mission":
+def read_mission(
+    mission: MissionLike,
+    overrides: Overrides,
+    *,
+    derived: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+    **sampling: object,
+) -> "Mission":
+    from tradespace_schemas.files.decoding import text_encoding
     from tradespace_schemas.mission import load_mission
 
     given = {f"sampling.{key}": value for key, value in sampling.items() if value is not None}
-    return load_mission(mission, {**(overrides or {}), **given})
+    with text_encoding(encoding):
+        return load_mission(mission, with_derived(overrides, derived) | given)
+
+
+def with_derived(overrides: Overrides, derived: Mapping[str, Any] | None) -> dict[str, Any]:
+    added = {f"derived.{name}": value for name, value in (derived or {}).items()}
+    return {**(overrides or {}), **added}
 
 
 def as_frame(records: list[dict[str, Any]]) -> "pd.DataFrame":

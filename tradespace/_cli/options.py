@@ -1,5 +1,8 @@
 """Arguments and flags that several commands take."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
@@ -24,6 +27,29 @@ Force = Annotated[bool, typer.Option("--force", help="Replace the output if it e
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Workers = Annotated[int | None, typer.Option(help="Threads. Default: one a core.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]
+
+
+def with_encoding(command: Callable[..., None]) -> Callable[..., None]:
+    """The command with an --encoding option, which holds for every text file that it reads."""
+    meaning = "Of text files that are not Unicode: shift-jis, gbk, cp1251. Default: detected."
+    option = inspect.Parameter(
+        "encoding",
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[str | None, typer.Option(metavar="NAME", help=meaning)],
+    )
+
+    @functools.wraps(command)
+    def run(encoding: str | None = None, **arguments: Any) -> None:
+        from tradespace_schemas.files.decoding import text_encoding
+
+        with text_encoding(encoding):
+            command(**arguments)
+
+    signature = inspect.signature(command)
+    run.__signature__ = signature.replace(parameters=[*signature.parameters.values(), option])  # type: ignore[attr-defined]
+    run.__annotations__ = {**command.__annotations__, "encoding": option.annotation}
+    return run
 
 
 def where_option(meaning: str) -> Any:

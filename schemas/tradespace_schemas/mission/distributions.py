@@ -3,12 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Any, Literal
 
+from tradespace_schemas import units
 from tradespace_schemas.dates import DAY_US, format_date, parse_date
 from tradespace_schemas.errors import TradespaceError, unknown
 
 Kind = Literal["constant", "uniform", "normal", "triangular", "choice"]
+
+NONE = "none"  # in a choice of names: the design goes without
 
 # A normal input is cut here so that it has ends; two draws in a billion would lie beyond.
 NORMAL_REACH_SD = 6.0
@@ -44,7 +48,7 @@ class Domain:
         return int(value) if whole else value
 
     def _word(self, raw: object) -> str:
-        if isinstance(raw, bool) or not isinstance(raw, str | int) or not str(raw).strip():
+        if isinstance(raw, bool) or not isinstance(raw, str | Integral) or not str(raw).strip():
             raise TradespaceError(f"{raw!r} is not a name. Give one in quotes.")
         if not self.words:
             return str(raw).strip()
@@ -72,7 +76,7 @@ class Distribution:
         """Of a word input. The model sees a word as its index in these."""
         if self.domain.kind != "word":
             return ()
-        return self.domain.words or tuple(dict.fromkeys(self.values))
+        return self.domain.words or tuple(v for v in dict.fromkeys(self.values) if v != NONE)
 
     @property
     def span(self) -> tuple[Any, Any]:
@@ -98,7 +102,10 @@ class Distribution:
         return {self.kind: values}
 
 
-def read_number(raw: object) -> float:
+def read_number(raw: object, unit: str = "") -> float:
+    """A finite number. One that states a unit, as "2 yr" or a `Quantity` does, is put in `unit`."""
+    if units.has_unit(raw) and (unit or not isinstance(raw, str)):
+        raw = units.in_unit(raw, unit)
     try:
         if isinstance(raw, bool) or not math.isfinite(number := float(raw)):  # type: ignore[arg-type]
             raise ValueError
@@ -124,12 +131,20 @@ def read_distribution(raw: object, domain: Domain) -> Distribution:
     return Distribution(kind, values, domain)
 
 
-def _kind_and_items(raw: object) -> tuple[Any, list[Any]]:
+def _is_array(raw: object) -> bool:
+    """Of NumPy, pandas or astropy."""
+    return getattr(raw, "ndim", 0) == 1
+
+
+def _kind_and_items(raw: Any) -> tuple[Any, list[Any]]:
     if isinstance(raw, list | tuple):
         return "uniform", list(raw)
+    if _is_array(raw):  # two values are a range's ends; more are the values to choose among
+        return "uniform" if len(items := [*raw]) == 2 else "choice", items
     if not isinstance(raw, Mapping):
         return "constant", [raw]
-    if len(raw) != 1 or not isinstance(items := next(iter(raw.values())), list | tuple):
+    items = next(iter(raw.values()), [])
+    if len(raw) != 1 or not (isinstance(items, list | tuple | range) or _is_array(items)):
         raise TradespaceError(f"{raw!r} is not an input. Give {_FORMS}.")
     if (kind := str(next(iter(raw))).casefold()) not in ("normal", "triangular", "choice"):
         raise unknown("distribution", kind, ("normal", "triangular", "choice"))
@@ -137,7 +152,8 @@ def _kind_and_items(raw: object) -> tuple[Any, list[Any]]:
 
 
 def _normal(items: list[Any], domain: Domain) -> Distribution:
-    mean, sd = domain.read(items[0]), read_number(items[1])
+    mean = domain.read(items[0])
+    sd = read_number(items[1], "days" if domain.kind == "date" else "")
     if not 0 < sd < 1e12:
         raise TradespaceError(f"The standard deviation {sd:g} is out of range. Give one above 0.")
     return Distribution("normal", (mean, sd * DAY_US if domain.kind == "date" else sd), domain)
