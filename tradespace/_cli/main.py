@@ -14,6 +14,7 @@ import typer
 
 from tradespace._api.progress import showing_progress
 from tradespace._cli.interrupts import ending_promptly
+from tradespace._cli.options import with_encoding
 from tradespace._cli.printing import plain
 from tradespace_schemas import __version__
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
@@ -24,6 +25,7 @@ COMMANDS = (
 )  # fmt: skip
 # These save workspaces when they are stopped, so they take the time that they need.
 _SERVERS = ("demo", "explore")
+_READ_NO_TEXT = ("demo", "missions")
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -35,6 +37,8 @@ for _name in COMMANDS:
     _command = importlib.import_module(f"tradespace._cli.{_name}").command
     # A summary that is given is wrapped, where one taken from the docstring is cut off.
     _summary = " ".join((inspect.getdoc(_command) or "").partition("\n\n")[0].split())
+    if _name not in _READ_NO_TEXT:
+        _command = with_encoding(_command)
     app.command(_name, short_help=_summary)(_command)
 
 

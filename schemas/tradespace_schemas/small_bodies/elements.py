@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from tradespace_schemas import units
 from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
 from tradespace_schemas.errors import TradespaceError, unknown
 from tradespace_schemas.small_bodies.epochs import Count, julian_date
@@ -39,7 +40,10 @@ def standard_elements(raw: object) -> dict[str, Any]:
     for key, value in raw.items():
         if (name := _ELEMENT_OF.get(str(key).casefold())) is None:
             raise unknown("element", key, ELEMENT_NAMES)
-        given[name] = julian_date(value, count_in(key)) if name in DATES else _number(value)
+        if name in DATES:
+            given[name] = julian_date(value, count_in(key))
+        else:
+            given[name] = _number(value, units.unit_of_name(name))
     if lacking := lacking_elements(set(given)):
         raise TradespaceError(f"The orbit lacks {', '.join(lacking)}. Add what is missing.")
     _settle_perihelion(given)
@@ -86,7 +90,8 @@ def _settle_perihelion(given: dict[str, float]) -> None:
         given["perihelion_date"] = given["epoch"] - anomaly / degrees_a_day
 
 
-def _number(raw: Any) -> float:
+def _number(raw: Any, unit: str) -> float:
+    raw = units.in_unit(raw, unit) if units.has_unit(raw) else raw
     with suppress(TypeError, ValueError, OverflowError):
         if not isinstance(raw, bool) and math.isfinite(number := float(raw)):
             return number

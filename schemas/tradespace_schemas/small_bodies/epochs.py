@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Literal
 
-from tradespace_schemas.dates import DAY_US, parse_date
+from tradespace_schemas.dates import DAY_US, clock_reading
 from tradespace_schemas.errors import TradespaceError
 
 JD_AT_1970 = 2440587.5
@@ -24,13 +24,14 @@ _CALENDAR = re.compile(r"(-?\d{1,4})-(\d\d)-(\d\d(?:\.\d*)?)")
 
 
 def julian_date(raw: object, count: Count | None = None) -> float:
-    """A Julian date of TDB. Text is in TDB too, and a bare number must show what it counts."""
+    """A Julian date of TDB. Text is in TDB unless it says, and a number must show its count."""
     if isinstance(raw, str) and (date := _CALENDAR.fullmatch(raw.strip())):
         return calendar_jd(int(date[1]), int(date[2]), float(date[3]))
     if isinstance(raw, str) and (counted := _COUNTED.fullmatch(raw.strip())):
         return float(counted[2]) + (JD_AT_MJD_0 if counted[1] else 0)
     if (number := _number(raw)) is None:
-        return parse_date(raw) / DAY_US + JD_AT_1970
+        written_us, scale = clock_reading(raw)
+        return in_tdb(written_us / DAY_US + JD_AT_1970, (scale or "tdb").upper())
     match count or count_of([number]):
         case "jd":
             return number
@@ -70,7 +71,7 @@ def in_tdb(jd: float, scale: str) -> float:
         return jd + 32.184 / 86400
     if scale not in ("UT", "UTC") or jd < _FIRST_UTC_JD:
         raise TradespaceError(
-            f"JD {jd} of {scale} cannot be turned into TDB. Ask for the table in TDB."
+            f"JD {jd} of {scale} cannot be turned into TDB. Get the date or the table in TDB."
         )
     import erfa
 
