@@ -1,0 +1,80 @@
+"""A hyperbola that enters an atmosphere at a given angle, and where on the planet it does so.
+
+Vectors are (3, n), in the planet's equatorial frame. S is the incoming asymptote, and h the unit
+normal of the hyperbola's plane. Every entry point lies on one ring about -S.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.hyperbola import aimed_plane
+
+
+@dataclass(frozen=True)
+class Descent:
+    """`swept_rad` is the angle from -S to the entry point: the radius of the ring."""
+
+    speed_km_s: Array
+    angle_rad: Array
+    periapsis_km: Array  # in a vacuum, and often under the surface
+    swept_rad: Array
+
+
+def descent(vinf_km_s: Array, radius_km: Array, angle_deg: Array, gm_km3_s2: float) -> Descent:
+    angle_rad = np.radians(angle_deg)
+    speed_km_s = np.sqrt(vinf_km_s**2 + 2 * gm_km3_s2 / radius_km)
+    momentum = radius_km * speed_km_s * np.cos(angle_rad)
+    slope = momentum * vinf_km_s / gm_km3_s2  # √(e² - 1)
+    # e sin and e cos of the true anomaly, which is negative on the way down.
+    anomaly_rad = np.arctan2(
+        momentum * speed_km_s * np.sin(angle_rad) / gm_km3_s2,
+        momentum**2 / (gm_km3_s2 * radius_km) - 1,
+    )
+    periapsis_km = momentum**2 / gm_km3_s2 / (1 + np.hypot(1, slope))
+    return Descent(speed_km_s, angle_rad, periapsis_km, np.arctan2(slope, -1) + anomaly_rad)
+
+
+def latitude_band_deg(s: Array, path: Descent) -> tuple[Array, Array]:
+    """The most southern and the most northern point of the ring."""
+    middle, reach = _ring_sines(s, path)
+    south, north = (np.degrees(np.arcsin(np.clip(middle + r, -1, 1))) for r in (-reach, reach))
+    return south, north
+
+
+def plane_to(s: Array, path: Descent, latitude_deg: Array, eastward: Array) -> tuple[Array, Array]:
+    """h of the hyperbola that enters at this latitude, and where none does: there, the nearest."""
+    middle, reach = _ring_sines(s, path)
+    sine = (middle - np.sin(np.radians(latitude_deg))) / reach
+    within = np.clip(sine, -1, 1)
+    cosine = np.where(eastward, 1, -1) * np.sqrt(1 - within * within)
+    return aimed_plane(s, cosine, within), np.abs(sine) > 1
+
+
+def entry_state(s: Array, h: Array, path: Descent) -> tuple[Array, Array]:
+    """The unit vector to the entry point, and the inertial velocity there."""
+    up = np.sin(path.swept_rad) * np.cross(s, h, axis=0) - np.cos(path.swept_rad) * s
+    ahead = np.cross(h, up, axis=0)
+    return up, path.speed_km_s * (np.sin(path.angle_rad) * up + np.cos(path.angle_rad) * ahead)
+
+
+def local_time_h(up: Array, sun: Array, spin: float) -> Array:
+    """True solar time, in 24ths of the planet's day. `spin` is positive if it turns eastward."""
+    from_noon = np.arctan2(sun[0] * up[1] - sun[1] * up[0], sun[0] * up[0] + sun[1] * up[1])
+    return np.asarray(12 + np.sign(spin) * from_noon * (12 / np.pi))
+
+
+def solar_longitude_deg(r_km: Array, v_km_s: Array) -> Array:
+    """Ls: the Sun's angle along the planet's orbit from its northern spring equinox."""
+    normal = np.cross(r_km, v_km_s, axis=0)
+    normal /= np.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2)
+    # The equinox is z × normal, and the Sun lies along -r.
+    return np.asarray(
+        np.degrees(np.arctan2(-r_km[2], r_km[0] * normal[1] - r_km[1] * normal[0])) % 360
+    )
+
+
+def _ring_sines(s: Array, path: Descent) -> tuple[Array, Array]:
+    """sin(latitude) is the first less the second times the sine of the B-plane angle."""
+    return -s[2] * np.cos(path.swept_rad), np.hypot(s[0], s[1]) * np.sin(path.swept_rad)
