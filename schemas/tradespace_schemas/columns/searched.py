@@ -5,8 +5,13 @@ from collections.abc import Iterable
 from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.columns.column import Column, category
 
+FOUND_BY = ("grid", "optimum", "launch_day", "quicker")
+
 COLUMNS = [
     category("sequence", "Sequence", "The bodies in order, as in E-V-E-E-J-S. Me is Mercury"),
+    category("found_by", "Found by",
+             "`grid`; a family's polished `optimum`; its best on a nearby `launch_day`; or its "
+             "best in a `quicker` flight"),
     Column("viable_count", "Viable designs", "",
            "With `--best-per`: the grid designs with this value that pass", "max", "integer"),
 ]  # fmt: skip

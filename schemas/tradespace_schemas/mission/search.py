@@ -52,6 +52,12 @@ class Search(f.Table):
     launch_days: int = Field(
         10, ge=0, le=60, description="Days polished on each side of a family's launch. Default 10"
     )
+    max_core_hours: float = Field(
+        2.0, gt=0, description="A search estimated to take longer is refused. Default 2"
+    )
+    max_memory_gb: float = Field(
+        8.0, gt=0, description="A search estimated to need more is refused. Default 8"
+    )
 
     @field_validator("via", mode="before")
     @classmethod
