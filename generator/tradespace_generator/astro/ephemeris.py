@@ -8,6 +8,7 @@ import base64
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Protocol
 
 import numpy as np
 
@@ -33,6 +34,13 @@ class State:
     r_km: Array
     v_km_s: Array
     pole: Array
+
+    @classmethod
+    def without_pole(cls, tdb_s: Array, states: Array) -> "State":
+        """Of a small body, from (6, n). It takes the ICRF's pole."""
+        pole = np.zeros((3, len(tdb_s)))
+        pole[2] = 1.0
+        return cls(tdb_s, states[:3], states[3:], pole)
 
 
 @dataclass(frozen=True)
@@ -71,12 +79,11 @@ class Conic:
         row = np.searchsorted(self.changes_tdb_s, tdb_s)
         r_km, v_km_s = self.r_km.take(row, axis=1), self.v_km_s.take(row, axis=1)
         found = kepler.propagate(r_km, v_km_s, tdb_s - self.perihelion_tdb_s[row], SUN_GM_KM3_S2)
-        pole = np.zeros_like(r_km)
-        pole[2] = 1.0
-        return State(tdb_s, found[:3], found[3:], pole)
+        return State.without_pole(tdb_s, found)
 
 
-Track = Table | Conic
+class Track(Protocol):
+    def state(self, tdb_s: Array) -> State: ...
 
 
 def planet_track(planet: Planet, low_tdb_s: float, high_tdb_s: float) -> Table:
@@ -86,10 +93,15 @@ def planet_track(planet: Planet, low_tdb_s: float, high_tdb_s: float) -> Table:
     return _planet_table(planet, first, last, step_s)
 
 
-def small_body_track(body: SmallBody) -> Track:
+def epochs_tdb_s(body: SmallBody) -> Array:
+    return (np.array(body.epochs_jd) - JD_AT_J2000) * DAY_S
+
+
+def small_body_track(body: SmallBody) -> Conic | Table:
+    """The body as it is stored: on two-body orbits, or by the states from an SPK file."""
     if body.rows:
         times_s, r_km, v_km_s = zip(*map(_at_perihelion, body.rows), strict=True)
-        epochs_s = (np.array([row.epoch or 0.0 for row in body.rows]) - JD_AT_J2000) * DAY_S
+        epochs_s = epochs_tdb_s(body)
         changes_s = (epochs_s[:-1] + epochs_s[1:]) / 2
         return Conic(np.array(times_s), np.stack(r_km, 1), np.stack(v_km_s, 1), changes_s)
     assert body.states

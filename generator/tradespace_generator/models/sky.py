@@ -7,6 +7,8 @@ import numpy as np
 
 from tradespace_generator.astro.clock import Clock
 from tradespace_generator.astro.ephemeris import Table, Track, planet_track, small_body_track
+from tradespace_generator.nbody.passes import warn_of_passes
+from tradespace_generator.nbody.perturbed import Perturbed
 from tradespace_schemas.bodies import EARTH, PLANETS, Planet
 from tradespace_schemas.dates import J2000_US, format_date
 from tradespace_schemas.errors import TradespaceError
@@ -32,12 +34,16 @@ class Sky:
         for name, event in mission.events.items():
             low_s, high_s = self.clock.tdb_s(np.array(windows_us[name]))
             self.stops[name] = [_stop(body, mission, low_s, high_s) for body in event.body.labels]
+            small = [stop.name for stop in self.stops[name] if stop.name in mission.small_bodies]
+            warn_of_passes({body: mission.small_bodies[body] for body in small}, low_s, high_s)
         self.earth_at_arrival = planet_track(EARTH, low_s, high_s)
 
 
 def _stop(name: str, mission: Mission, low_s: float, high_s: float) -> Stop:
     if (planet := PLANETS.get(name)) is None:
-        track = small_body_track(mission.small_bodies[name])
+        if (body := mission.small_bodies[name]).is_integrated:
+            return Stop(name, None, Perturbed(body, low_s, high_s))
+        track = small_body_track(body)
         if isinstance(track, Table) and not track.span_s[0] <= low_s <= high_s < track.span_s[1]:
             first, last = (format_date(s * 1e6 + J2000_US)[:10] for s in track.span_s)
             raise TradespaceError(

@@ -17,7 +17,7 @@ from tradespace_generator.astro.compiled import Array
 from tradespace_generator.nbody.integrator import TOLERANCE, fly_varied
 from tradespace_generator.nbody.junctions import Junction, Swing
 
-# A leg is closed once its two halves are this near. If rounding stops it sooner, the second will do.
+# A leg is closed once its two halves are this near. If rounding prevents it, the second will do.
 _CLOSED_KM, _GOOD_ENOUGH_KM = 0.02, 0.5
 _ROUGH_TOLERANCE, _NEARLY_KM_S = 1e-9, 1e-3  # integrate roughly while corrections are over this
 _MOST_FLIGHTS, _LEAST_DAMPING, _LONGEST_STEP_KM_S = 60, 1e-3, 1.0
@@ -165,7 +165,7 @@ def _same_mismatch(vinf_km_s: Array, conic_km_s: Array, end: int) -> tuple[Array
 
 
 def _gain(trial: _Trial) -> Array:
-    """The matrix from wishes and gaps to the step that closes the gaps and best keeps the wishes."""
+    """The matrix from wishes and gaps to the step that closes the gaps and best keeps the rest."""
     a, b = trial.wish_slopes, trial.gap_slopes
     (count, wishes, unknowns), gaps = a.shape, b.shape[1]
     system = np.zeros((count, unknowns + gaps, unknowns + gaps))

@@ -3,14 +3,18 @@
 import base64
 import binascii
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.mission.fields import Table
+from tradespace_schemas.mission.distributions import Domain
+from tradespace_schemas.mission.fields import Table, word
 
 MOST_EPOCHS = 20_000
+PROPAGATION = Domain("word", words=("planets", "two-body"))
+# Two-body orbits of asteroids can drift by a million km within two years of their epoch.
+STALE_YEARS = 2.0
 
 
 class Elements(Table):
@@ -44,17 +48,32 @@ class States(Table):
 
 
 class SmallBody(Table):
-    """With `epochs`, the rows of a table in order of time, each date takes the nearest row."""
+    """With `epochs`, the rows of a table in order of time, each date takes the nearest row.
+
+    With no `propagation`, as in every file of release 0.1, elements move on two-body orbits.
+    A body that came by `body = "*"` has `facts`: its catalogue's columns, with "" for a blank.
+    """
 
     source: str = ""
+    propagation: Annotated[str, word(*PROPAGATION.words)] | None = None
     elements: Elements | None = None
     epochs: list[Elements] | None = Field(None, min_length=1, max_length=MOST_EPOCHS)
     states: States | None = None
+    facts: dict[str, float | str] | None = None
 
     @property
     def rows(self) -> list[Elements]:
         """Its elements at each epoch; none for a body from an SPK file."""
         return [self.elements] if self.elements else self.epochs or []
+
+    @property
+    def epochs_jd(self) -> list[float]:
+        """When each row holds. Some comets come with no epoch, and then it is their perihelion."""
+        return [row.epoch or row.perihelion_date for row in self.rows]
+
+    @property
+    def is_integrated(self) -> bool:
+        return self.propagation == "planets" and self.states is None
 
     @model_validator(mode="after")
     def _one_orbit(self) -> Self:

@@ -1,7 +1,6 @@
 """Reads the files that a mission names, so that the mission carries all that it needs."""
 
 import re
-import warnings
 from bisect import bisect
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -11,13 +10,12 @@ from typing import Any
 
 from tradespace_schemas.bodies import planet_named
 from tradespace_schemas.dates import DAY_US
-from tradespace_schemas.errors import TradespaceError, TradespaceWarning
-from tradespace_schemas.mission import launchers
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission import drift, launchers
 from tradespace_schemas.mission.distributions import read_distribution
-from tradespace_schemas.mission.events import SMALL_BODY_KEYS
 from tradespace_schemas.mission.fields import NAME
 from tradespace_schemas.mission.model import Mission
-from tradespace_schemas.mission.orbits import MOST_EPOCHS
+from tradespace_schemas.mission.orbits import MOST_EPOCHS, PROPAGATION
 from tradespace_schemas.mission.overrides import Raw
 from tradespace_schemas.small_bodies.elements import standard_elements
 from tradespace_schemas.small_bodies.epochs import JD_AT_1970
@@ -25,8 +23,9 @@ from tradespace_schemas.small_bodies.epochs import JD_AT_1970
 # From the first and last dates at a body to its entry in small_bodies.
 Cutter = Callable[[int, int], Raw]
 
-# Two-body orbits of asteroids can drift by a million km within two years of their epoch.
-STALE_YEARS = 2.0
+EVERY_BODY = "*"
+_SOURCES = ("catalog", "spk", "elements")
+_TYPED = {"source": "typed in"}
 _PLACEHOLDER = {"states": {"first_tdb_s": 0, "step_s": 1, "km_and_km_s": "A" * 128}}
 
 
@@ -46,21 +45,47 @@ def resolve(raw: Raw, build: Callable[[Raw], Mission]) -> Mission:
     vehicle = raw.get("vehicle")
     if isinstance(vehicle, dict) and isinstance(vehicle.get("launcher"), Path):
         vehicle["launcher"] = launchers.read_curve(vehicle["launcher"])
-    shared: Raw = {key: raw.pop(key) for key in ("catalog", "spk") if key in raw}
-    cutters: dict[str, Cutter] = {}
-    for event in _events(raw):
-        own = {key: event.pop(key) for key in SMALL_BODY_KEYS if key in event}
-        if sources := own or shared:
-            cutters |= _name_small_bodies(event, sources)
     if not isinstance(known := raw.get("small_bodies", {}), dict):
         raise TradespaceError("small_bodies is filled in by Tradespace. Remove it.")
+    cutters, asked = _small_bodies(raw)
     # What is kept of a body depends on the mission's dates, which are known once it is built.
     mission = build(raw | {"small_bodies": known | dict.fromkeys(cutters, _PLACEHOLDER)})
-    if cutters:
-        cut = {name: cutter(*_span_us(mission, name)) for name, cutter in cutters.items()}
-        mission = build(mission.written() | {"small_bodies": known | cut})
-    _warn_of_stale_elements(mission)
+    if cutters or asked:
+        spans_us = drift.spans_us(mission)
+        bodies = known | {name: cutter(*spans_us[name]) for name, cutter in cutters.items()}
+        for name in asked.keys() & bodies.keys():
+            if "states" not in bodies[name]:
+                bodies[name] = bodies[name] | {"propagation": asked[name]}
+        # A derived column may be a Python function, which `written` leaves out.
+        kept = {key: raw[key] for key in ("derived",) if key in raw}
+        mission = build(mission.written() | kept | {"small_bodies": bodies})
+    drift.settle(mission)
     return mission
+
+
+def _small_bodies(raw: Raw) -> tuple[dict[str, Cutter], dict[str, str]]:
+    """Takes the keys of small bodies out. By body: how to get it, and any `propagation` asked."""
+    shared: Raw = {key: raw.pop(key) for key in ("catalog", "spk") if key in raw}
+    for_all = raw.pop("propagation", None)
+    if sum(event.get("body") == EVERY_BODY for event in _events(raw)) > 1:
+        raise TradespaceError('body = "*" is given twice. Keep it on one event.')
+    cutters: dict[str, Cutter] = {}
+    asked: dict[str, str] = {}
+    for event in _events(raw):
+        sources = {key: event.pop(key) for key in _SOURCES if key in event} or shared
+        if event.get("body") == EVERY_BODY and "catalog" not in sources:
+            raise TradespaceError('body = "*" is every body of a catalogue. Add catalog = "FILE".')
+        if sources:
+            cutters |= _name_small_bodies(event, sources)
+        if (given := event.pop("propagation", for_all)) is not None and "body" in event:
+            try:
+                propagation = PROPAGATION.read(re.sub(r"[\s_]", "-", str(given).strip()))
+            except TradespaceError as error:
+                raise TradespaceError(f"propagation: {error}") from None
+            for name in read_distribution(event["body"], NAME).values:
+                if asked.setdefault(name, propagation) != propagation:
+                    raise TradespaceError(f"{name} is given two kinds of propagation. Keep one.")
+    return cutters, asked
 
 
 def _events(raw: Raw) -> Iterator[Raw]:
@@ -79,6 +104,10 @@ def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
         event.setdefault("body", "small body")
     if "body" not in event:
         return {}
+    if event["body"] == EVERY_BODY:
+        cutters = _whole_catalog(source)
+        event["body"] = {"choice": list(cutters)}
+        return cutters
     asked = read_distribution(event["body"], NAME).values
     small = [name for name in dict.fromkeys(asked) if not planet_named(name) and name != "none"]
     if key == "elements" and len(small) != 1:
@@ -90,7 +119,7 @@ def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
 
 def _look_up(key: str, source: Any, names: list[str]) -> dict[str, tuple[str, Cutter]]:
     if key == "elements":
-        return {names[0]: (names[0], partial(_rows_for, "typed in", [standard_elements(source)]))}
+        return {names[0]: (names[0], partial(_rows_for, _TYPED, [standard_elements(source)]))}
     if key == "spk":
         from tradespace_schemas.small_bodies.spk import naif_id_in
 
@@ -98,12 +127,25 @@ def _look_up(key: str, source: Any, names: list[str]) -> dict[str, tuple[str, Cu
     from tradespace_schemas.small_bodies.catalog import find_bodies
 
     return {
-        asked: (name, partial(_rows_for, source.name, orbits))
+        asked: (name, partial(_rows_for, _from(source), orbits))
         for asked, (name, orbits) in find_bodies(source, names).items()
     }
 
 
-def _rows_for(source: str, orbits: list[Raw], low_us: int, high_us: int) -> Raw:
+def _whole_catalog(path: Path) -> dict[str, Cutter]:
+    from tradespace_schemas.small_bodies.survey import every_body
+
+    return {
+        name: partial(_rows_for, _from(path) | {"facts": facts}, orbits)
+        for name, (orbits, facts) in every_body(path).items()
+    }
+
+
+def _from(catalog: Path) -> Raw:
+    return {"source": catalog.name, "propagation": "planets"}
+
+
+def _rows_for(about: Raw, orbits: list[Raw], low_us: int, high_us: int) -> Raw:
     """Of a body's orbits in order of epoch, those that are the nearest on some date of the span."""
     orbits = [orbit for orbit in orbits if "epoch" in orbit] or orbits
     changes = [(a["epoch"] + b["epoch"]) / 2 for a, b in pairwise(orbits)]
@@ -112,44 +154,13 @@ def _rows_for(source: str, orbits: list[Raw], low_us: int, high_us: int) -> Raw:
     rows = orbits[bisect(changes, low) : bisect(changes, high) + 1]
     if len(rows) > MOST_EPOCHS:
         raise TradespaceError(
-            f"{source} has {len(rows):,} rows within the mission's dates; the limit is "
+            f"{about['source']} has {len(rows):,} rows within the mission's dates; the limit is "
             f"{MOST_EPOCHS:,}. Ask for longer steps, or for an SPK file."
         )
-    return {"source": source, **({"epochs": rows} if len(rows) > 1 else {"elements": rows[0]})}
+    return about | ({"epochs": rows} if len(rows) > 1 else {"elements": rows[0]})
 
 
 def _states(path: Path, naif_id: int, low_us: int, high_us: int) -> Raw:
     from tradespace_schemas.small_bodies.spk import cut_states
 
     return {"source": path.name, "states": cut_states(path, naif_id, low_us, high_us)}
-
-
-def _span_us(mission: Mission, body: str) -> tuple[int, int]:
-    windows = mission.windows_us()
-    visits = [windows[name] for name, event in mission.events.items() if body in event.body.labels]
-    return min(low for low, _ in visits), max(high for _, high in visits)
-
-
-def _farthest_days(epochs: list[float], low: float, high: float) -> float:
-    """How far a Julian date between `low` and `high` can be from the nearest epoch."""
-    gaps = [(b - a) / 2 for a, b in pairwise(epochs) if low < (a + b) / 2 < high]
-    return max([*gaps, *(min(abs(end - epoch) for epoch in epochs) for end in (low, high))])
-
-
-def _warn_of_stale_elements(mission: Mission) -> None:
-    used = {name for event in mission.events.values() for name in event.body.labels}
-    years = {}
-    for name, body in mission.small_bodies.items():
-        if name in used and (epochs := [row.epoch or row.perihelion_date for row in body.rows]):
-            low, high = (us / DAY_US + JD_AT_1970 for us in _span_us(mission, name))
-            years[name] = _farthest_days(epochs, low, high) / 365.25
-    if stale := [name for name in years if years[name] > STALE_YEARS]:
-        worst = max(stale, key=years.__getitem__)
-        others = f" (and {len(stale) - 1} more)" if len(stale) > 1 else ""
-        warnings.warn(
-            f"The elements of {worst}{others} are used {years[worst]:.0f} years from their epoch, "
-            "and ignore the planets' pull. For final numbers get elements for the mission's "
-            "dates, or an SPK file, from JPL Horizons.",
-            TradespaceWarning,
-            stacklevel=2,
-        )

@@ -4,7 +4,7 @@ import gzip
 import re
 import warnings
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import islice
 from pathlib import Path
@@ -30,14 +30,20 @@ def find_bodies(path: Path, names: Sequence[str]) -> dict[str, tuple[str, Orbits
         for key in record.keys() & matches.keys():
             matches[key].append(record)
     found = {name: _one_body(name, matches[squeezed(name)], path) for name in names}
-    if any(_is_rounded(orbit) for _, orbits in found.values() for orbit in orbits):
+    warn_if_rounded((orbits for _, orbits in found.values()), path)
+    return found
+
+
+def warn_if_rounded(bodies: Iterable[Orbits], path: Path) -> None:
+    # Among thousands at full precision, a few angles end in zeros by chance.
+    rounded = [any(map(_is_rounded, orbits)) for orbits in bodies]
+    if sum(rounded) > len(rounded) // 100:
         warnings.warn(
             f"The elements in {path.name} are rounded, which can move a body by 100,000 km or "
             "more. For final numbers export them at full precision.",
             TradespaceWarning,
             stacklevel=2,
         )
-    return found
 
 
 def records_in(path: Path) -> Iterator[Record]:
@@ -73,18 +79,24 @@ def _one_body(asked: str, records: list[Record], path: Path) -> tuple[str, Orbit
         raise TradespaceError(
             f"{asked!r} fits {len(names)} bodies in {path}: {_listed(names)}. Give one in full."
         )
+    return names[0], orbits_of(records, path)
+
+
+def orbits_of(records: list[Record], path: Path) -> Orbits:
+    """The elements of one body's entries, in order of epoch."""
+    name = records[0].name
     try:
         orbits = [standard_elements(record.orbit()) for record in records]
     except (ValueError, KeyError, ZeroDivisionError) as error:
-        raise TradespaceError(f"{names[0]} in {path}: {error}") from None
+        raise TradespaceError(f"{name} in {path}: {error}") from None
     by_epoch: dict[float | None, dict[str, Any]] = {}
     for orbit in orbits:
         if (rival := by_epoch.setdefault(orbit.get("epoch"), orbit)) != orbit:
             raise TradespaceError(
-                f"{names[0]} has two orbits for one epoch in {path}: {rival} and {orbit}. "
+                f"{name} has two orbits for one epoch in {path}: {rival} and {orbit}. "
                 "Remove the row that you do not want."
             )
-    return names[0], sorted(by_epoch.values(), key=lambda orbit: orbit.get("epoch", 0))
+    return sorted(by_epoch.values(), key=lambda orbit: orbit.get("epoch", 0))
 
 
 def _not_found(asked: str, path: Path) -> TradespaceError:
