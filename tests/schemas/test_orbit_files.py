@@ -182,7 +182,7 @@ def test_a_comet_with_few_decimals_and_no_epoch_and_a_count_of_bad_lines():
     with pytest.warns(TradespaceWarning, match=r"2 lines of c.txt cannot be read \(line 3, 4\)"):
         found = tradespace.transfer(
             "earth", "73P-G", "2005-10-01", "2006-06-01",
-            overrides={"arrival.catalog": "c.txt"},
+            overrides={"arrival.catalog": "c.txt", "arrival.propagation": "two-body"},
         )  # fmt: skip
     # By SPICE and lamberthub, on two-body elements.
     assert (found.c3_km2_s2, found.vinf_arrival_km_s) == pytest.approx(

@@ -52,6 +52,8 @@ def _two_body_doubt(body: SmallBody, first_s: float, last_s: float) -> str | Non
     dates_s = np.append(np.arange(first_s, last_s, DAY_S), last_s)
     if (found := closest_pass(small_body_track(body), dates_s)) is None:
         return None
+    if first_s <= epochs_tdb_s(body)[0] <= last_s:  # the pass as it will be, which people know
+        found = closest_pass(Perturbed(body, first_s, last_s), dates_s) or found
     return (
         f"{found}, between its epoch and the mission's dates. Two-body elements do not hold "
         'across a close pass: set propagation = "planets".'

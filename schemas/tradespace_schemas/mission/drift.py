@@ -19,7 +19,7 @@ def spans_us(mission: Mission) -> dict[str, tuple[int, int]]:
     spans: dict[str, tuple[int, int]] = {}
     windows = mission.windows_us()
     for name, event in mission.events.items():
-        low_us, high_us = windows[name][0], windows.get(f"{name}_leave", windows[name])[1]
+        low_us, high_us = windows[name]
         for body in event.body.labels:
             first_us, last_us = spans.get(body, (low_us, high_us))
             spans[body] = min(first_us, low_us), max(last_us, high_us)

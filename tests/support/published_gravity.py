@@ -1,0 +1,86 @@
+"""Small bodies under the planets' pull, and refined flights, beside JPL's and NASA's figures."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from support.published import Case, Figure
+from tradespace_generator.astro.ephemeris import small_body_track
+from tradespace_generator.astro.frames import TO_ECLIPTIC
+from tradespace_generator.nbody.perturbed import Perturbed
+from tradespace_generator.nbody.planets import SUN, states_of
+from tradespace_schemas.bodies import AU_KM
+from tradespace_schemas.mission.orbits import SmallBody
+from tradespace_schemas.small_bodies.elements import standard_elements
+from tradespace_schemas.small_bodies.states import orbit_through
+
+# From JPL Horizons: solutions 48 of Ceres, 120 of Ryugu and 220 of Apophis.
+CERES = {
+    "epoch": 2458849.5, "e": 0.07687465013145245, "q": 2.556401146697176, "tp": 2458240.1791309435,
+    "om": 80.3011901917491, "w": 73.80896808746482, "i": 10.59127767086216,
+}  # fmt: skip
+CERES_ECLIPTIC_AU = {2459740.5: (-0.8354726583796999, 2.455132459520164, 0.2314862198331841)}
+RYUGU = {
+    "epoch": 2455907.5, "e": 0.1902257533711703, "q": 0.9633081094119196, "tp": 2455902.2563366606,
+    "om": 251.6197109778495, "w": 211.4258497031505, "i": 5.883742390778817,
+}  # fmt: skip
+RYUGU_BARYCENTRIC_KM = {
+    2452744.5: (-99067107.36939545, -157200791.0329524, -72679207.52213822),
+    2459944.5: (69594174.51805942, -188083017.3942005, -66833841.47387454),
+}
+# Heliocentric, in the ICRF, km and km/s. It passes Earth on 2029-04-13, JD 2462240.4.
+APOPHIS_STATES = {
+    2462161.5: (-125042199.2478728, 100008884.2379187, 34011892.08877329,
+                -17.40542907437621, -17.55869895065111, -6.962241965829532),
+    2462221.5: (-155768442.3197572, -17032841.35923884, -10247912.17710870,
+                6.904339897093802, -24.51279980693822, -8.932864790282345),
+    2462251.5: (-118370172.0379365, -77652255.72484238, -32407921.22375469,
+                22.17406098703336, -21.59947819801472, -8.095426276174836),
+    2462401.5: (156239629.3718055, 57446211.27499343, 25116028.69874686,
+                -5.309104091752310, 25.42798565992387, 9.878383062238298),
+}  # fmt: skip
+
+
+def tdb_s(jd):
+    return (np.array([jd], float) - 2451545.0) * 86400
+
+
+def apophis_at(jd):
+    state = np.array(APOPHIS_STATES[jd])
+    return orbit_through(state[:3] / AU_KM, state[3:] * 86400 / AU_KM, jd, equatorial=True)
+
+
+def misses_km(elements, jd, place_km):
+    body, date_s = SmallBody(elements=standard_elements(elements)), tdb_s(jd)
+    tracks = {"planets": Perturbed(body, *date_s, *date_s), "two_body": small_body_track(body)}
+    return {
+        f"{name}_miss_km": np.linalg.norm(track.state(date_s).r_km[:, 0] - place_km)
+        for name, track in tracks.items()
+    }
+
+
+def small_body_cases() -> Iterator[Case]:
+    def case(source, elements, jd, place_km, within_km, why):
+        figures = [
+            Figure("planets_miss_km", 0, within_km, f"{why} left out"),
+            Figure("two_body_miss_km", 0, None, 'With `propagation = "two-body"`'),
+        ]
+        return Case(f"JPL Horizons: {source}", partial(misses_km, elements, jd, place_km), figures)
+
+    for jd, place_au in CERES_ECLIPTIC_AU.items():
+        place_km = TO_ECLIPTIC.T @ place_au * AU_KM
+        yield case("Ceres, 2.4 years after its epoch", CERES, jd, place_km, 50, "Relativity is")
+    for (jd, place_km), when in zip(
+        RYUGU_BARYCENTRIC_KM.items(), ("9 years before", "11 years after"), strict=True
+    ):
+        place_km = place_km - states_of(SUN, tdb_s(jd))[0, :3]
+        why = "Relativity and the Yarkovsky effect are"
+        yield case(f"Ryugu, {when} its epoch", RYUGU, jd, place_km, 1000, why)
+    source = "Apophis on 2029-09-22, from its state of 2029-01-25, before it passes Earth"
+    place_km = APOPHIS_STATES[2462401.5][:3]
+    why = "The pass magnifies relativity, which is"
+    yield case(source, apophis_at(2462161.5), 2462401.5, place_km, 10_000, why)
+
+
+CASES = [*small_body_cases()]
