@@ -65,14 +65,17 @@ _FIELDS = {field.name: field for group in GROUPS.values() for field in group}
 
 # A report's sections, each with the starts of the names that it holds. The longest match wins.
 SECTIONS = {
-    "Flight": ("design_id", "status", "departure_utc", "arrival_utc", "tof_"),
+    "Flight": ("design_id", "status", "sequence", "departure_utc", "arrival_utc", "tof_"),
     "Transfer orbit": ("transfer_", "heliocentric_departure", "patch_"),
     "Departure": ("c3_", "vinf_departure", "rla_", "dla_", "departure_", "parking_"),
     "Flybys": ("flyby",),
-    "Leg to the target": ("arrival_tof", "revolutions", "branch", "midcourse_"),
+    "Stays": ("stay",),
+    "Leg to the target": (
+        "arrival_tof", "revolutions", "branch", "midcourse_", "resonance", "crank_"
+    ),
     "Arrival": (
         "vinf_arrival", "arrival_", "deflection_", "entry_", "earth_", "solar_",
-        "heliocentric_arrival", "transfer_equator",
+        "heliocentric_arrival", "transfer_equator", "max_entry_",
     ),
     "B-plane": ("b_", "bplane_"),
     "Orbit at the target": ("capture_", "turn_", "final_"),

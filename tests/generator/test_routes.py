@@ -250,7 +250,7 @@ def test_routes_repeat_exactly_in_any_chunks_in_evaluate_and_on_the_card(changes
     some = whole.dropna(subset="dv_total_km_s")[:3]
     for design, (_, row) in zip(rebuilt(some), some.iterrows(), strict=True):
         assert design.values["dv_total_km_s"] == row.dv_total_km_s
-        assert design.flight.assists[2].dv_km_s[0] == row.flyby3_dv_km_s
+        assert design.flight.flybys[2].assist.dv_km_s[0] == row.flyby3_dv_km_s
 
 
 @pytest.mark.parametrize(

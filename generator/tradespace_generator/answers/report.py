@@ -9,9 +9,8 @@ from tradespace_generator.answers.sensitivity import Burnout, sensitivities
 from tradespace_generator.astro import frames, hyperbola
 from tradespace_generator.astro.conics import Orbit
 from tradespace_generator.designs.design import Design
-from tradespace_generator.models.ends import End, plane_of
+from tradespace_generator.models.ends import End, orientation_columns, plane_of
 from tradespace_generator.models.legs import Arc, length
-from tradespace_generator.models.outputs import orientation_columns
 from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
 
 
@@ -53,7 +52,7 @@ def _hyperbola(name: str, end: End) -> dict[str, Any]:
     found = {f"vinf_{name}_{axis}_km_s": vinf * end.s[i, 0] for i, axis in enumerate("xyz")}
     if end.terminal.planet is None or end.burns is None:
         return found
-    mu, radius_km = end.terminal.planet.gm_km3_s2, end.burns[1, 0]
+    mu, radius_km, vinf = end.terminal.planet.gm_km3_s2, end.burns[1, 0], end.approach_km_s[0]
     e = 1 + radius_km * vinf**2 / mu
     return found | {
         f"{name}_hyperbola_periapsis_km": radius_km,

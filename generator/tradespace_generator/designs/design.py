@@ -8,12 +8,12 @@ import numpy as np
 
 from tradespace_generator.astro import kepler
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.assists import Encounter
-from tradespace_generator.models.ends import Terminal
-from tradespace_generator.models.given import inputs_from_row, windows_of
+from tradespace_generator.models.events.event import Event
+from tradespace_generator.models.flight import Flight
+from tradespace_generator.models.given import inputs_from_row
 from tradespace_generator.models.legs import Arc
 from tradespace_generator.models.model import Model
-from tradespace_generator.models.route import Flight
+from tradespace_generator.models.timeline import windows_of
 from tradespace_generator.runs.tally import plain_row
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 from tradespace_schemas.errors import TradespaceError
@@ -31,9 +31,8 @@ class Design:
         return [arc for leg in self.flight.legs for arc in leg.arcs]
 
     @property
-    def visits(self) -> list[Terminal | Encounter]:
-        flight = self.flight
-        return [flight.departure.terminal, *flight.encounters, flight.arrival.terminal]
+    def visits(self) -> tuple[Event, ...]:
+        return self.flight.events
 
     @property
     def body_names(self) -> list[str]:

@@ -18,6 +18,10 @@ from tradespace_schemas.dates import DAY_US, J2000_US, to_datetime
 _DEGREE = 7
 _MOST_STEP_RAD = 0.03
 _MOST_STATES = 200_000
+_RESONANT = (
+    "COMMENT A resonant return ends where it began. The planet is not quite back there,",
+    "COMMENT so the next segment starts a little way off.",
+)
 
 
 def oem_text(design: Design) -> str:
@@ -28,6 +32,7 @@ def oem_text(design: Design) -> str:
         "CCSDS_OEM_VERS = 1.0",  # the only version that GMAT reads
         f"COMMENT Heliocentric two-body arcs on {EPHEMERIS}, by Tradespace {__version__}.",
         f"COMMENT The path starts and ends at each body's {ends}.",
+        *(_RESONANT if any(leg.kind == "resonant" for leg in design.flight.legs) else ()),
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = TRADESPACE",
     ]
@@ -50,7 +55,7 @@ def _segment(arc: Arc, name: str) -> list[str]:
         f"OBJECT_NAME = {name}",
         "OBJECT_ID = UNKNOWN",
         "CENTER_NAME = SUN",
-        "REF_FRAME = EME2000",
+        "REF_FRAME = ICRF",
         "TIME_SYSTEM = UTC",
         f"START_TIME = {_stamp(utc_us[0])}",
         f"STOP_TIME = {_stamp(utc_us[-1])}",

@@ -1,10 +1,12 @@
-"""Departure and arrival: the hyperbola, its plane, and the burn that joins it to an orbit."""
+"""Where a leg meets an orbit: the hyperbola, its plane, and the burn that joins the two."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from tradespace_generator.astro import hyperbola
+from tradespace_generator.astro import hyperbola, prices
+from tradespace_generator.astro.clock import DAY_S
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
 from tradespace_generator.models.legs import Arc
@@ -12,6 +14,7 @@ from tradespace_generator.models.sky import Stop
 from tradespace_generator.samplers import Columns
 from tradespace_schemas.bodies import Planet
 from tradespace_schemas.mission.checks import default_periapsis_km
+from tradespace_schemas.mission.inputs import orbit_name
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,7 @@ class Terminal:
     inclination_deg: Array | None
     south: Array | None
     bplane_angle_deg: Array | None
+    free_km_s: Array | None  # the excess speed above which an entry brakes
 
     @property
     def has_ellipse(self) -> bool:
@@ -46,6 +50,7 @@ class End:
     declination_deg: Array
     dv_km_s: Array
     burns: Array | None  # the rows of hyperbola.burn
+    approach_km_s: Array  # the excess speed of the hyperbola itself, after any braking
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,8 @@ class Plane:
 
 
 def terminal(event: str, stop: Stop, mode: str | None, state: State, inputs: Columns) -> Terminal:
-    orbit, count = "parking" if event == "departure" else "capture", len(state.tdb_s)
+    """As it is arrived at, unless the event is the departure."""
+    orbit, count = orbit_name(event), len(state.tdb_s)
     mode = mode or ("capture" if stop.planet else "rendezvous")
     planet = None if mode == "rendezvous" else stop.planet
     if planet is None:
@@ -67,7 +73,10 @@ def terminal(event: str, stop: Stop, mode: str | None, state: State, inputs: Col
         periapsis_km = inputs[f"{orbit}_periapsis_km"]
     else:
         periapsis_km = np.full(count, default_periapsis_km(planet, event, mode))
-    side = inputs.get(f"{orbit}_periapsis_side")
+    side, free_km_s = inputs.get(f"{orbit}_periapsis_side"), None
+    if planet and mode == "entry" and "max_entry_speed_km_s" in inputs:
+        well_km2_s2 = 2 * planet.gm_km3_s2 / periapsis_km
+        free_km_s = np.sqrt(inputs["max_entry_speed_km_s"] ** 2 - well_km2_s2)
     return Terminal(
         stop,
         planet,
@@ -75,26 +84,90 @@ def terminal(event: str, stop: Stop, mode: str | None, state: State, inputs: Col
         hyperbola.DEPARTING if event == "departure" else hyperbola.ARRIVING,
         state,
         periapsis_km,
-        inputs.get(f"{orbit}_eccentricity", np.zeros(count)),
+        _eccentricity(orbit, planet, periapsis_km, inputs),
         inputs.get(f"{orbit}_true_anomaly_deg", np.zeros(count)),
         inputs.get(f"{orbit}_inclination_deg"),
         None if side is None else side == 1,
         inputs.get("bplane_angle_deg") if event == "arrival" else None,
+        free_km_s,
     )
+
+
+def _eccentricity(orbit: str, planet: Planet | None, periapsis_km: Array, inputs: Columns) -> Array:
+    """NaN where the apoapsis or the period given is less than that of a circle."""
+    if planet and f"{orbit}_period_days" in inputs:
+        per_radian_s = inputs[f"{orbit}_period_days"] * (DAY_S / (2 * np.pi))
+        apoapsis_km = 2 * np.cbrt(planet.gm_km3_s2 * per_radian_s**2) - periapsis_km
+    elif planet and f"{orbit}_apoapsis_altitude_km" in inputs:
+        apoapsis_km = inputs[f"{orbit}_apoapsis_altitude_km"] + planet.radius_km
+    elif planet and f"{orbit}_apoapsis_km" in inputs:
+        apoapsis_km = inputs[f"{orbit}_apoapsis_km"]
+    else:
+        return inputs.get(f"{orbit}_eccentricity", np.zeros(len(periapsis_km)))
+    eccentricity = (apoapsis_km - periapsis_km) / (apoapsis_km + periapsis_km)
+    return np.where(eccentricity > -1e-12, np.abs(eccentricity), np.nan)
 
 
 def solve_end(given: Terminal, v_km_s: Array) -> End:
     """The end whose asymptote is this heliocentric velocity less the body's."""
     rows = hyperbola.asymptote(v_km_s, given.state.v_km_s, given.state.pole)
     vinf_km_s, burns = rows[3], None
+    approach_km_s = vinf_km_s if given.free_km_s is None else np.minimum(vinf_km_s, given.free_km_s)
     if given.planet:
         orbit = given.periapsis_km, given.eccentricity, given.anomaly_deg
-        burns = hyperbola.burn(vinf_km_s, *orbit, given.planet.gm_km3_s2)
+        burns = hyperbola.burn(approach_km_s, *orbit, given.planet.gm_km3_s2)
     if given.mode in ("flyby", "entry"):
-        dv_km_s = 0 * vinf_km_s  # null where the speed is
+        dv_km_s = vinf_km_s - approach_km_s
     else:
         dv_km_s = vinf_km_s if burns is None else burns[0]
-    return End(given, rows[:3], vinf_km_s, rows[4], rows[5], dv_km_s, burns)
+    return End(given, rows[:3], vinf_km_s, rows[4], rows[5], dv_km_s, burns, approach_km_s)
+
+
+def price_of(end: End) -> Array:
+    """What this end would charge for any other velocity."""
+    given, body_km_s = end.terminal, end.terminal.state.v_km_s
+    if given.free_km_s is not None:
+        return prices.braking_price(body_km_s, given.free_km_s)
+    if given.planet and given.has_ellipse and end.burns is not None:
+        _dv, radius_km, across, outward = end.burns
+        return prices.orbit_price(
+            body_km_s, 2 * given.planet.gm_km3_s2 / radius_km, across, outward
+        )
+    return prices.burn_price(body_km_s, float(given.mode not in ("flyby", "entry")))
+
+
+def apsides_km(end: End) -> tuple[Array, Array]:
+    periapsis_km, e = end.terminal.periapsis_km, end.terminal.eccentricity
+    return periapsis_km, periapsis_km * (1 + e) / (1 - e)
+
+
+def period_days(end: End) -> Array:
+    given = end.terminal
+    if not (given.planet and given.has_ellipse):
+        return nulls(end)
+    axis_km = given.periapsis_km / (1 - given.eccentricity)
+    return np.asarray((2 * np.pi / DAY_S) * axis_km * np.sqrt(axis_km / given.planet.gm_km3_s2))
+
+
+def nulls(end: End) -> Array:
+    return np.full_like(end.vinf_km_s, np.nan)
+
+
+def orbit_faults(end: End, *more_km: Array) -> Iterator[tuple[str, Array]]:
+    """Where the orbit, or one with the further apsides `more_km`, cannot be flown."""
+    if planet := end.terminal.planet:
+        periapsis_km, apoapsis_km = apsides_km(end)
+        yield from (("below_surface", km < planet.radius_km) for km in (periapsis_km, *more_km))
+        yield from (("outside_soi", km > planet.soi_km) for km in (apoapsis_km, *more_km))
+
+
+def shape_columns(orbit: str, end: End) -> Columns:
+    given = end.terminal
+    return {
+        f"{orbit}_periapsis_km": given.periapsis_km,
+        f"{orbit}_eccentricity": given.eccentricity if given.has_ellipse else nulls(end),
+        f"{orbit}_true_anomaly_deg": given.anomaly_deg if given.has_ellipse else nulls(end),
+    }
 
 
 def plane_of(end: End, arc: Arc) -> Plane:
@@ -108,3 +181,24 @@ def plane_of(end: End, arc: Arc) -> Plane:
     elif given.planet and given.inclination_deg is not None and given.south is not None:
         normal, unreachable = hyperbola.inclined_plane(end.s, given.inclination_deg, given.south)
     return Plane(normal, rows[3], unreachable)
+
+
+def orientation_columns(orbit: str, end: End, plane: Plane) -> Columns:
+    names, given = (
+        [f"{orbit}_{angle}_deg" for angle in ("inclination", "raan", "argp")],
+        end.terminal,
+    )
+    if given.planet is None or end.burns is None:
+        return dict.fromkeys(names, nulls(end))
+    angles_deg = hyperbola.orientation(
+        end.s,
+        plane.normal,
+        end.approach_km_s,
+        end.burns[1],
+        given.anomaly_deg,
+        given.planet.gm_km3_s2,
+        given.sense,
+    )
+    if plane.unreachable.any():
+        angles_deg[:, plane.unreachable] = np.nan
+    return dict(zip(names, angles_deg, strict=True))

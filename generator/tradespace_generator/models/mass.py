@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.events.event import Burn
 from tradespace_generator.samplers import Columns
 from tradespace_schemas.errors import TradespaceWarning
 from tradespace_schemas.mission.launchers import Curve
 from tradespace_schemas.mission.options import Vehicle
 
-LAUNCH_LIMITS = ("ok", "c3_off_curve", "dla_past_limit")
+LAUNCH_LIMITS = ("ok", "c3_off_curve", "dla_past_limit", "too_light")
 _STANDARD_GRAVITY_KM_S2 = 9.80665e-3
 
 
@@ -31,7 +32,8 @@ def dla_limit_deg(vehicle: Vehicle) -> float | None:
     return vehicle.curve.max_dla_deg if vehicle.max_dla_deg is None else vehicle.max_dla_deg
 
 
-def mass_columns(vehicle: Vehicle, columns: Columns) -> Columns:
+def mass_columns(vehicle: Vehicle, columns: Columns, burns: Sequence[Burn]) -> Columns:
+    """`burns` are the spacecraft's own, in order."""
     launched_kg = launch_mass_kg(vehicle.curve, columns["c3_km2_s2"])
     limit = np.zeros(len(launched_kg), np.int32)
     if (most_deg := dla_limit_deg(vehicle)) is not None:
@@ -40,10 +42,24 @@ def mass_columns(vehicle: Vehicle, columns: Columns) -> Columns:
     limit[np.isnan(columns["c3_km2_s2"])] = -1
     found = {"launch_mass_kg": launched_kg, "launch_limit": limit}
     if vehicle.isp_s:
-        own_dv_km_s = columns["dv_total_km_s"] - columns["dv_departure_km_s"]
-        left_kg = launched_kg * np.exp(-own_dv_km_s / (columns["isp_s"] * _STANDARD_GRAVITY_KM_S2))
-        found |= {"propellant_kg": launched_kg - left_kg, "delivered_mass_kg": left_kg}
+        found |= _spent(launched_kg, columns["isp_s"] * _STANDARD_GRAVITY_KM_S2, burns)
+        if (too_light := found.pop("too_light")).any():
+            limit[too_light] = LAUNCH_LIMITS.index("too_light")
     return found
+
+
+def _spent(launched_kg: Array, exhaust_km_s: Array, burns: Sequence[Burn]) -> Columns:
+    mass_kg, propellant_kg, found = launched_kg, np.zeros_like(launched_kg), Columns()
+    too_light = np.zeros(len(mass_kg), bool)
+    for burn in burns:
+        left_kg = mass_kg * np.exp(-burn.dv_km_s / exhaust_km_s)
+        mass_kg, propellant_kg = left_kg, propellant_kg + (mass_kg - left_kg)
+        if cargo := burn.cargo:
+            found[cargo.mass_column] = mass_kg
+            too_light |= mass_kg < cargo.dropped_kg
+            mass_kg = np.where(too_light, np.nan, mass_kg - cargo.dropped_kg + cargo.collected_kg)
+    totals = {"propellant_kg": propellant_kg, "delivered_mass_kg": mass_kg}
+    return found | totals | {"too_light": too_light}
 
 
 def warn_of_launch_limit(designs: Sequence[Mapping[str, Any]], vehicle: Vehicle | None) -> None:
@@ -63,4 +79,7 @@ def warn_of_launch_limit(designs: Sequence[Mapping[str, Any]], vehicle: Vehicle 
             f"the curve of {curve.name} holds, so it lifts less than shown. A search can keep "
             "to the curve with --where \"launch_limit == 'ok'\"."
         )
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
+    if any(design["launch_limit"] == "too_light" for design in designs):
+        message = "A stay drops more mass than has arrived, so nothing is delivered."
         warnings.warn(message, TradespaceWarning, stacklevel=2)

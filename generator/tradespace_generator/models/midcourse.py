@@ -1,109 +1,142 @@
-"""A broken plane: the mid-course burn of least Δv, at a given time or at the best one.
+"""Legs with a deep-space burn, each found against the events on both its sides.
 
-The burn starts on the transfer flattened into the ecliptic, which has no ridge at 180 degrees,
-and Gauss-Newton steps move it in all three dimensions. Both arcs are exact Lambert solutions, so
-whatever the search ends on can be flown.
+Both arcs are exact two-body solutions, so whatever the search ends on can be flown. A design keeps
+a burn only if the whole flight is the better for it.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
-from tradespace_generator.astro import burn_point, kepler
+from tradespace_generator.astro import burn_search, prices
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.astro.frames import ECLIPTIC_POLE
-from tradespace_generator.models.ends import End
-from tradespace_generator.models.legs import Arc, Leg, Point, inner
+from tradespace_generator.models.events import Flyby
+from tradespace_generator.models.events.event import Direction, Place
+from tradespace_generator.models.flight import Flight, fly, slowest_return_km_s
+from tradespace_generator.models.legs import Arc, Leg, Point, chosen, inner, length
+from tradespace_generator.models.resonance import Chain, with_returns
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
+from tradespace_schemas.mission.inputs import leg_prefix
 
-_STEPS = 4
-_PROBE_KM = 1000.0
-_SCANNED = np.arange(1, 10) / 10
-_REFINEMENTS = (0.05, 0.025)
-
-
-@dataclass(frozen=True)
-class Aim:
-    """What one end of the leg charges, as `burn_point.cost` takes it, to differ from a velocity."""
-
-    v_km_s: Array
-    price: Array
+Legs = tuple[Leg, ...]
+# A burn that saves less is the unbroken arc, found again.
+_LEAST_GAIN_KM_S = 1e-6
 
 
-def free_space_aim(v_km_s: Array, weight: float = 1.0) -> Aim:
-    price = np.zeros((4, v_km_s.shape[1]))
-    price[0] = weight
-    return Aim(v_km_s, price)
+class Burns:
+    """`fractions` has the index of each leg with a burn, and its times, or None for the best."""
 
+    def __init__(
+        self,
+        places: Sequence[Place],
+        chains: Sequence[Chain],
+        fractions: Mapping[int, Array | None],
+    ) -> None:
+        self.places, self.chains, self.fractions = places, chains, fractions
 
-def terminal_aim(end: End) -> Aim:
-    given = end.terminal
-    aim = free_space_aim(given.state.v_km_s, float(given.mode not in ("flyby", "entry")))
-    if given.planet and end.burns is not None:
-        aim.price[1:] = 2 * given.planet.gm_km3_s2 / end.burns[1], end.burns[2], end.burns[3]
-    return aim
+    def ways(self, unbroken: Legs) -> Iterator[Legs]:
+        order = list(self.fractions)
+        shared = [index for index in order if self._shares_a_flyby(index)]
+        # Burns on both sides of one flyby are found in turn, each against the other.
+        again = [i for i in order if i in shared or any(self._next(j) == i for j in shared)]
+        yield self._improved(unbroken, [*order, *again[-2::-1], *again[1:]])
+        if shared:
+            # An unbroken arc can be far from any good path, and so a poor thing to aim for.
+            legs = unbroken
+            for index in order:
+                start, end = next(self._prices(fly(self.places, legs), legs, index))
+                end = prices.burn_price(end[:3], 0.1) if index in shared else end
+                legs = self._with_burn(legs, index, start, end)
+            yield self._improved(legs, [*again[-2::-1], *again[1:]])
 
-
-def flattened(arc: Arc) -> Arc:
-    pole = np.array(ECLIPTIC_POLE)[:, None]
-    ends = (Point(p.tdb_s, p.r_km - pole * inner(pole, p.r_km)) for p in (arc.start, arc.end))
-    return arc.between(*ends)
-
-
-def broken_leg(arc: Arc, aims: tuple[Aim, Aim], fraction: Array | None) -> Leg:
-    """`arc` with a burn at that fraction of its time, or with None at the best fraction."""
-    prices = np.array([aims[0].price, free_space_aim(arc.v_end_km_s).price, aims[1].price])
-    search = _Search(arc, flattened(arc), aims, prices)
-    if fraction is None:
-        fraction = search.best_fraction()
-    return Leg(search.arcs(search.place(fraction)[0]), fraction)
-
-
-@dataclass(frozen=True)
-class _Search:
-    arc: Arc
-    flat: Arc
-    aims: tuple[Aim, Aim]
-    prices: Array
-
-    def best_fraction(self) -> Array:
-        best = np.full_like(self.arc.revolutions, 0.5)
-        least = np.full_like(best, np.inf)
-        for reach in (None, *_REFINEMENTS):
-            scan = [np.full_like(best, fraction) for fraction in _SCANNED]
-            for fraction in scan if reach is None else (best - reach, best + reach):
-                cost = self.place(fraction)[1]
-                best, least = np.where(cost < least, fraction, best), np.fmin(cost, least)
-        return best
-
-    def place(self, fraction: Array) -> tuple[Point, Array]:
-        """The burn's best point at this time, and the leg's cost through it."""
-        start = self.flat.start
-        coast_s = fraction * (self.arc.end.tdb_s - start.tdb_s)
-        r_km = kepler.propagate(start.r_km, self.flat.v_start_km_s, coast_s, SUN_GM_KM3_S2)[:3]
-        tdb_s, trust = start.tdb_s + coast_s, np.ones_like(fraction)
-        changes = self.changes(Point(tdb_s, r_km))
-        cost = burn_point.cost(changes, self.prices)
-        for _ in range(_STEPS):
-            probes = (Point(tdb_s, r_km + _PROBE_KM * axis[:, None]) for axis in np.eye(3))
-            slopes = (np.array([self.changes(probe) for probe in probes]) - changes) / _PROBE_KM
-            tried_km = r_km + trust * burn_point.best_move(changes, slopes, self.prices)
-            tried = self.changes(Point(tdb_s, tried_km))
-            tried_cost = burn_point.cost(tried, self.prices)
-            better = tried_cost < cost
-            r_km, changes = np.where(better, tried_km, r_km), np.where(better, tried, changes)
-            cost, trust = np.where(better, tried_cost, cost), np.where(better, trust, trust / 4)
-        return Point(tdb_s, r_km), cost
-
-    def arcs(self, burn: Point) -> tuple[Arc, Arc]:
-        return self.arc.between(self.arc.start, burn), self.arc.between(burn, self.arc.end)
-
-    def changes(self, burn: Point) -> Array:
-        before, after = self.arcs(burn)
-        return np.array(
-            [
-                before.v_start_km_s - self.aims[0].v_km_s,
-                after.v_start_km_s - before.v_end_km_s,
-                after.v_end_km_s - self.aims[1].v_km_s,
-            ]
+    def _next(self, index: int) -> int:
+        """The next leg that is not resonant."""
+        return next(
+            (chain.last + 1 for chain in self.chains if chain.first == index + 1), index + 1
         )
+
+    def _shares_a_flyby(self, index: int) -> bool:
+        later = self._next(index)
+        between = self.places[index + 1 : later + 1]
+        return later in self.fractions and all(place.given.kind == "flyby" for place in between)
+
+    def _improved(self, legs: Legs, order: list[int]) -> Legs:
+        for index in order:
+            beside_a_chain = any(index in (c.first - 1, c.last + 1) for c in self.chains)
+            for _ in range(1 + 2 * beside_a_chain):  # the cranks and the burn, in turn
+                flight = fly(self.places, legs)
+                least = flight.shortfall()
+                for start, end in list(self._prices(flight, legs, index)):
+                    tried = self._with_burn(legs, index, start, end)
+                    shortfall = fly(self.places, tried).shortfall()
+                    is_better = shortfall < least - _LEAST_GAIN_KM_S
+                    legs, least = (
+                        chosen(is_better, tried, legs),
+                        np.where(is_better, shortfall, least),
+                    )
+        return legs
+
+    def _prices(self, flight: Flight, legs: Legs, index: int) -> Iterator[tuple[Array, Array]]:
+        starts = self._prices_at(flight, legs, index, "out")
+        return product(starts, self._prices_at(flight, legs, index + 1, "in"))
+
+    def _prices_at(self, flight: Flight, legs: Legs, index: int, side: Direction) -> list[Array]:
+        """Of an event, seen from a leg with a burn. Returns beyond it hand the speed along."""
+        event, at_start = flight.events[index], side == "in"
+        beyond = [c for c in self.chains if index == (c.first if at_start else c.last + 1)]
+        if not (beyond and isinstance(event, Flyby)):
+            return [event.price(side)]
+        chain = beyond[0]
+        found = [event.price_beside(chain.nearest_km_s(legs, at_start=at_start))]
+        if not isinstance(far := flight.events[chain.last + 1 if at_start else chain.first], Flyby):
+            found.insert(0, far.price(side))
+            found[0][prices.CENTRE : prices.CENTRE + 3] = event.state.v_km_s
+        return found
+
+    def _with_burn(self, legs: Legs, index: int, start: Array, end: Array) -> Legs:
+        before, after = self.places[index : index + 2]
+        revolutions = _given_revolutions(after)
+        first, last = (
+            Point(before.leave.tdb_s, before.leave.r_km),
+            Point(after.state.tdb_s, after.state.r_km),
+        )
+        tof_s, slowest_km_s = last.tdb_s - first.tdb_s, slowest_return_km_s(before, after)
+        found = burn_search.best_burns(
+            first.r_km,
+            last.r_km,
+            tof_s,
+            start,
+            end,
+            revolutions,
+            self.fractions[index],
+            slowest_km_s,
+        )
+        burn = Point(first.tdb_s + found.fraction * tof_s, found.r_km)
+        arcs = (
+            _arc(first, burn, found.v_start_km_s, found.v_before_km_s),
+            _arc(burn, last, found.v_after_km_s, found.v_end_km_s),
+        )
+        if before.mission.model == "soi":  # which solves the arcs again, between other points
+            arcs = _on_its_branch(arcs[0]), _on_its_branch(arcs[1])
+        broken = chosen(np.isnan(found.fraction), legs[index], Leg(arcs, found.fraction))
+        return with_returns(self.chains, (*legs[:index], broken, *legs[index + 1 :]))
+
+
+def _given_revolutions(end: Place) -> Array:
+    revolutions = end.inputs.get(f"{leg_prefix(end.name)}revolutions")
+    return np.zeros_like(end.state.tdb_s) if revolutions is None else revolutions
+
+
+def _arc(start: Point, end: Point, v_start_km_s: Array, v_end_km_s: Array) -> Arc:
+    per_axis = np.fmax(
+        2 / length(start.r_km) - inner(v_start_km_s, v_start_km_s) / SUN_GM_KM3_S2, 0
+    )
+    turns = (end.tdb_s - start.tdb_s) * np.sqrt(SUN_GM_KM3_S2 * per_axis**3) / (2 * np.pi)
+    return Arc(start, end, np.floor(turns), np.zeros(len(turns), bool), v_start_km_s, v_end_km_s)
+
+
+def _on_its_branch(arc: Arc) -> Arc:
+    short = arc.between(arc.start, arc.end)
+    return replace(arc, long_period=length(short.v_start_km_s - arc.v_start_km_s) > 1e-3)

@@ -1,108 +1,132 @@
-"""A mission as a list of legs between fixed bodies. A direct transfer is the list of one."""
+"""Designs that share their bodies and their kinds of leg, and the best way to fly each."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise, product
 
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models import midcourse, spheres
-from tradespace_generator.models.assists import Assist, Encounter
-from tradespace_generator.models.ends import End, Terminal, solve_end, terminal
-from tradespace_generator.models.legs import Arc, Leg, Point, connect
+from tradespace_generator.astro.ephemeris import State
+from tradespace_generator.models.events.event import Place
+from tradespace_generator.models.flight import Flight, fly
+from tradespace_generator.models.legs import Leg, Point, chosen, lambert_ways
+from tradespace_generator.models.midcourse import Burns
+from tradespace_generator.models.resonance import chains_of, with_returns
 from tradespace_generator.models.sky import Sky, Stop
+from tradespace_generator.models.timeline import timeline_of
 from tradespace_generator.samplers import Columns
-from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.mission import Mission
-from tradespace_schemas.mission.inputs import leg_prefix, tof_name
+from tradespace_schemas.mission.events import LegEnd
+from tradespace_schemas.mission.inputs import leg_prefix
 
-
-@dataclass(frozen=True)
-class Flight:
-    """n designs, flown one way: with each open branch and mid-course burn settled."""
-
-    dates_us: dict[str, Array]
-    legs: tuple[Leg, ...]
-    departure: End
-    arrival: End
-    assists: list[Assist]
-    encounters: list[Encounter]
-    residual_km_s: Array | None
+# Dates are looked at for repeats only in a block of at least this many.
+_LEAST_GRID = 1024
 
 
 def event_dates_us(mission: Mission, inputs: Columns) -> dict[str, Array]:
-    dates = {"departure": inputs["departure_utc"]}
-    for before, name in pairwise(mission.events):
-        if f"{name}_utc" in inputs:
-            dates[name] = inputs[f"{name}_utc"]
-        else:
-            tof_us = np.rint(inputs[tof_name(mission, name)] * DAY_US).astype(np.int64)
-            dates[name] = dates[before] + tof_us
-    return dates
+    """When each event is reached."""
+    return timeline_of(mission, inputs).arrive_us
 
 
-class Route:
-    def __init__(self, mission: Mission, sky: Sky, stops: dict[str, Stop], inputs: Columns) -> None:
-        self.mission, self.inputs, self.dates_us = mission, inputs, event_dates_us(mission, inputs)
-        states = {
-            name: stops[name].track.state(sky.clock.tdb_s(utc_us))
-            for name, utc_us in self.dates_us.items()
-        }
-        self.points = [Point(state.tdb_s, state.r_km) for state in states.values()]
-        self.terminals: tuple[Terminal, Terminal] = (
-            terminal("departure", stops["departure"], None, states["departure"], inputs),
-            terminal("arrival", stops["arrival"], mission.arrival.mode, states["arrival"], inputs),
+def route_keys(mission: Mission, inputs: Columns) -> list[Array]:
+    """The values that designs must share to be flown together."""
+    keys = [inputs[key] for name in mission.events if (key := f"{name}_body") in inputs]
+    for name, leg in mission.legs.items():
+        if leg.resonance and not leg.is_resonant:
+            keys.append(inputs[f"{leg_prefix(name)}resonance"] < 0)
+        if (fraction := inputs.get(f"{leg_prefix(name)}midcourse_fraction")) is not None:
+            keys.append(np.isnan(fraction))
+    return keys
+
+
+def places_of(mission: Mission, sky: Sky, inputs: Columns) -> list[Place]:
+    """The events that these designs have. With no designs, all of them."""
+    dates, places = timeline_of(mission, inputs), []
+    for name, given in mission.events.items():
+        if (code := next(iter(inputs.get(f"{name}_body", ())), 0)) < 0:
+            continue
+        stop, utc_us, leave_us = sky.stops[name][code], dates.arrive_us[name], dates.leave_us[name]
+        state = state_of(stop, sky, utc_us)
+        leave = state if leave_us is utc_us else state_of(stop, sky, leave_us)
+        places.append(
+            Place(name, given, stop, utc_us, leave_us, state, leave, mission, sky, inputs)
         )
-        self.encounters = [
-            Encounter(stops[name], states[name], inputs.get(f"{name}_min_altitude_km"))
-            for name in list(states)[1:-1]
-        ]
+    return places
 
-    def flights(self) -> Iterator[Flight]:
-        """Every way to fly that the mission leaves open; the caller keeps the cheapest."""
-        names = list(self.mission.legs)
-        for arcs in product(*(self._arcs(index, name) for index, name in enumerate(names))):
-            for legs in product(*(self._legs(arcs, i, name) for i, name in enumerate(names))):
-                yield self._flight(legs)
 
-    def _arcs(self, index: int, name: str) -> list[Arc]:
-        start, end, prefix = self.points[index], self.points[index + 1], leg_prefix(name)
-        revolutions = self.inputs.get(f"{prefix}revolutions", np.zeros_like(start.tdb_s))
-        if f"{prefix}branch" in self.inputs:
-            branches = [self.inputs[f"{prefix}branch"] == 1]
-        else:
-            both = self.mission.legs[name].has_revolutions
-            branches = [np.full(len(revolutions), long) for long in (False, True)[: 1 + both]]
-        return [connect(start, end, revolutions, long) for long in branches]
+def state_of(stop: Stop, sky: Sky, utc_us: Array) -> State:
+    """On a grid, where dates come in runs or in cycles, each date is looked up once."""
+    if (pattern := _pattern(utc_us)) is None:
+        return stop.track.state(sky.clock.tdb_s(utc_us))
+    dates_us, counts = pattern
+    few, count = stop.track.state(sky.clock.tdb_s(dates_us)), len(utc_us)
+    rows = np.vstack([few.tdb_s, few.r_km, few.v_km_s, few.pole])
+    rows = _cycled(rows, count) if counts is None else np.repeat(rows, counts, axis=1)
+    return State(rows[0], rows[1:4], rows[4:7], rows[7:])
 
-    def _legs(self, arcs: tuple[Arc, ...], index: int, name: str) -> list[Leg]:
-        arc = arcs[index]
-        if not self.mission.legs[name].midcourse:
-            return [Leg((arc,))]
-        flat = midcourse.flattened(arc)
-        if index == 0:
-            start = midcourse.terminal_aim(solve_end(self.terminals[0], arc.v_start_km_s))
-        else:
-            came, met = arcs[index - 1].v_end_km_s, self.encounters[index - 1]
-            start = midcourse.free_space_aim(met.nearest_free(came, flat.v_start_km_s))
-        if index == len(arcs) - 1:
-            end = midcourse.terminal_aim(solve_end(self.terminals[1], arc.v_end_km_s))
-        else:
-            goes, met = arcs[index + 1].v_start_km_s, self.encounters[index]
-            end = midcourse.free_space_aim(met.nearest_free(goes, flat.v_end_km_s))
-        fraction = self.inputs.get(f"{leg_prefix(name)}midcourse_fraction")
-        return [Leg((arc,)), midcourse.broken_leg(arc, (start, end), fraction)]
 
-    def _flight(self, legs: tuple[Leg, ...]) -> Flight:
-        if self.mission.model == "soi":
-            tolerance_km_s = self.mission.patch_tolerance_km_s
-            legs, ends, residual = spheres.close_patch(self.terminals, legs, tolerance_km_s)
-        else:
-            speeds = legs[0].arcs[0].v_start_km_s, legs[-1].arcs[-1].v_end_km_s
-            ends, residual = list(map(solve_end, self.terminals, speeds)), None
-        assists = [
-            met.assist(before.arcs[-1].v_end_km_s, after.arcs[0].v_start_km_s)
-            for met, (before, after) in zip(self.encounters, pairwise(legs), strict=True)
-        ]
-        return Flight(self.dates_us, legs, ends[0], ends[1], assists, self.encounters, residual)
+def _pattern(utc_us: Array) -> tuple[Array, Array | None] | None:
+    """The dates of the runs and their lengths, or those of one cycle and None."""
+    if len(utc_us) < _LEAST_GRID:
+        return None
+    if utc_us[0] == utc_us[1] or utc_us[1] == utc_us[2]:
+        starts = np.append(0, np.flatnonzero(utc_us[1:] != utc_us[:-1]) + 1)
+        is_worth_it = 8 * len(starts) < len(utc_us)
+        return (utc_us[starts], np.diff(starts, append=len(utc_us))) if is_worth_it else None
+    head = utc_us[1 : len(utc_us) // 4]
+    period = int((head == utc_us[0]).argmax()) + 1
+    if utc_us[period] == utc_us[0] and np.array_equal(utc_us[period:], utc_us[:-period]):
+        return utc_us[:period], None
+    return None
+
+
+def _cycled(rows: Array, count: int) -> Array:
+    period = rows.shape[1]
+    out, whole = np.empty((len(rows), count)), count // period * period
+    for row, cycle in zip(out, rows, strict=True):
+        row[:whole].reshape(-1, period)[:], row[whole:] = cycle, cycle[: count - whole]
+    return out
+
+
+def best_flight(places: list[Place]) -> Flight:
+    """Each design flown the cheapest way that its mission leaves open, and that can fly."""
+    ways = _ways(places)
+    legs = next(ways)
+    flight, least = fly(places, legs), None
+    for other in ways:
+        rank = fly(places, other).rank()
+        least = flight.rank() if least is None else least
+        legs, least = chosen(rank < least, other, legs), np.minimum(rank, least)
+    return flight if least is None else fly(places, [leg.plainest() for leg in legs])
+
+
+def is_resonant(end: Place) -> bool:
+    """Whether the leg to this event is."""
+    codes = end.inputs.get(f"{leg_prefix(end.name)}resonance")
+    return codes is not None and not (codes[:1] < 0).any()
+
+
+def _ways(places: list[Place]) -> Iterator[tuple[Leg, ...]]:
+    resonant = [is_resonant(end) for end in places[1:]]
+    chains, fractions = chains_of(places, resonant), dict[int, Array | None]()
+    options: list[list[Leg] | list[None]] = []
+    for index, (start, end) in enumerate(pairwise(places)):
+        options.append([None] if resonant[index] else _unbroken(start, end))
+        fraction = end.inputs.get(f"{leg_prefix(end.name)}midcourse_fraction")
+        assert isinstance(end.given, LegEnd)
+        may_burn = end.given.midcourse and not resonant[index] and len(end.utc_us)
+        if may_burn and (fraction is None or not np.isnan(fraction[0])):
+            fractions[index] = fraction
+    for legs in product(*options):
+        yield with_returns(chains, legs)
+    if fractions:
+        burns = Burns(places, chains, fractions)
+        # A leg's own branch means nothing once it has a burn.
+        for legs in product(*(o[:1] if i in fractions else o for i, o in enumerate(options))):
+            yield from burns.ways(with_returns(chains, legs))
+
+
+def _unbroken(start: Place, end: Place) -> list[Leg]:
+    prefix = leg_prefix(end.name)
+    points = Point(start.leave.tdb_s, start.leave.r_km), Point(end.state.tdb_s, end.state.r_km)
+    return lambert_ways(*points, *map(end.inputs.get, (f"{prefix}revolutions", f"{prefix}branch")))

@@ -40,9 +40,9 @@ class Patch:
 
 def close_patch(
     terminals: tuple[Terminal, Terminal], legs: tuple[Leg, ...], tolerance_km_s: float
-) -> tuple[tuple[Leg, ...], list[End], Array]:
-    """The legs, both ends and the residual; NaN where the patch does not close."""
-    speeds = legs[0].arcs[0].v_start_km_s, legs[-1].arcs[-1].v_end_km_s
+) -> tuple[tuple[Leg, ...], Array, Array]:
+    """The legs, both excess velocities and the residual; NaN where the patch does not close."""
+    speeds = legs[0].v_start_km_s, legs[-1].v_end_km_s
     excess = np.array([v - end.state.v_km_s for v, end in zip(speeds, terminals, strict=True)])
     patch, rows = Patch(terminals, legs, excess.copy()), np.arange(excess.shape[2])
     # Closed rows drop out, so that a row does not depend on its neighbours or wait for them.
@@ -61,7 +61,7 @@ def close_patch(
         patch = replace(moved, excess_km_s=excess)
     failed = ~(residual <= tolerance_km_s + 1e3 * _CLOSED_KM_S)
     excess[..., failed], residual[failed] = np.nan, np.nan
-    return _one_pass(patch, tolerance_km_s)[0].legs, _ends(patch), residual
+    return _one_pass(patch, tolerance_km_s)[0].legs, excess, residual
 
 
 def crossing(end: End, arc: Arc) -> Crossing | None:
@@ -97,7 +97,7 @@ def _one_pass(patch: Patch, tolerance_km_s: float) -> tuple[Patch, Array]:
         legs[0] = legs[0].between(start, end)
     else:
         legs[0], legs[-1] = legs[0].between(start, None), legs[-1].between(None, end)
-    speeds = legs[0].arcs[0].v_start_km_s, legs[-1].arcs[-1].v_end_km_s
+    speeds = legs[0].v_start_km_s, legs[-1].v_end_km_s
     excess, residual = np.empty_like(patch.excess_km_s), np.zeros(patch.excess_km_s.shape[2])
     for i, found in enumerate(crossings):
         if found is None:

@@ -22,17 +22,17 @@ __all__ = [
 ]
 
 CATALOGUE = {column.name: column for group in GROUPS.values() for column in group}
-_FLYBY_COLUMN = re.compile(r"flyby([1-9][0-9]{0,2})(_\w+)")
+_NUMBERED = re.compile(r"(flyby|stay)([1-9][0-9]{0,2})(_\w+)")
 
 
 def lookup(name: str) -> Column | None:
     """The catalogue's entry, or None for a column that is not ours."""
-    if not (match := _FLYBY_COLUMN.fullmatch(name)):
+    if not (match := _NUMBERED.fullmatch(name)):
         return CATALOGUE.get(name)
-    if (template := CATALOGUE.get("flybyN" + match[2])) is None:
+    if (template := CATALOGUE.get(f"{match[1]}N{match[3]}")) is None:
         return None
     label, description = (
-        re.sub(r"\bN\b", match[1], text) for text in (template.label, template.description)
+        re.sub(r"\bN\b", match[2], text) for text in (template.label, template.description)
     )
     return replace(template, name=name, label=label, description=description)
 
@@ -44,7 +44,7 @@ def describe(name: str) -> Column:
 
 def unknown_column(name: str, known: Iterable[str], kind: str = "column") -> TradespaceError:
     """If it is a column of ours that needs more in the mission, the error says what."""
-    error, template = unknown(kind, name, known), re.sub(r"^flyby\d+", "flybyN", str(name))
+    error, template = unknown(kind, name, known), _NUMBERED.sub(r"\1N\3", str(name))
     for title, group in GROUPS.items():
         if title.startswith(("With ", "In ")) and any(c.name == template for c in group):
             return TradespaceError(f"{name} is there only {title[0].lower()}{title[1:]}. {error}")
@@ -52,12 +52,12 @@ def unknown_column(name: str, known: Iterable[str], kind: str = "column") -> Tra
 
 
 def in_catalogue_order(names: Iterable[str]) -> list[str]:
-    """Our own columns as files hold them: by group, and the flybys one after another."""
+    """Our own columns as files hold them: by group, and flybys and stays one after another."""
     rank = {name: index for index, name in enumerate(CATALOGUE)}
 
     def place(name: str) -> tuple[int, int, int]:
-        if match := _FLYBY_COLUMN.fullmatch(name):
-            return rank["flybyN_body"], int(match[1]), rank["flybyN" + match[2]]
+        if match := _NUMBERED.fullmatch(name):
+            return rank[f"{match[1]}N_body"], int(match[2]), rank[f"{match[1]}N{match[3]}"]
         return rank[name], 0, 0
 
     return sorted(names, key=place)

@@ -1,17 +1,27 @@
 """The columns that the model computes for a flight, and the statuses of a design."""
 
+from tradespace_schemas.columns import searched
 from tradespace_schemas.columns.column import Column, category, date
 
 # In order of precedence: a design has the first that applies.
 STATUSES = (
     "arrival_before_departure",
     "no_solution",
+    "no_transfer",
     "below_surface",
     "outside_soi",
     "inclination_unreachable",
     "flyby_too_low",
     "ok",
 )
+
+
+def _orbit_size(orbit: str, label: str, of: str) -> list[Column]:
+    return [
+        Column(f"{orbit}_apoapsis_km", f"{label} apoapsis", "km", f"Apoapsis radius of {of}"),
+        Column(f"{orbit}_apoapsis_altitude_km", f"{label} apoapsis altitude", "km",
+               f"Apoapsis of {of} above the equatorial radius, over a choice of bodies"),
+    ]  # fmt: skip
 
 
 def _orbit_inputs(orbit: str) -> list[Column]:
@@ -57,6 +67,12 @@ def _leg(prefix: str, label: str, leg: str) -> list[Column]:
         date(f"{prefix}midcourse_utc", titled("mid-course date"), f"Mid-course burn on {leg}"),
         Column(f"{prefix}dv_midcourse_km_s", titled("mid-course Δv"), "km/s",
                f"Mid-course burn on {leg}; zero where the unbroken arc is cheaper", "min"),
+        category(f"{prefix}resonance", titled("resonance"),
+                 f"The planet's years to the spacecraft's revolutions on {leg}"),
+        Column(f"{prefix}crank_deg", titled("crank"), "deg",
+               f"Angle of v∞ about the planet's velocity on {leg}, from outward towards north"),
+        Column(f"{prefix}resonance_vinf_km_s", titled("resonant v∞"), "km/s",
+               f"Excess speed on {leg}, where the mission gives one"),
     ]  # fmt: skip
 
 
@@ -66,6 +82,7 @@ GROUPS: dict[str, list[Column]] = {
         Column("design_id", "Design", "", "Row number in the sample, from 0", kind="integer"),
         category("status", "Status", "'ok', or the first reason why the design cannot fly"),
     ],
+    "With `[search]`": searched.COLUMNS,
     "With a choice of bodies": [
         category("departure_body", "Origin", "The body left"),
         category("arrival_body", "Target", "The body reached"),
@@ -84,7 +101,7 @@ GROUPS: dict[str, list[Column]] = {
     "Δv": [
         Column("dv_departure_km_s", "Departure Δv", "km/s", "Burn from the parking orbit", "min"),
         Column("dv_capture_km_s", "Capture Δv", "km/s",
-               "Burn at arrival: v∞ for a rendezvous, zero for a flyby or an entry", "min"),
+               "Burn at arrival: v∞ for a rendezvous, zero for a flyby, braking for entry", "min"),
         Column("dv_total_km_s", "Total Δv", "km/s", "Every burn of the design", "min"),
     ],
     "Transfer": [
@@ -123,6 +140,11 @@ GROUPS: dict[str, list[Column]] = {
     "With a given inclination, or an altitude over a choice of bodies": [
         *_orbit_options("parking"), *_orbit_options("capture"),
     ],
+    "With an orbit given by its apoapsis or period": [
+        *_orbit_size("parking", "Parking", "the parking orbit"),
+        Column("parking_period_days", "Parking period", "days", "Period of the parking orbit"),
+        *_orbit_size("capture", "Capture", "the capture orbit"),
+    ],
     "With a B-plane angle": [
         Column("bplane_angle_deg", "B-plane angle", "deg",
                "Angle of the aim point from T, which lies in the target's equator, towards R"),
@@ -130,6 +152,8 @@ GROUPS: dict[str, list[Column]] = {
     "In entry mode": [
         Column("entry_speed_km_s", "Entry speed", "km/s", "Inertial speed at the entry interface",
                "min"),
+        Column("max_entry_speed_km_s", "Entry speed limit", "km/s",
+               "The fastest entry allowed, where the mission gives one"),
     ],
     "With `[final_orbit]`": [
         Column("final_periapsis_km", "Final periapsis", "km", "Periapsis radius of the last orbit"),
@@ -142,17 +166,21 @@ GROUPS: dict[str, list[Column]] = {
         Column("launch_mass_kg", "Launch mass", "kg",
                "What the launcher lifts to this C3; null off its curve", "max"),
         Column("propellant_kg", "Propellant", "kg", "Spent on every burn after departure", "min"),
-        Column("delivered_mass_kg", "Delivered mass", "kg", "Launch mass less propellant", "max"),
+        Column("delivered_mass_kg", "Delivered mass", "kg",
+               "Launch mass less propellant, with what stays drop and collect", "max"),
         category("launch_limit", "Launch limit",
-                  "'ok', 'c3_off_curve', or 'dla_past_limit' where the curve overstates the mass"),
+                  "'ok', 'c3_off_curve', 'dla_past_limit' where the curve overstates the mass, "
+                 "or 'too_light' where a stay drops more than is left"),
     ],
     "With the soi model": [
         Column("patch_residual_km_s", "Patch residual", "km/s",
                "Largest jump in velocity left at a sphere of influence", "min"),
     ],
-    "With revolutions or a mid-course burn": _leg("", "", "the last leg"),
+    "With revolutions, a mid-course burn or a resonance": _leg("", "", "the last leg"),
+    "With flybys or stays": [
+        Column("arrival_tof_days", "Last leg", "days", "Time from the last of them to arrival"),
+    ],
     "With flybys (N counts from 1)": [
-        Column("arrival_tof_days", "Last leg", "days", "Time from the last flyby to arrival"),
         category("flybyN_body", "Flyby N body", "The body passed, where it is a choice"),
         date("flybyN_utc", "Flyby N", "Date of flyby N"),
         Column("flybyN_tof_days", "Flyby N leg", "days", "Time since the previous event"),
@@ -165,6 +193,36 @@ GROUPS: dict[str, list[Column]] = {
         Column("flybyN_vinf_out_km_s", "Flyby N v∞ out", "km/s", "Excess speed after"),
         Column("flybyN_bend_deg", "Flyby N bend", "deg", "Angle between the two asymptotes"),
         *_leg("flybyN_", "Flyby N", "the leg to flyby N"),
+    ],
+    "With stays (N counts from 1)": [
+        category("stayN_body", "Stay N body", "The body stayed at, where it is a choice"),
+        date("stayN_utc", "Stay N arrival", "Date of arriving at stay N"),
+        date("stayN_leave_utc", "Stay N leaving", "Date of leaving stay N"),
+        Column("stayN_tof_days", "Stay N leg", "days", "Time since the previous event"),
+        Column("stayN_days", "Stay N length", "days", "Time from arriving to leaving"),
+        Column("stayN_vinf_in_km_s", "Stay N v∞ in", "km/s", "Excess speed on arriving", "min"),
+        Column("stayN_vinf_out_km_s", "Stay N v∞ out", "km/s", "Excess speed on leaving", "min"),
+        Column("stayN_dv_in_km_s", "Stay N Δv in", "km/s",
+               "Burn into the orbit, at periapsis; v∞ at a small body", "min"),
+        Column("stayN_dv_out_km_s", "Stay N Δv out", "km/s", "Burn out of it, likewise", "min"),
+        Column("stayN_declination_in_deg", "Stay N declination in", "deg",
+               "Declination of the arriving asymptote"),
+        Column("stayN_declination_out_deg", "Stay N declination out", "deg",
+               "Declination of the leaving asymptote"),
+        Column("stayN_periapsis_km", "Stay N periapsis", "km", "Periapsis radius of its orbit"),
+        Column("stayN_altitude_km", "Stay N altitude", "km",
+               "Periapsis above the equatorial radius, where given over a choice of bodies"),
+        Column("stayN_eccentricity", "Stay N eccentricity", "", "Eccentricity of its orbit"),
+        *_orbit_size("stayN", "Stay N", "its orbit, where given"),
+        Column("stayN_period_days", "Stay N period", "days", "Period of its orbit"),
+        Column("stayN_inclination_deg", "Stay N inclination", "deg",
+               "Inclination of its orbit to the body's equator, where given"),
+        category("stayN_periapsis_side", "Stay N side", "Which plane of that inclination"),
+        Column("stayN_drop_mass_kg", "Stay N mass dropped", "kg", "Left behind, where given"),
+        Column("stayN_collect_mass_kg", "Stay N mass collected", "kg", "Taken aboard, where given"),
+        Column("stayN_mass_kg", "Stay N mass", "kg",
+               "Mass after the burn in, with a specific impulse", "max"),
+        *_leg("stayN_", "Stay N", "the leg to stay N"),
     ],
     "Added by the explorer and the guided samplers": [
         category("batch", "Batch", "The sampling run that made the design"),

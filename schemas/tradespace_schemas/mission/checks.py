@@ -1,5 +1,6 @@
 """What only the whole mission can show to be wrong, and the defaults that depend on it."""
 
+import math
 import warnings
 from dataclasses import replace
 
@@ -14,9 +15,11 @@ from tradespace_schemas.bodies import (
 from tradespace_schemas.dates import DAY_US, format_date
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.mission import fields as f
-from tradespace_schemas.mission.distributions import Distribution, read_distribution
-from tradespace_schemas.mission.events import Event, Orbit
+from tradespace_schemas.mission.distributions import NONE, Distribution, read_distribution
+from tradespace_schemas.mission.events import SIZE_KEYS, Event, Flyby, Orbit, Stay
 from tradespace_schemas.mission.model import Mission
+from tradespace_schemas.mission.own import check_names
+from tradespace_schemas.mission.route_checks import check_resonances, check_stays
 
 PARKING_ALTITUDE_KM = 200.0
 ENTRY_ALTITUDE_KM = 125.0
@@ -24,7 +27,7 @@ ARRIVAL_RADII = 1.1
 # Each open choice doubles the work of a design.
 MOST_OPEN_CHOICES = 8
 
-_ELLIPSE_KEYS = ("eccentricity", "true_anomaly_deg")
+_ELLIPSE_KEYS = (*SIZE_KEYS, "true_anomaly_deg")
 _HYPERBOLA_KEYS = (
     "periapsis_km", "altitude_km", "inclination_deg", "periapsis_side", "bplane_angle_deg"
 )  # fmt: skip
@@ -33,18 +36,25 @@ _HYPERBOLA_KEYS = (
 def settle(mission: Mission) -> None:
     for name, event in mission.events.items():
         _name_bodies(name, event, mission)
+    check_resonances(mission)
     _check_dates(mission)
     _check_mode(mission)
-    _settle_orbit("departure", mission.departure, "capture")
-    _settle_orbit("arrival", mission.arrival, mission.arrival.mode or "capture")
+    for name, event in mission.events.items():
+        if isinstance(event, Orbit):
+            _settle_orbit(name, event, getattr(event, "mode", None) or "capture")
+    _check_entry_limit(mission)
+    check_stays(mission)
     _check_final_orbit(mission)
     _check_options(mission)
+    check_names(mission.inputs, mission.derived)
     if not mission.name:
         stops = [event.body for event in mission.events.values()]
         mission.name = " to ".join(
             stop.values[0].title() if stop.is_constant else f"{len(stop.labels)} bodies"
             for stop in stops
         )
+    if mission.open_search:
+        mission.open_the_route(mission.open_search)
 
 
 def default_periapsis_km(planet: Planet, event: str, mode: str) -> float:
@@ -62,6 +72,13 @@ def _planets(event: Event) -> list[Planet]:
 def _name_bodies(table: str, event: Event, mission: Mission) -> None:
     names = []
     for name in event.body.values:
+        if name.casefold() == NONE:
+            if not isinstance(event, Flyby) or event.body.is_constant:
+                raise TradespaceError(
+                    f'{table}.body: "none" belongs in a flyby\'s choice of bodies. Remove it.'
+                )
+            names.append(NONE)
+            continue
         planet = planet_named(name)
         if planet is None and name not in mission.small_bodies:
             raise TradespaceError(
@@ -86,13 +103,15 @@ def _check_dates(mission: Mission) -> None:
                 f"{name}.tof_days is at most {longest:g}, which allows no flight. "
                 "Give a flight time above 0."
             )
+        high_us -= int(leg.stay_days.span[1] * DAY_US) if isinstance(leg, Stay) else 0
         if high_us <= earliest_us:
             raise TradespaceError(
                 f"The dates allow no flight: the latest {name}, {format_date(high_us)}, is not "
                 f"after the earliest {previous}, {format_date(earliest_us)}. "
                 f"Move {name}.date later."
             )
-        earliest_us, previous = max(earliest_us, low_us), name
+        stay_days = leg.stay_days.span[0] if isinstance(leg, Stay) else 0
+        earliest_us, previous = max(earliest_us, low_us) + int(stay_days * DAY_US), name
 
 
 def _check_mode(mission: Mission) -> None:
@@ -115,8 +134,10 @@ def _settle_orbit(table: str, orbit: Orbit, mode: str) -> None:
         _drop(table, orbit, _ELLIPSE_KEYS + _HYPERBOLA_KEYS, why)
         return
     if mode == "capture":
-        orbit.eccentricity = orbit.eccentricity or read_distribution(0, f.ECCENTRICITY)
-        orbit.true_anomaly_deg = orbit.true_anomaly_deg or read_distribution(0, f.ANGLE)
+        if not any(getattr(orbit, key) for key in SIZE_KEYS):
+            orbit.eccentricity = read_distribution(0, f.ECCENTRICITY)
+        if not isinstance(orbit, Stay):
+            orbit.true_anomaly_deg = orbit.true_anomaly_deg or read_distribution(0, f.ANGLE)
     else:
         _drop(table, orbit, _ELLIPSE_KEYS, f"in {mode} mode")
     if orbit.inclination_deg:
@@ -125,6 +146,47 @@ def _settle_orbit(table: str, orbit: Orbit, mode: str) -> None:
     if orbit.body.is_constant and not (orbit.periapsis_km or orbit.altitude_km):
         radius_km = default_periapsis_km(planets[0], table, mode)
         orbit.periapsis_km = read_distribution(radius_km, f.RADIUS)
+    if orbit.body.is_constant:
+        _check_size(table, orbit, planets[0])
+
+
+def _periapsis_span_km(orbit: Orbit, planet: Planet) -> tuple[float, float]:
+    if orbit.altitude_km:
+        return orbit.altitude_km.shifted(planet.radius_km, f.RADIUS).span
+    assert orbit.periapsis_km
+    return orbit.periapsis_km.span
+
+
+def _check_size(table: str, orbit: Orbit, planet: Planet) -> None:
+    """An apoapsis or a period must reach that of the circle through the periapsis."""
+    radius_km = _periapsis_span_km(orbit, planet)[0]
+    circle = {
+        "apoapsis_km": radius_km,
+        "apoapsis_altitude_km": radius_km - planet.radius_km,
+        "period_days": 2 * math.pi * math.sqrt(radius_km**3 / planet.gm_km3_s2) / 86_400,
+    }
+    for key, least in circle.items():
+        if (given := getattr(orbit, key)) and given.span[1] < least * (1 - 1e-12):
+            raise TradespaceError(
+                f"{table}.{key} = {given.written()} is less than {least:g}, that of a circle at "
+                "the periapsis. Raise it, or lower the periapsis."
+            )
+
+
+def _check_entry_limit(mission: Mission) -> None:
+    arrival = mission.arrival
+    if not arrival.max_entry_speed_km_s:
+        return
+    if arrival.mode != "entry":
+        raise TradespaceError('arrival.max_entry_speed_km_s belongs to mode = "entry". Set that.')
+    if arrival.body.is_constant:
+        planet = _planets(arrival)[0]
+        escape_km_s = math.sqrt(2 * planet.gm_km3_s2 / _periapsis_span_km(arrival, planet)[1])
+        if arrival.max_entry_speed_km_s.span[1] <= escape_km_s:
+            raise TradespaceError(
+                f"arrival.max_entry_speed_km_s: a fall from rest enters {planet.name.title()} at "
+                f"{escape_km_s:.3f} km/s, and no braking far out gives less. Raise the limit."
+            )
 
 
 def _drop(table: str, orbit: Orbit, keys: tuple[str, ...], why: str) -> None:
@@ -168,12 +230,9 @@ def _check_options(mission: Mission) -> None:
         raise TradespaceError("vehicle: a launcher lifts from Earth. Depart there, or remove it.")
     if mission.patch_tolerance_km_s and mission.model != "soi":
         raise TradespaceError('patch_tolerance_km_s belongs to model = "soi". Set that too.')
-    legs = mission.legs.values()
-    open_choices = sum(
-        bool(leg.midcourse or (leg.has_revolutions and not leg.branch)) for leg in legs
-    )
+    open_choices = sum(leg.has_revolutions and not leg.branch for leg in mission.legs.values())
     if open_choices > MOST_OPEN_CHOICES:
         raise TradespaceError(
-            f"{open_choices} legs have a mid-course burn or an open branch; the limit is "
-            f"{MOST_OPEN_CHOICES}. Give some of them a branch."
+            f"{open_choices} legs have an open branch; the limit is {MOST_OPEN_CHOICES}. Give "
+            "some of them a branch."
         )

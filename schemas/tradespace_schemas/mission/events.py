@@ -1,22 +1,29 @@
-"""The tables of a route: departure, flybys and arrival."""
+"""The tables of a route: departure, flybys, stays and arrival."""
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import fields as f
+from tradespace_schemas.mission.distributions import NONE
 
 # Resolved when a mission file is loaded, so a mission inside a trade space never names a file.
 SMALL_BODY_KEYS = {
     "catalog": "File to look `body` up in: JPL SBDB CSV, MPCORB, MPC comets or Horizons elements",
     "spk": "SPK file in which `body` is a NAIF id",
     "elements": "The body's heliocentric orbit, typed in",
+    "propagation": "`planets` (default with `catalog`) or `two-body` (default with `elements`)",
 }
 MODES = ("capture", "flyby", "entry", "rendezvous")
+# Any one of these, with the periapsis, gives an orbit its size.
+SIZE_KEYS = ("eccentricity", "apoapsis_km", "apoapsis_altitude_km", "period_days")
 
 
 class Event(f.Table):
+    kind: ClassVar[str]
+
     body: f.Body = Field(description="A planet, `pluto`, `earth-moon-barycenter` or a small body")
     date: f.Date | None = Field(None, description="UTC. A normal's `sd` is in days")
 
@@ -35,6 +42,13 @@ class Orbit(Event):
         None, description="Periapsis above the equatorial radius, in place of `periapsis_km`"
     )
     eccentricity: f.Eccentricity | None = Field(None, description="Of the ellipse. Default 0")
+    apoapsis_km: f.Radius | None = Field(
+        None, description="Apoapsis radius, in place of `eccentricity`"
+    )
+    apoapsis_altitude_km: f.Altitude | None = Field(
+        None, description="Apoapsis above the equatorial radius, in place of `eccentricity`"
+    )
+    period_days: f.Period | None = Field(None, description="Period, in place of `eccentricity`")
     true_anomaly_deg: f.Angle | None = Field(None, description="Place of the burn. Default 0")
     inclination_deg: f.Inclination | None = Field(
         None, description="To the body's equator. Default: the plane nearest the transfer's"
@@ -46,6 +60,7 @@ class Orbit(Event):
     @model_validator(mode="after")
     def _one_orbit(self) -> Self:
         self.at_most_one("periapsis_km", "altitude_km")
+        self.at_most_one(*SIZE_KEYS)
         if self.periapsis_side and not self.inclination_deg:
             raise TradespaceError(
                 "periapsis_side chooses between the two planes of one inclination. "
@@ -58,7 +73,20 @@ class LegEnd(Event):
     """An event that ends a leg."""
 
     tof_days: f.Days | None = Field(
-        None, description="Days since the previous event, in place of `date`"
+        None, description="Days since leaving the previous event, in place of `date`"
+    )
+    resonance: f.Resonance | None = Field(
+        None,
+        description="A return to the same planet, in place of `date`: its years to the "
+        'spacecraft\'s revolutions, such as `"2:1"`. `"none"` in a choice is an ordinary leg',
+    )
+    crank_deg: f.Angle | None = Field(
+        None,
+        description="With `resonance`: angle of v∞ about the planet's velocity, from outward "
+        "towards north. Default: the best",
+    )
+    vinf_km_s: f.Speed | None = Field(
+        None, description="With `resonance`: its excess speed. Default: that of the leg beside it"
     )
     revolutions: f.Revolutions | None = Field(
         None, description="Whole revolutions about the Sun on this leg. Default 0"
@@ -74,29 +102,95 @@ class LegEnd(Event):
     def has_revolutions(self) -> bool:
         return self.revolutions is not None and self.revolutions.span[1] > 0
 
+    @property
+    def is_resonant(self) -> bool:
+        """Whether the leg is a resonant return in every design."""
+        return self.resonance is not None and NONE not in self.resonance.values
+
     @model_validator(mode="after")
     def _one_leg(self) -> Self:
-        self.exactly_one("date", "tof_days")
+        if self.resonance and not self.resonance.labels:
+            self.resonance = None
+        if self.is_resonant:
+            for key in ("date", "tof_days", "revolutions", "branch", "midcourse"):
+                if getattr(self, key):
+                    raise TradespaceError(
+                        f"A resonance fixes the whole leg, so it takes no {key}. Keep one, or add "
+                        '"none" to a choice of resonances.'
+                    )
+        else:
+            self.exactly_one("date", "tof_days")
+        if (self.crank_deg or self.vinf_km_s) and not self.resonance:
+            key = "crank_deg" if self.crank_deg else "vinf_km_s"
+            raise TradespaceError(f'{key} applies to a resonant return. Add resonance = "2:1".')
         if self.branch and not self.revolutions:
             raise TradespaceError("branch applies to a leg with revolutions. Add revolutions = 1.")
-        if self.midcourse and self.has_revolutions:
-            raise TradespaceError(
-                "A leg takes a mid-course burn or whole revolutions, not both. Keep one."
-            )
         return self
 
 
 class Departure(Orbit):
+    kind = "departure"
+
     date: f.Date = Field(description="UTC. A normal's `sd` is in days")
 
 
 class Flyby(LegEnd):
+    kind = "flyby"
+
     min_altitude_km: f.Altitude | None = Field(
         None, description="Lowest periapsis altitude allowed. Default: safe for the body"
     )
 
+    @property
+    def is_optional(self) -> bool:
+        """Whether some designs go without it."""
+        return NONE in self.body.values
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_a_stay(cls, raw: Any) -> Any:
+        if isinstance(raw, Mapping) and "stay_days" in raw:
+            raise TradespaceError(
+                "stay_days makes it a stay. Head it, and every flyby of this mission, [[via]]."
+            )
+        return raw
+
+
+class Stay(LegEnd, Orbit):
+    kind = "stay"
+
+    stay_days: f.StayDays = Field(description="Days from arriving to leaving")
+    drop_mass_kg: f.Mass | None = Field(None, description="With `[vehicle]`: mass left behind")
+    collect_mass_kg: f.Mass | None = Field(None, description="With `[vehicle]`: mass taken aboard")
+
+    @model_validator(mode="after")
+    def _burns_at_periapsis(self) -> Self:
+        if self.true_anomaly_deg and self.true_anomaly_deg.values != (0,):
+            raise TradespaceError("A stay burns at periapsis both ways. Remove true_anomaly_deg.")
+        self.true_anomaly_deg = None
+        return self
+
+
+def kind_of(raw: object) -> type[Flyby] | type[Stay]:
+    """Which of the two a table of [[via]] is."""
+    return Stay if isinstance(raw, Mapping) and "stay_days" in raw else Flyby
+
+
+def _read_via(raw: object) -> Flyby | Stay:
+    if (kind := kind_of(raw)) is Flyby and isinstance(raw, Mapping):
+        for key in raw.keys() & (Stay.model_fields.keys() - Flyby.model_fields.keys()):
+            raise TradespaceError(
+                f"{key} belongs to a stay. Add stay_days; a flyby takes min_altitude_km."
+            )
+    return kind.model_validate(raw)
+
+
+Via = Annotated[Any, PlainValidator(_read_via)]
+
 
 class Arrival(LegEnd, Orbit):
+    kind = "arrival"
+
     mode: Annotated[str, f.word(*MODES)] | None = Field(
         None,
         description="`capture` (default at a planet), `flyby`, `entry` or `rendezvous` "
@@ -104,6 +198,9 @@ class Arrival(LegEnd, Orbit):
     )
     bplane_angle_deg: f.Angle | None = Field(
         None, description="Aim angle from T towards R, in place of `inclination_deg`"
+    )
+    max_entry_speed_km_s: f.Speed | None = Field(
+        None, description="In `entry` mode: a faster approach is braked to this, far out"
     )
 
     @model_validator(mode="after")

@@ -11,12 +11,17 @@ from tradespace_schemas.bodies import EPHEMERIS, FIRST_DATE_US, LAST_DATE_US
 from tradespace_schemas.dates import format_date
 from tradespace_schemas.errors import TradespaceError, unknown
 from tradespace_schemas.mission.distributions import Distribution, Domain, read_distribution
+from tradespace_schemas.mission.resonances import RESONANCE
 
 COVERED = (
     f"a date that {EPHEMERIS} covers, {format_date(FIRST_DATE_US)} to {format_date(LAST_DATE_US)}"
 )
 DATE = Domain("date", FIRST_DATE_US, LAST_DATE_US, COVERED)
 DAYS = Domain("number", -400_000, 400_000, "a number of days under 400,000")
+STAY = Domain("number", 0, 400_000, "a number of days from 0 to 400,000")
+PERIOD = Domain("number", 1e-3, 400_000, "a period in days, above 0")
+SPEED = Domain("number", 1e-3, 1e3, "a speed in km/s, above 0 and under 1,000")
+MASS = Domain("number", 0, 1e9, "a mass in kg, from 0 up")
 RADIUS = Domain("number", 1e-3, 1e10, "a radius in km, above 0")
 ALTITUDE = Domain("number", -1e3, 1e10, "an altitude in km, from -1000 up")
 ECCENTRICITY = Domain(
@@ -50,6 +55,11 @@ _WRITES = PlainSerializer(lambda value: value if isinstance(value, str) else val
 
 Date = Annotated[Distribution, _reads(DATE), _WRITES]
 Days = Annotated[Distribution, _reads(DAYS), _WRITES]
+StayDays = Annotated[Distribution, _reads(STAY), _WRITES]
+Period = Annotated[Distribution, _reads(PERIOD), _WRITES]
+Speed = Annotated[Distribution, _reads(SPEED), _WRITES]
+Mass = Annotated[Distribution, _reads(MASS), _WRITES]
+Resonance = Annotated[Distribution, _reads(RESONANCE), _WRITES]
 Radius = Annotated[Distribution, _reads(RADIUS), _WRITES]
 Altitude = Annotated[Distribution, _reads(ALTITUDE), _WRITES]
 Eccentricity = Annotated[Distribution, _reads(ECCENTRICITY), _WRITES]

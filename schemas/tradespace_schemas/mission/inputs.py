@@ -1,21 +1,49 @@
 """A mission's inputs, by the names of the columns that hold them."""
 
+from collections.abc import Iterator
+
 from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.mission import fields as f
-from tradespace_schemas.mission.distributions import Distribution, Domain
-from tradespace_schemas.mission.events import Event, Orbit
+from tradespace_schemas.mission.distributions import NONE, Distribution, Domain
+from tradespace_schemas.mission.events import Event, Flyby, Orbit, Stay
 from tradespace_schemas.mission.model import Mission
+from tradespace_schemas.mission.resonances import RESONANCE
 
 Inputs = dict[str, Distribution]
+# An input's column, the table and the key that give it, and the values that it may take.
+Slot = tuple[str, str, str, Domain]
 
+# By key: the end of the column's name, and the domain.
+_LEG_KEYS = {
+    "revolutions": ("revolutions", f.REVOLUTIONS),
+    "branch": ("branch", f.BRANCH),
+    "midcourse": ("midcourse_fraction", f.FRACTION),
+    "resonance": ("resonance", RESONANCE),
+    "crank_deg": ("crank_deg", f.ANGLE),
+    "vinf_km_s": ("resonance_vinf_km_s", f.SPEED),
+}
+_OWN_KEYS = {
+    "flyby": {"min_altitude_km": ("min_altitude_km", f.ALTITUDE)},
+    "stay": {
+        "stay_days": ("days", f.STAY),
+        "drop_mass_kg": ("drop_mass_kg", f.MASS),
+        "collect_mass_kg": ("collect_mass_kg", f.MASS),
+    },
+}
 _ORBIT_DOMAINS = {
     "periapsis_km": f.RADIUS,
     "altitude_km": f.ALTITUDE,
     "eccentricity": f.ECCENTRICITY,
+    "apoapsis_km": f.RADIUS,
+    "apoapsis_altitude_km": f.ALTITUDE,
+    "period_days": f.PERIOD,
     "true_anomaly_deg": f.ANGLE,
     "inclination_deg": f.INCLINATION,
     "periapsis_side": f.SIDE,
 }
+# Each is a column of the same name.
+_ARRIVAL_DOMAINS = {"bplane_angle_deg": f.ANGLE, "max_entry_speed_km_s": f.SPEED}
+_RADIUS_OF = {"altitude_km": "periapsis_km", "apoapsis_altitude_km": "apoapsis_km"}
 
 
 def leg_prefix(event: str) -> str:
@@ -23,64 +51,77 @@ def leg_prefix(event: str) -> str:
     return "" if event == "arrival" else f"{event}_"
 
 
+def orbit_name(event: str) -> str:
+    """What the columns of the orbit at an event start with."""
+    return {"departure": "parking", "arrival": "capture"}.get(event, event)
+
+
 def tof_name(mission: Mission, event: str) -> str:
-    return f"{event}_tof_days" if mission.flyby else "tof_days"
+    """The input that holds an event's tof_days. A bare `tof_days` is the whole flight."""
+    is_whole = event == "arrival" and not (mission.flyby or mission.via)
+    return "tof_days" if is_whole else f"{event}_tof_days"
 
 
 def inputs_of(mission: Mission) -> Inputs:
     """Every input that the mission gives, constants included. A lone body is not an input."""
-    found: dict[str, Distribution | None] = {}
-    for name, event in mission.events.items():
-        found[f"{name}_body"] = None if event.body.is_constant else event.body
-        found[f"{name}_utc"] = event.date
-    for name, leg in mission.legs.items():
-        prefix = leg_prefix(name)
-        found[tof_name(mission, name)] = leg.tof_days
-        found[f"{prefix}revolutions"], found[f"{prefix}branch"] = leg.revolutions, leg.branch
-        found[f"{prefix}midcourse_fraction"] = None if leg.midcourse == "best" else leg.midcourse
-        found[f"{name}_min_altitude_km"] = getattr(leg, "min_altitude_km", None)
-    found |= _orbit("parking", mission.departure) | _orbit("capture", mission.arrival)
-    found["bplane_angle_deg"] = mission.arrival.bplane_angle_deg
+    events, found = mission.events, dict[str, Distribution | None]()
+    for column, name, key, _domain in _slots(mission):
+        given = getattr(events[name], key)
+        if given == "best" or (key == "body" and given.is_constant):
+            continue
+        if key in _RADIUS_OF and (radius := _radius(given, events[name])):
+            column, given = f"{orbit_name(name)}_{_RADIUS_OF[key]}", radius
+        found[column] = given
     if final := mission.final_orbit:
         for apsis in ("periapsis", "apoapsis"):
             radius = _radius(getattr(final, f"{apsis}_altitude_km"), mission.arrival)
             found[f"final_{apsis}_km"] = getattr(final, f"{apsis}_km") or radius
     found["isp_s"] = mission.vehicle.isp_s if mission.vehicle else None
-    return {name: given for name, given in found.items() if given is not None}
+    return {name: given for name, given in found.items() if given is not None} | mission.inputs
 
 
 def settable_inputs(mission: Mission) -> dict[str, tuple[str, Domain]]:
     """The key and the domain of every input that the mission has, or could be given."""
-    found = {}
-    for name in mission.events:
-        found[f"{name}_body"] = f"{name}.body", f.NAME
-        found[f"{name}_utc"] = f"{name}.date", f.DATE
-    for name in mission.legs:
-        prefix = leg_prefix(name)
-        found[tof_name(mission, name)] = f"{name}.tof_days", f.DAYS
-        found[f"{prefix}revolutions"] = f"{name}.revolutions", f.REVOLUTIONS
-        found[f"{prefix}branch"] = f"{name}.branch", f.BRANCH
-        found[f"{prefix}midcourse_fraction"] = f"{name}.midcourse", f.FRACTION
-        if name != "arrival":
-            found[f"{name}_min_altitude_km"] = f"{name}.min_altitude_km", f.ALTITUDE
-    for orbit, table in (("parking", "departure"), ("capture", "arrival")):
-        found |= {f"{orbit}_{key}": (f"{table}.{key}", d) for key, d in _ORBIT_DOMAINS.items()}
-    found["bplane_angle_deg"] = "arrival.bplane_angle_deg", f.ANGLE
+    found = {column: (f"{name}.{key}", domain) for column, name, key, domain in _slots(mission)}
     for key in ("periapsis_km", "apoapsis_km"):
         found[f"final_{key}"] = f"final_orbit.{key}", f.RADIUS
-    return found | {"isp_s": ("vehicle.isp_s", f.ISP)}
+    found["isp_s"] = "vehicle.isp_s", f.ISP
+    return found | {name: (f"inputs.{name}", own.domain) for name, own in mission.inputs.items()}
 
 
-def _orbit(name: str, orbit: Orbit) -> dict[str, Distribution | None]:
-    radius = orbit.periapsis_km or _radius(orbit.altitude_km, orbit)
-    return {
-        f"{name}_periapsis_km": radius,
-        f"{name}_altitude_km": None if radius else orbit.altitude_km,
-        f"{name}_eccentricity": orbit.eccentricity,
-        f"{name}_true_anomaly_deg": orbit.true_anomaly_deg,
-        f"{name}_inclination_deg": orbit.inclination_deg,
-        f"{name}_periapsis_side": orbit.periapsis_side,
-    }
+def nullable_inputs(mission: Mission) -> set[str]:
+    """The inputs that a design may leave null: it lacks the flyby, the resonance or the burn.
+
+    The model takes null as code -1 in a word, NaN in a number and the least int64 in a date.
+    """
+    legs, found = mission.legs, set()
+    for column, name, key, _domain in _slots(mission):
+        leg = legs.get(name)
+        may_resonate = leg and leg.resonance and NONE in leg.resonance.values
+        if (
+            (isinstance(leg, Flyby) and leg.is_optional)
+            or (may_resonate and key in _LEG_KEYS)
+            or key in ("midcourse", "branch", "crank_deg")
+        ):
+            found.add(column)
+    return {name for name, given in inputs_of(mission).items() if not given.is_constant} & found
+
+
+def _slots(mission: Mission) -> Iterator[Slot]:
+    """In the order that grid and Sobol samples depend on, so a released one never moves."""
+    events = mission.events
+    for name in events:
+        yield f"{name}_body", name, "body", f.NAME
+        yield f"{name}_utc", name, "date", f.DATE
+    for name, leg in mission.legs.items():
+        yield tof_name(mission, name), name, "tof_days", f.DAYS
+        for key, (ending, domain) in (_LEG_KEYS | _OWN_KEYS.get(leg.kind, {})).items():
+            yield leg_prefix(name) + ending, name, key, domain
+    for name, event in events.items():
+        for key, domain in _ORBIT_DOMAINS.items() if isinstance(event, Orbit) else ():
+            if not (isinstance(event, Stay) and key == "true_anomaly_deg"):
+                yield f"{orbit_name(name)}_{key}", name, key, domain
+    yield from ((key, "arrival", key, domain) for key, domain in _ARRIVAL_DOMAINS.items())
 
 
 def _radius(altitude: Distribution | None, event: Event) -> Distribution | None:

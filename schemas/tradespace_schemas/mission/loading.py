@@ -13,8 +13,10 @@ from tradespace_datasets import mission_files
 from tradespace_schemas.errors import TradespaceError, unknown
 from tradespace_schemas.files.decoding import decode, read_bytes
 from tradespace_schemas.mission import checks, references
-from tradespace_schemas.mission.model import Mission
+from tradespace_schemas.mission.events import kind_of
+from tradespace_schemas.mission.model import Mission, numbered
 from tradespace_schemas.mission.overrides import Raw, apply, with_plain_keys
+from tradespace_schemas.mission.quantities import in_key_units
 
 MOST_BYTES = 1_000_000
 
@@ -43,9 +45,11 @@ def load_mission(source: MissionSource, overrides: Mapping[str, Any] | None = No
 def build_mission(raw: object) -> Mission:
     """A mission from plain data. It reads no file, whatever the data says."""
     try:
-        mission = Mission.model_validate(raw)
+        mission = Mission.model_validate(in_key_units(raw))
     except ValidationError as error:
-        raise TradespaceError("\n".join(map(_explained, error.errors()[:5]))) from None
+        raise TradespaceError(
+            "\n".join(_explained(problem, raw) for problem in error.errors()[:5])
+        ) from None
     checks.settle(mission)
     return mission
 
@@ -101,15 +105,18 @@ def parse_toml(text: str, name: str) -> Raw:
         raise TradespaceError(f"{name} is not valid TOML: {error}.{quoted}{advice}") from None
 
 
-def _explained(problem: Any) -> str:
+def _explained(problem: Any, raw: Any) -> str:
     steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in problem["loc"])
     where = re.sub(r"^flyby\[(\d+)\]", r"flyby\1", "".join(steps).lstrip("."))
-    if problem["type"] == "missing":
+    if match := re.match(r"via\[(\d+)\]", where):
+        names = numbered(kind_of(table).kind for table in raw["via"])
+        where = names[int(match[1]) - 1] + where[match.end() :]
+    if problem["type"] == "missing" or (where.endswith("stay_days") and problem["input"] is None):
         return f"{where} is missing. Add it; `tradespace missions earth-mars-2005` prints a model."
     if problem["type"] == "value_error":
         message = str(problem["ctx"]["error"])
-    elif where == "flyby" and problem["type"] == "list_type":
-        message = "Head each flyby [[flyby]], in double brackets."
+    elif where in ("flyby", "via") and problem["type"] == "list_type":
+        message = f"Head each {where} [[{where}]], in double brackets."
     else:
         message = f"{str(problem['input'])[:80]!r} is not allowed. {problem['msg']}."
     return f"{where}: {message}" if where else message

@@ -1,14 +1,25 @@
 """A whole mission. It names no file, so it is safe to build from a stranger's metadata."""
 
-from typing import Annotated, Any
+from collections import Counter
+from collections.abc import Iterable
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr, model_validator
 
+from tradespace_schemas import report_fields
+from tradespace_schemas.bodies import planet_named
+from tradespace_schemas.columns import Column
+from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.dates import DAY_US
+from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import fields as f
-from tradespace_schemas.mission.events import Arrival, Departure, Event, Flyby, LegEnd
+from tradespace_schemas.mission import resonances
+from tradespace_schemas.mission.distributions import NONE
+from tradespace_schemas.mission.events import Arrival, Departure, Event, Flyby, LegEnd, Stay, Via
 from tradespace_schemas.mission.options import Explore, FinalOrbit, Sampling, Vehicle
 from tradespace_schemas.mission.orbits import SmallBody
+from tradespace_schemas.mission.own import Derived, OwnInputs
+from tradespace_schemas.mission.search import SHORTEST_LEG_DAYS, Search
 
 MOST_FLYBYS = 50
 
@@ -23,12 +34,53 @@ class Mission(f.Table):
     )
     departure: Departure
     flyby: list[Flyby] = Field(default_factory=list, max_length=MOST_FLYBYS)
+    via: list[Via] = Field(default_factory=list, max_length=MOST_FLYBYS)
     arrival: Arrival
     final_orbit: FinalOrbit | None = None
     vehicle: Vehicle | None = None
+    inputs: OwnInputs = Field(default_factory=dict)
+    derived: dict[str, Derived] = Field(default_factory=dict)
+    search: Search | None = None
     sampling: Sampling = Field(default_factory=lambda: Sampling.model_validate({}))
     explore: Explore = Field(default_factory=lambda: Explore.model_validate({}))
     small_bodies: dict[str, SmallBody] = Field(default_factory=dict)
+    # With search.via, the legs that each design fills in its own way. They are never written.
+    _open_legs: dict[str, LegEnd] = PrivateAttr(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _one_spelling(self) -> Self:
+        if self.flyby and self.via:
+            raise TradespaceError(
+                "The mission has both [[flyby]] and [[via]], so their order is lost. Head them "
+                "all [[via]]."
+            )
+        if self.open_search and (self.flyby or self.via):
+            raise TradespaceError(
+                "search.via chooses the flybys, and the mission has events of its own. Remove "
+                "search.via to search those, or remove them."
+            )
+        return self
+
+    @property
+    def open_search(self) -> Search | None:
+        """The search, if it chooses each design's flybys."""
+        return self.search if self.search and self.search.via else None
+
+    def open_the_route(self, search: Search) -> None:
+        """Gives the mission the search's flybys, each of which a design may go without."""
+        keys = search.open_leg()
+        keys["body"] = {"choice": [*(search.via or ()), NONE]}
+        keys["tof_days"] = [SHORTEST_LEG_DAYS, search.max_leg_days]
+        flyby = Flyby.model_validate(keys)
+        own = self.arrival.model_dump(exclude_none=True).keys()
+        free = {key: getattr(flyby, key) for key in {"revolutions", "branch", "midcourse"} - own}
+        self._open_legs = dict.fromkeys(numbered(["flyby"] * search.max_flybys), flyby)
+        self._open_legs["arrival"] = self.arrival.model_copy(update=free)
+
+    @property
+    def between(self) -> list[LegEnd]:
+        """The flybys and stays, in order of flight."""
+        return list(self.legs.values())[:-1]
 
     @property
     def events(self) -> dict[str, Event]:
@@ -37,23 +89,55 @@ class Mission(f.Table):
 
     @property
     def legs(self) -> dict[str, LegEnd]:
-        flybys = {f"flyby{number}": flyby for number, flyby in enumerate(self.flyby, 1)}
-        return {**flybys, "arrival": self.arrival}
+        """The events that end a leg, and hold its keys."""
+        if self.open_search and self._open_legs:
+            return self._open_legs
+        between = [*self.flyby, *self.via]
+        names = numbered(event.kind for event in between)
+        return {**dict(zip(names, between, strict=True)), "arrival": self.arrival}
 
     def windows_us(self) -> dict[str, tuple[int, int]]:
-        """The earliest and the latest date of each event."""
+        """The earliest and the latest date at each event. A stay's runs until it is left."""
         low, high = self.departure.date.span
         windows = {"departure": (int(low), int(high))}
-        for name, leg in self.legs.items():
-            if leg.date:
-                low, high = leg.date.span
-            elif leg.tof_days:
-                shortest, longest = leg.tof_days.span
-                low, high = low + shortest * DAY_US, high + longest * DAY_US
-            windows[name] = int(low), int(high)
-        return windows
+        legs = {"arrival": self.arrival} if self.open_search else self.legs
+        for name, leg in legs.items():
+            spans = [(low + least * DAY_US, high + most * DAY_US) for least, most in _days(leg)]
+            spans += [leg.date.span] if leg.date else []
+            low, high = min(span[0] for span in spans), max(span[1] for span in spans)
+            shortest, longest = leg.stay_days.span if isinstance(leg, Stay) else (0, 0)
+            windows[name] = int(low), int(high + longest * DAY_US)
+            low, high = low + shortest * DAY_US, high + longest * DAY_US
+        whole = windows["departure"][0], windows["arrival"][1]
+        return {name: windows.get(name, whole) for name in self.events}
+
+    def describe(self, name: str) -> Column:
+        """A column's label and unit, the mission's own columns included."""
+        own = own_columns(self.model_dump(include={"inputs", "derived"}))
+        return own.get(name) or report_fields.describe(name)
 
     def written(self) -> dict[str, Any]:
         """Plain data, as in a mission file, from which the same mission is built again."""
         data = self.model_dump(exclude_none=True)
         return {key: value for key, value in data.items() if value not in ([], {})}
+
+
+def numbered(kinds: Iterable[str]) -> list[str]:
+    """The names of events of these kinds: flybys and stays are counted apart."""
+    counts, names = Counter[str](), []
+    for kind in kinds:
+        counts[kind] += 1
+        names.append(f"{kind}{counts[kind]}")
+    return names
+
+
+def _days(leg: LegEnd) -> list[tuple[float, float]]:
+    """The shortest and the longest time of each way in which a leg can go, a date apart."""
+    spans = [leg.tof_days.span] if leg.tof_days else []
+    if isinstance(leg, Flyby) and leg.is_optional:
+        spans.append((0, 0))
+    for resonance in leg.resonance.labels if leg.resonance else ():
+        years = resonances.parse(resonance)[0]
+        planets = filter(None, map(planet_named, leg.body.labels))
+        spans += [(years * resonances.YEAR_DAYS[planet.name],) * 2 for planet in planets]
+    return spans

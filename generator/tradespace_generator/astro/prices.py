@@ -1,0 +1,164 @@
+"""What an event charges for the velocity at one end of a leg, in a form that kernels can search.
+
+A price is an array with the rows named below and a column for each design. Its smooth part is the
+burn between a hyperbola and an orbit. Its two limits have corners: the burn at a flyby or before an
+entry, and the flyby's altitude.
+"""
+
+import math
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import TILE, Array, flush, inlined, kernel, put
+from tradespace_generator.astro.lanes import atan2
+from tradespace_generator.astro.vectors import Vector, cross, dot, minus, mix, norm, scaled
+
+# The smooth part: the velocity that costs nothing, a weight, the escape speed squared, and the
+# orbit's transverse and radial speeds.
+CENTRE, WEIGHT, WELL, ACROSS, OUTWARD, SMOOTH_ROWS = 0, 3, 4, 5, 6, 7
+# The limits: the excess speed above which an entry brakes, then a flyby's excess velocity on its
+# other side, its planet's GM, and its lowest and highest periapsis.
+FREE_SPEED, OTHER, GM, LOWEST, HIGHEST, _ROWS = 7, 8, 11, 12, 13, 14
+
+# Rounds the point of a cone, so that a velocity change of zero has a slope.
+ROUNDING_KM2_S2 = 1e-10
+_UNLIMITED_KM_S = 1e3
+
+
+def burn_price(centre_km_s: Array, weight: float = 1.0) -> Array:
+    """In free space: the size of the change from a velocity, times `weight`."""
+    price = np.zeros((_ROWS, centre_km_s.shape[1]))
+    price[CENTRE : CENTRE + 3], price[WEIGHT] = centre_km_s, weight
+    price[FREE_SPEED] = _UNLIMITED_KM_S
+    return price
+
+
+def orbit_price(body_km_s: Array, well_km2_s2: Array, across: Array, outward: Array) -> Array:
+    """Into or out of an orbit with these speeds, where the escape speed squared is `well`."""
+    price = burn_price(body_km_s)
+    price[WELL], price[ACROSS], price[OUTWARD] = well_km2_s2, across, outward
+    return price
+
+
+def braking_price(body_km_s: Array, free_km_s: Array) -> Array:
+    """Whatever excess speed is above `free_km_s`."""
+    price = burn_price(body_km_s, 0.0)
+    price[FREE_SPEED] = free_km_s
+    return price
+
+
+def flyby_price(
+    body_km_s: Array,
+    other_km_s: Array,
+    gm_km3_s2: float,
+    lowest_km: Array | float,
+    highest_km: float,
+) -> Array:
+    """A powered flyby whose heliocentric velocity on the other side is `other_km_s`."""
+    price = burn_price(body_km_s, 0.0)
+    price[OTHER : OTHER + 3] = other_km_s - body_km_s
+    price[GM], price[LOWEST], price[HIGHEST] = gm_km3_s2, lowest_km, highest_km
+    return price
+
+
+def has_limits(price: Array) -> bool:
+    return bool(price[GM].any() or (price[FREE_SPEED] != _UNLIMITED_KM_S).any())
+
+
+@inlined
+def three(rows: Array, first: int, lane: np.uint64) -> Vector:
+    return rows[first, lane], rows[first + 1, lane], rows[first + 2, lane]
+
+
+@inlined
+def smooth_cost(price: Array, lane: np.uint64, v_km_s: Vector) -> tuple[float, float, float]:
+    """The Δv, the speed on the hyperbola at the burn, and the slope of the one with the other."""
+    excess = minus(v_km_s, three(price, CENTRE, lane))
+    deep = math.sqrt(dot(excess, excess) + price[WELL, lane] + ROUNDING_KM2_S2)
+    ahead, weight = deep - price[ACROSS, lane], price[WEIGHT, lane]
+    dv = math.sqrt(ahead * ahead + price[OUTWARD, lane] ** 2)
+    return weight * dv, deep, weight * ahead / dv
+
+
+@kernel
+def limits(price: Array, v_km_s: Array) -> Array:
+    """Each limit's value and gradient, (8, n), in km/s.
+
+    The first is a flyby's burn, with a sign, or the excess over an entry's free speed. The second
+    is the bend that a flyby cannot give, as a velocity change, and is negative where it can.
+    """
+    count = v_km_s.shape[1]
+    out, tile = np.empty((8, count)), np.empty(8 * TILE)
+    for start in range(0, count, TILE):
+        for lane in range(min(TILE, count - start)):
+            at = np.uint64(start + lane)
+            excess = minus(three(v_km_s, 0, at), three(price, CENTRE, at))
+            speed = norm(excess) + 1e-12
+            braking = (
+                speed - price[FREE_SPEED, at],
+                *scaled(1 / speed, excess),
+                -1.0,
+                0.0,
+                0.0,
+                0.0,
+            )
+            passing = _flyby_limits(
+                excess,
+                three(price, OTHER, at),
+                price[GM, at],
+                price[LOWEST, at],
+                price[HIGHEST, at],
+            )
+            put(tile, lane, passing if price[GM, at] > 0 else braking)
+        flush(tile, out, start)
+    return out
+
+
+@inlined
+def _flyby_limits(
+    excess: Vector, other: Vector, mu: float, lowest_km: float, highest_km: float
+) -> tuple[float, ...]:
+    speed, speed_other = norm(excess), norm(other)
+    along, back = scaled(1 / speed, excess), scaled(1 / speed_other, other)
+    cosine, sine = dot(along, back), norm(cross(along, back)) + 1e-12
+    bend, wider = (
+        atan2(sine, cosine),
+        mix(cosine / (sine * speed), along, -1 / (sine * speed), back),
+    )
+    ours, theirs = speed * speed / mu, speed_other * speed_other / mu
+
+    # The periapsis, by Newton's method from that of two hyperbolas at the mean speed.
+    floor_km = 0.1 * lowest_km
+    radius = (1 / math.sqrt(0.5 - 0.5 * cosine + 1e-12) - 1) * mu / (speed * speed_other)
+    radius, fall, falls = _closer(max(radius, floor_km), ours, theirs, bend, floor_km)
+    radius, fall, falls = _closer(radius, ours, theirs, bend, floor_km)
+    radius, fall, falls = _closer(radius, ours, theirs, bend, floor_km)
+    well = 2 * mu / radius
+    deep, deep_other = math.sqrt(speed * speed + well), math.sqrt(speed_other**2 + well)
+    by_bend = 0.5 * well * (1 / deep - 1 / deep_other) / falls if radius > floor_km else 0.0
+    burn_slope = mix(speed / deep + 2 * by_bend * fall / speed, along, by_bend, wider)
+
+    most, fall_low, _ = _bend_at(lowest_km, ours, theirs)
+    least, fall_high, _ = _bend_at(highest_km, ours, theirs)
+    is_low = bend - most > least - bend
+    side, edge = (speed_other, most) if is_low else (-speed_other, least)
+    edge_slope = mix(side, wider, 2 * side * (fall_low if is_low else fall_high) / speed, along)
+    return (deep - deep_other, *burn_slope, side * (bend - edge), *edge_slope)
+
+
+@inlined
+def _bend_at(radius_km: float, ours: float, theirs: float) -> tuple[float, float, float]:
+    """The bend at a periapsis, and its fall with the radius's logarithm: our half's, and both."""
+    k_ours, k_theirs = radius_km * ours, radius_km * theirs
+    cot_ours, cot_theirs = math.sqrt(k_ours * (k_ours + 2)), math.sqrt(k_theirs * (k_theirs + 2))
+    fall = k_ours / ((1 + k_ours) * cot_ours)
+    bend = atan2(cot_ours + cot_theirs, cot_ours * cot_theirs - 1)
+    return bend, fall, fall + k_theirs / ((1 + k_theirs) * cot_theirs)
+
+
+@inlined
+def _closer(
+    radius_km: float, ours: float, theirs: float, goal: float, floor_km: float
+) -> tuple[float, float, float]:
+    bend, fall, falls = _bend_at(radius_km, ours, theirs)
+    return max(radius_km * max(1 + (bend - goal) / falls, 0.1), floor_km), fall, falls

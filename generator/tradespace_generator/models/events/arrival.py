@@ -1,0 +1,91 @@
+"""The arrival: a capture and any change of orbit after it, an entry, a rendezvous or a pass."""
+
+import numpy as np
+
+from tradespace_generator.astro import apsides, hyperbola, transfer
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models import ends
+from tradespace_generator.models.events.event import (
+    Burn,
+    Direction,
+    Event,
+    Faults,
+    Place,
+    Side,
+    Wanted,
+)
+from tradespace_generator.samplers import Columns
+from tradespace_schemas.bodies import AU_KM, is_earth
+
+_SHAPE = "turn_angle_deg", "deflection_deg", "b_magnitude_km"
+
+
+class Arrival(Event):
+    kind = "arrival"
+
+    def __init__(self, place: Place, came: Side | None, goes: Side | None) -> None:
+        super().__init__(place, came, goes)
+        assert came
+        mode = place.mission.arrival.mode
+        given = ends.terminal(self.name, self.stop, mode, self.state, self.inputs)
+        self.end, self.arc = ends.solve_end(given, came.v_km_s), came.arc
+        self.burns = [Burn("dv_capture_km_s", self.end.dv_km_s)]
+        self.final_km: Columns = {}
+        self._plane: ends.Plane | None = None
+        if given.planet and place.mission.final_orbit:
+            drawn_km = self.inputs["final_periapsis_km"], self.inputs["final_apoapsis_km"]
+            final_km = np.minimum(*drawn_km), np.maximum(*drawn_km)  # their ranges may overlap
+            self.final_km = {"final_periapsis_km": final_km[0], "final_apoapsis_km": final_km[1]}
+            mu = given.planet.gm_km3_s2
+            ways = apsides.two_burn_options(ends.apsides_km(self.end), final_km, mu)
+            self.burns.append(Burn("dv_final_orbit_km_s", (ways[:, 2] + ways[:, 3]).min(axis=0)))
+
+    @property
+    def plane(self) -> ends.Plane:
+        self._plane = self._plane or ends.plane_of(self.end, self.arc)
+        return self._plane
+
+    def faults(self) -> Faults:
+        yield from ends.orbit_faults(self.end, *self.final_km.values())
+        if self.end.terminal.inclination_deg is not None:
+            yield "inclination_unreachable", self.plane.unreachable
+
+    def price(self, side: Direction) -> Array:
+        return ends.price_of(self.end)
+
+    def columns(self, wanted: Wanted) -> Columns:
+        end, given = self.end, self.end.terminal
+        found = ends.shape_columns("capture", end) | self.final_km
+        found["vinf_arrival_km_s"] = end.vinf_km_s
+        found["arrival_ra_deg"], found["arrival_declination_deg"] = end.ra_deg, end.declination_deg
+        if wanted.any(*_SHAPE):
+            found |= self._shape()
+        if wanted.any("capture_", "transfer_equator"):
+            found |= ends.orientation_columns("capture", end, self.plane)
+            found["capture_period_days"] = ends.period_days(end)
+            found["transfer_equator_angle_deg"] = self.plane.transfer_tilt_deg
+        if wanted.any("earth_distance", "solar_elongation"):
+            found |= self._from_earth()
+        if given.planet and given.mode == "entry":
+            well = 2 * given.planet.gm_km3_s2 / given.periapsis_km
+            speed_km_s = np.sqrt(end.approach_km_s**2 + well)
+            # Rounding must not put a braked entry over the limit that a user then filters by.
+            limit_km_s = self.inputs.get("max_entry_speed_km_s", np.inf)
+            found["entry_speed_km_s"] = np.minimum(speed_km_s, limit_km_s)
+        return found
+
+    def _shape(self) -> Columns:
+        end, given = self.end, self.end.terminal
+        if given.planet is None or end.burns is None:
+            return dict.fromkeys(_SHAPE, ends.nulls(end))
+        rows = hyperbola.shape(end.approach_km_s, end.burns, given.planet.gm_km3_s2)
+        found = dict(zip(_SHAPE, rows, strict=True))
+        return found if given.has_ellipse else found | {"turn_angle_deg": ends.nulls(end)}
+
+    def _from_earth(self) -> Columns:
+        if is_earth(self.stop.name):
+            distance_km, elongation_deg = np.zeros_like(self.end.vinf_km_s), ends.nulls(self.end)
+        else:
+            earth = self.place.sky.earth_at_arrival.state(self.state.tdb_s)
+            distance_km, elongation_deg = transfer.seen_from_earth(earth.r_km, self.state.r_km)
+        return {"earth_distance_au": distance_km / AU_KM, "solar_elongation_deg": elongation_deg}

@@ -1,0 +1,60 @@
+"""A stay: a capture, a wait, and a departure from the same orbit.
+
+Both burns are at periapsis, and nothing is charged for turning the orbit between them.
+"""
+
+from dataclasses import replace
+
+from tradespace_generator.astro import hyperbola
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models import ends
+from tradespace_generator.models.events.event import (
+    Burn,
+    Cargo,
+    Direction,
+    Event,
+    Faults,
+    Place,
+    Side,
+    Wanted,
+)
+from tradespace_generator.samplers import Columns
+
+
+class Stay(Event):
+    kind = "stay"
+
+    def __init__(self, place: Place, came: Side | None, goes: Side | None) -> None:
+        super().__init__(place, came, goes)
+        assert came and goes
+        name, self.arcs = self.name, (came.arc, goes.arc)
+        arriving = ends.terminal(name, self.stop, None, self.state, self.inputs)
+        leaving = replace(arriving, sense=hyperbola.DEPARTING, state=self.leave)
+        self.end_in = ends.solve_end(arriving, came.v_km_s)
+        self.end_out = ends.solve_end(leaving, goes.v_km_s)
+        masses = (self.inputs.get(f"{name}_{verb}_mass_kg", 0.0) for verb in ("drop", "collect"))
+        self.burns = [
+            Burn(f"{name}_dv_in_km_s", self.end_in.dv_km_s, Cargo(f"{name}_mass_kg", *masses)),
+            Burn(f"{name}_dv_out_km_s", self.end_out.dv_km_s),
+        ]
+
+    def faults(self) -> Faults:
+        yield from ends.orbit_faults(self.end_in)
+        if self.end_in.terminal.inclination_deg is not None:
+            for end, arc in zip((self.end_in, self.end_out), self.arcs, strict=True):
+                yield "inclination_unreachable", ends.plane_of(end, arc).unreachable
+
+    def price(self, side: Direction) -> Array:
+        return ends.price_of(self.end_in if side == "in" else self.end_out)
+
+    def toll(self, side: Direction) -> Array:
+        return (self.end_in if side == "in" else self.end_out).dv_km_s
+
+    def columns(self, wanted: Wanted) -> Columns:
+        name, found = self.name, ends.shape_columns(self.name, self.end_in)
+        del found[f"{name}_true_anomaly_deg"]
+        for side, end in (("in", self.end_in), ("out", self.end_out)):
+            found[f"{name}_vinf_{side}_km_s"] = end.vinf_km_s
+            found[f"{name}_declination_{side}_deg"] = end.declination_deg
+        found[f"{name}_period_days"] = ends.period_days(self.end_in)
+        return found | {f"{name}_leave_utc": self.leave_utc_us}

@@ -1,0 +1,50 @@
+"""Checks of resonant returns and stays, which depend on the events beside them."""
+
+import warnings
+from itertools import pairwise
+
+from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
+from tradespace_schemas.mission.events import Flyby, Stay
+from tradespace_schemas.mission.model import Mission
+
+
+def check_resonances(mission: Mission) -> None:
+    left = set(mission.departure.body.labels)
+    for name, leg in mission.legs.items():
+        bodies = set(leg.body.labels)
+        if leg.resonance and mission.model == "soi":
+            raise TradespaceError(
+                f'{name}.resonance: model = "soi" has no resonant returns. Remove one of them.'
+            )
+        if leg.is_resonant and not (bodies & left and bodies <= PLANETS.keys()):
+            raise TradespaceError(
+                f"{name}.resonance: a resonant leg returns to the planet that it left, and this "
+                f"one goes from {' or '.join(sorted(left))} to {' or '.join(sorted(bodies))}. "
+                "Give date or tof_days."
+            )
+        left = bodies | left if isinstance(leg, Flyby) and leg.is_optional else bodies
+    _check_speeds(mission)
+
+
+def _check_speeds(mission: Mission) -> None:
+    """A flyby hands the excess speed on, so one leg between two burns is enough to set it."""
+    is_set = False
+    for (_, before), (name, leg) in pairwise(mission.events.items()):
+        is_set = (
+            (is_set and isinstance(before, Flyby)) or not leg.is_resonant or bool(leg.vinf_km_s)
+        )
+        if not is_set and not isinstance(leg, Flyby):
+            raise TradespaceError(
+                f"{name}.resonance: no other leg sets the excess speed of this return. Add "
+                "vinf_km_s, or a leg after it."
+            )
+
+
+def check_stays(mission: Mission) -> None:
+    if mission.vehicle and mission.vehicle.isp_s:
+        return
+    for name, stay in mission.legs.items():
+        if isinstance(stay, Stay) and (stay.drop_mass_kg or stay.collect_mass_kg):
+            message = f"{name}: its masses change nothing without a [vehicle] that has isp_s."
+            warnings.warn(message, TradespaceWarning, stacklevel=2)
