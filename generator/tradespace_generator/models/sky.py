@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,10 +10,14 @@ from tradespace_generator.astro.clock import Clock
 from tradespace_generator.astro.ephemeris import Table, Track, planet_track, small_body_track
 from tradespace_generator.nbody.passes import warn_of_passes
 from tradespace_generator.nbody.perturbed import Perturbed
+from tradespace_generator.samplers import Columns
 from tradespace_schemas.bodies import EARTH, PLANETS, Planet
 from tradespace_schemas.dates import J2000_US, format_date
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission
+
+if TYPE_CHECKING:
+    from tradespace_schemas.where.values import Value
 
 Windows = dict[str, tuple[int, int]]
 
@@ -37,6 +42,22 @@ class Sky:
             small = [stop.name for stop in self.stops[name] if stop.name in mission.small_bodies]
             warn_of_passes({body: mission.small_bodies[body] for body in small}, low_s, high_s)
         self.earth_at_arrival = planet_track(EARTH, low_s, high_s)
+        self._catalog: dict[str, Value] = {}
+        if any(body.facts is not None for body in mission.small_bodies.values()):
+            from tradespace_schemas.mission.surveys import catalog_columns
+
+            self._catalog = catalog_columns(mission)
+        self.fact_labels = {
+            name: fact.labels for name, fact in self._catalog.items() if fact.labels
+        }
+
+    def facts(self, inputs: Columns) -> Columns:
+        """With `body = "*"`: each design's body, then its catalogue's columns. Text is in codes."""
+        if not self._catalog:
+            return {}
+        lone = np.zeros(len(inputs["departure_utc"]), np.int32)
+        codes = inputs.get(next(iter(self._catalog)), lone)
+        return {name: fact.data[codes] for name, fact in self._catalog.items()}
 
 
 def _stop(name: str, mission: Mission, low_s: float, high_s: float) -> Stop:

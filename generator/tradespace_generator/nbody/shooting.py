@@ -10,6 +10,7 @@ are damped by the natural monotonicity test (Deuflhard, "Newton Methods for Nonl
 """
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
@@ -35,15 +36,14 @@ class Course:
     bodies: Array  # (n, ends, 6): the barycentric state of the body at each end
     vinf_km_s: Array  # (n, ends, 3), of the conic
     meeting_tdb_s: Array  # (n, legs)
-    burns_km_s: dict[int, Array]  # by leg: the conic's burn at the meeting, (n, 3)
+    burns_km_s: Array  # (n, legs, 3): the conic's burn at the meeting; NaN where none is allowed
     j2: bool = False
 
     def relative_states(self, rows: Array, vinf_km_s: Array) -> tuple[Array, Array]:
         """Each end's state about its body, (m, ends, 6), and its slope to every unknown."""
         count, ends = vinf_km_s.shape[:2]
         states, slopes = np.empty((count, ends, 6)), np.zeros((count, ends, 6, 3 * ends))
-        first = 0
-        for junction in self.junctions:
+        for first, junction in self.junctions_by_end().items():
             own, size = slice(first, first + junction.ends), 3 * junction.ends
             nudges = _NUDGE_KM_S * np.hstack([np.zeros((size, 1)), np.eye(size)])
             tried = vinf_km_s[:, own].reshape(count, size).T[:, None] + nudges[:, :, None]
@@ -52,14 +52,16 @@ class Course:
             states[:, own] = found[..., 0]
             changes = found[..., 1:] - found[..., :1]
             slopes[:, own, :, 3 * first : 3 * first + size] = changes / _NUDGE_KM_S
-            first += junction.ends
         return states, slopes
 
+    def junctions_by_end(self) -> dict[int, Junction]:
+        """Each junction by the first of its ends."""
+        firsts = accumulate((junction.ends for junction in self.junctions), initial=0)
+        return dict(zip(firsts, self.junctions, strict=False))
+
     @property
-    def swings(self) -> list[int]:
-        """The arriving end of each flyby of a planet."""
-        firsts = np.cumsum([0, *(junction.ends for junction in self.junctions)])
-        return [int(firsts[i]) for i, at in enumerate(self.junctions) if isinstance(at, Swing)]
+    def has_burns(self) -> Array:
+        return np.asarray(~np.isnan(self.burns_km_s[..., 0]))
 
 
 @dataclass(frozen=True)
@@ -89,9 +91,18 @@ def close(course: Course) -> Closure:
     count, ends = course.tdb_s.shape
     shapes = (ends, 3), (ends, 6), (ends // 2, 3), ()
     best = Closure(*(np.full((count, *shape), np.nan) for shape in shapes))
+    rows = np.flatnonzero(np.isfinite(course.vinf_km_s).all(axis=(1, 2)))
+    kinds = np.unique(course.has_burns[rows], axis=0, return_inverse=True)[1]
+    for kind in np.unique(kinds):
+        _iterate(course, rows[kinds == kind], best)
+    return best
+
+
+def _iterate(course: Course, rows: Array, best: Closure) -> None:
+    """Newton's method on designs whose burns are on the same legs. It fills in `best`."""
+    count, ends = course.tdb_s.shape
     start, step = course.vinf_km_s.copy(), np.zeros_like(course.vinf_km_s)
     size, damping, precise = np.full(count, np.inf), np.ones(count), np.zeros(count, bool)
-    rows = np.flatnonzero(np.isfinite(start).all(axis=(1, 2)))
     gains = None
     for _ in range(_MOST_FLIGHTS):
         if not len(rows):
@@ -115,7 +126,6 @@ def close(course: Course) -> Closure:
         damping[moved] = np.minimum(damping[moved], np.minimum(1, _LONGEST_STEP_KM_S / size[moved]))
         done = best.miss_km[rows] <= np.where(better, _CLOSED_KM, _GOOD_ENOUGH_KM)
         rows = rows[~done & (damping[rows] > _LEAST_DAMPING) & np.isfinite(size[rows])]
-    return best
 
 
 def _try(course: Course, rows: Array, vinf_km_s: Array, tolerance: Array) -> _Trial:
@@ -136,18 +146,20 @@ def _try(course: Course, rows: Array, vinf_km_s: Array, tolerance: Array) -> _Tr
     scale[..., :3] = 1 / half_s[..., None]
     jumps = scale * (met[:, 1::2] - met[:, 0::2])
     jump_slopes = scale[..., None] * (carried[:, 1::2] - carried[:, 0::2])
-    held = np.ones((ends // 2, 6), bool)
-    held[list(course.burns_km_s), 3:] = False
+    held, burning = np.ones((ends // 2, 6), bool), np.flatnonzero(course.has_burns[rows[0]])
+    held[burning, 3:] = False
     miss_km = (np.linalg.norm(jumps * held, axis=2) * half_s).max(axis=1)
 
     unknowns = np.broadcast_to(np.eye(3 * ends), (count, 3 * ends, 3 * ends))
     wishes = [((vinf_km_s - course.vinf_km_s[rows]).reshape(count, -1), unknowns)]
-    for leg, burns_km_s in course.burns_km_s.items():
-        weight = np.where(burns_km_s[rows].any(axis=1), 1.0, _BURN_WEIGHT)[:, None]
-        change_km_s = jumps[:, leg, 3:] - burns_km_s[rows]
+    for leg in burning:
+        conic_km_s = course.burns_km_s[rows, leg]
+        weight = np.where(conic_km_s.any(axis=1), 1.0, _BURN_WEIGHT)[:, None]
+        change_km_s = jumps[:, leg, 3:] - conic_km_s
         wishes.append((weight * change_km_s, weight[..., None] * jump_slopes[:, leg, 3:]))
-    for end in course.swings if course.burns_km_s else ():
-        wishes.append(_same_mismatch(vinf_km_s, course.vinf_km_s[rows], end))
+    for end, junction in course.junctions_by_end().items():
+        if isinstance(junction, Swing):
+            wishes.append(_same_mismatch(vinf_km_s, course.vinf_km_s[rows], end))
     return _Trial(
         Closure(vinf_km_s, states, jumps[..., 3:], miss_km),
         jumps[:, held],

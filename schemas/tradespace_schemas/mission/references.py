@@ -1,6 +1,7 @@
 """Reads the files that a mission names, so that the mission carries all that it needs."""
 
 import re
+import warnings
 from bisect import bisect
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,13 +11,14 @@ from typing import Any
 
 from tradespace_schemas.bodies import planet_named
 from tradespace_schemas.dates import DAY_US
-from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.mission import drift, launchers
 from tradespace_schemas.mission.distributions import read_distribution
 from tradespace_schemas.mission.fields import NAME
 from tradespace_schemas.mission.model import Mission
 from tradespace_schemas.mission.orbits import MOST_EPOCHS, PROPAGATION
 from tradespace_schemas.mission.overrides import Raw
+from tradespace_schemas.moons import moon_named
 from tradespace_schemas.small_bodies.elements import standard_elements
 from tradespace_schemas.small_bodies.epochs import JD_AT_1970
 
@@ -76,7 +78,7 @@ def _small_bodies(raw: Raw) -> tuple[dict[str, Cutter], dict[str, str]]:
         if event.get("body") == EVERY_BODY and "catalog" not in sources:
             raise TradespaceError('body = "*" is every body of a catalogue. Add catalog = "FILE".')
         if sources:
-            cutters |= _name_small_bodies(event, sources)
+            cutters |= _name_small_bodies(event, sources, is_shared=sources is shared)
         if (given := event.pop("propagation", for_all)) is not None and "body" in event:
             try:
                 propagation = PROPAGATION.read(re.sub(r"[\s_]", "-", str(given).strip()))
@@ -93,7 +95,7 @@ def _events(raw: Raw) -> Iterator[Raw]:
     return (e for e in (raw.get("departure"), *between, raw.get("arrival")) if isinstance(e, dict))
 
 
-def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
+def _name_small_bodies(event: Raw, sources: Raw, is_shared: bool) -> dict[str, Cutter]:
     """Gives the event's small bodies their full names."""
     if len(sources) > 1:
         raise TradespaceError(f"Both {' and '.join(sources)} are given for one body. Keep one.")
@@ -110,11 +112,28 @@ def _name_small_bodies(event: Raw, sources: Raw) -> dict[str, Cutter]:
         return cutters
     asked = read_distribution(event["body"], NAME).values
     small = [name for name in dict.fromkeys(asked) if not planet_named(name) and name != "none"]
+    if is_shared:
+        small = [name for name in small if not moon_named(name) or _is_listed(key, source, name)]
     if key == "elements" and len(small) != 1:
         raise TradespaceError("elements describe one small body. Name it, but not as a planet.")
     found = _look_up(key, source, small) if small else {}
     event["body"] = {"choice": [found[name][0] if name in found else name for name in asked]}
     return dict(found.values())
+
+
+def _is_listed(key: str, source: Path, name: str) -> bool:
+    """Whether the file that every event shares has a body of a moon's name, as 52 Europa is."""
+    try:
+        listed = _look_up(key, source, [name])[name][0]
+    except TradespaceError:
+        return False
+    warnings.warn(
+        f"{name!r} is taken to be {listed} of {source.name}, and not the moon. For the moon, move "
+        f"{key} into the tables that need it.",
+        TradespaceWarning,
+        stacklevel=2,
+    )
+    return True
 
 
 def _look_up(key: str, source: Any, names: list[str]) -> dict[str, tuple[str, Cutter]]:

@@ -1,0 +1,90 @@
+"""A mission with `body = "*"`: its catalogue's own columns, and the mission cut to fewer bodies."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission.distributions import read_distribution
+from tradespace_schemas.mission.fields import NAME
+from tradespace_schemas.mission.model import Mission
+from tradespace_schemas.where import Expression
+from tradespace_schemas.where.values import Value
+
+
+def surveyed_event(mission: Mission) -> str | None:
+    """The event whose bodies came from `"*"`."""
+    for name, event in mission.events.items():
+        first = mission.small_bodies.get(event.body.values[0])
+        if first and first.facts is not None:
+            return name
+    return None
+
+
+def catalog_columns(mission: Mission) -> dict[str, Value]:
+    """The column of names, then the catalogue's own, with a row for each of the event's labels."""
+    if (event := surveyed_event(mission)) is None:
+        return {}
+    names = mission.events[event].body.labels
+    rows = [getattr(mission.small_bodies.get(name), "facts", None) or {} for name in names]
+    found = {f"{event}_body": Value("text", np.arange(len(names), dtype=np.int32), names, True)}
+    for header in (
+        header for header in rows[0] if header not in {*mission.inputs, *mission.derived}
+    ):
+        cells = [row.get(header, "") for row in rows]
+        if words := sorted({cell for cell in cells if isinstance(cell, str)} - {""}):
+            codes = {word: code for code, word in enumerate(words)}
+            data = np.array([codes.get(str(cell), -1) for cell in cells], np.int32)
+            found[header] = Value("text", data, tuple(words))
+        else:
+            found[header] = Value("number", np.array([np.nan if c == "" else c for c in cells]))
+    return found
+
+
+def prefiltered(mission: Mission, where: Expression | None, most: int | None = None) -> Mission:
+    """Without the bodies that the catalogue's columns alone rule out, and with `most` at most."""
+    if not (columns := catalog_columns(mission)):
+        return mission
+    names = np.array(next(iter(columns.values())).labels, object)
+    kept = np.ones(len(names), bool)
+    for clause in where.clauses() if where else ():
+        if clause.columns and columns.keys() >= set(clause.columns):
+            if not (passing := kept & clause.mask(columns)).any():
+                left = "" if kept.all() else " that the conditions before it leave"
+                raise TradespaceError(
+                    f"None of the catalogue's {kept.sum():,} bodies{left} meets `{clause.text}`. "
+                    "Relax that."
+                )
+            kept = passing
+    names = names[kept]
+    if most is not None and most < len(names):
+        names = names[np.arange(most) * len(names) // most]
+    return holding(mission, set(names))
+
+
+def holding(mission: Mission, bodies: Collection[str]) -> Mission:
+    """The mission with only these of its catalogue's bodies. Any other mission is left alone."""
+    if (event := surveyed_event(mission)) is None:
+        return mission
+    if not (names := [name for name in mission.events[event].body.labels if name in bodies]):
+        names = [mission.events[event].body.values[0]]
+    cut = mission.model_copy(update={"small_bodies": {}}).model_copy(deep=True)
+    cut.events[event].body = read_distribution({"choice": names}, NAME)
+    visited = (name for each in cut.events.values() for name in each.body.labels)
+    cut.small_bodies = {n: mission.small_bodies[n] for n in visited if n in mission.small_bodies}
+    return cut
+
+
+def metadata_holding(metadata: Mapping[str, Any], table: Any) -> dict[str, Any]:
+    """A trade space's metadata, with only those of its catalogue's bodies that `table` holds."""
+    from tradespace_schemas.mission.loading import embedded_mission
+
+    bodies = metadata.get("mission", {}).get("small_bodies", {}).values()
+    if not any("facts" in body for body in bodies):
+        return dict(metadata)
+    mission = embedded_mission(metadata)
+    if (column := f"{surveyed_event(mission)}_body") not in table.schema.names:
+        return dict(metadata)
+    held = set(table[column].unique().to_pylist())
+    return {**metadata, "mission": holding(mission, held).written()}
