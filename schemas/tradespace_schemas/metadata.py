@@ -6,6 +6,7 @@ from typing import Any
 
 from tradespace_schemas import __version__
 from tradespace_schemas.columns import lookup
+from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.errors import TradespaceError
 
 KEY = "tradespace"
@@ -16,11 +17,13 @@ Metadata = dict[str, Any]
 
 def stamped(metadata: Mapping[str, Any], names: Iterable[str]) -> Metadata:
     """`metadata` with the versions, and the unit and description of each column in `names`."""
-    described = {
-        column.name: {"label": column.label, "unit": column.unit, "description": column.description}
-        for name in names
-        if (column := lookup(name))
-    }
+    own = own_columns(metadata.get("mission"))
+    described = {}
+    for name in names:
+        if column := lookup(name) or own.get(name):
+            better = {"better": column.better} if column is own.get(name) and column.better else {}
+            words = {"label": column.label, "unit": column.unit, "description": column.description}
+            described[name] = words | better
     versions = {"format_version": FORMAT_VERSION, "program_version": __version__}
     return {**versions, **metadata, "columns": described}
 
@@ -30,9 +33,8 @@ def attach(schema: Any, metadata: Mapping[str, Any]) -> Any:
     return schema.with_metadata({KEY: json.dumps(stamped(metadata, schema.names))})
 
 
-def extract(schema: Any, name: str) -> Metadata:
-    """The metadata of an Arrow schema; empty for a table that is not ours, or has lost it."""
-    stored = schema.metadata or {}
+def extract(stored: Mapping[bytes, str | bytes], name: str) -> Metadata:
+    """From a file's or a schema's keys; empty for a table that is not ours, or has lost it."""
     try:
         if KEY.encode() in stored:
             return checked(json.loads(stored[KEY.encode()]), name)

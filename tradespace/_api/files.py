@@ -6,18 +6,27 @@ from tradespace._api.common import Location
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tradespace_schemas.files.frames import Frame
 
-def load(path: Location, *, columns: Sequence[str] | None = None) -> "pd.DataFrame":
-    """A trade space or any other table as a frame, with its metadata in `attrs["tradespace"]`."""
-    from tradespace_schemas.files.reading import open_source, to_frame
 
-    source = open_source(path)
+def load(
+    path: Location, *, columns: Sequence[str] | None = None, encoding: str | None = None
+) -> "pd.DataFrame":
+    """A trade space or any other table as a frame, with its metadata in `attrs["tradespace"]`.
+
+    `encoding` is that of a text file, such as "cp1251", where it cannot be detected.
+    """
+    from tradespace_schemas.files.decoding import text_encoding
+    from tradespace_schemas.files.reading import as_source, to_frame
+
+    with text_encoding(encoding):
+        source = as_source(path)
     frame: pd.DataFrame = to_frame(source.read(columns), source.metadata)
     return frame
 
 
-def save(frame: "pd.DataFrame", path: Location, *, force: bool = False) -> None:
-    """Write a frame as .parquet, with its mission and units, or as .csv."""
+def save(frame: "Frame", path: Location, *, force: bool = False) -> None:
+    """Write a frame to a path or a URL: as .parquet, with its mission and units, or as .csv."""
     from tradespace_schemas.files.reading import as_source
     from tradespace_schemas.files.writing import write_table
 
@@ -25,9 +34,11 @@ def save(frame: "pd.DataFrame", path: Location, *, force: bool = False) -> None:
     write_table(source.read(), path, source.metadata, force=force)
 
 
-def info(data: "Location | pd.DataFrame") -> dict[str, Any]:
+def info(data: "Location | Frame", *, encoding: str | None = None) -> dict[str, Any]:
     """How a trade space was made, its rows by status, its best design and its columns."""
     from tradespace_generator.runs.summary import summary
+    from tradespace_schemas.files.decoding import text_encoding
     from tradespace_schemas.files.reading import as_source
 
-    return summary(as_source(data))
+    with text_encoding(encoding):
+        return summary(as_source(data))

@@ -1,7 +1,6 @@
 """One Parquet file. Chunks come back in order and wait beside it until it is whole."""
 
 import hashlib
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -17,8 +16,8 @@ from tradespace_generator.runs.sink import Sink
 from tradespace_generator.runs.tally import Tally
 from tradespace_schemas import metadata
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.files.destinations import already_exists, check_output, publish
-from tradespace_schemas.files.reading import UNFINISHED_MARKER, UNFINISHED_SUFFIX, filesystem
+from tradespace_schemas.files.destinations import check_output, local_path, publish
+from tradespace_schemas.files.folders import UNFINISHED_MARKER, UNFINISHED_SUFFIX
 
 _REPLACES = "replaces"
 
@@ -30,11 +29,11 @@ def encoded_chunk(job: Job, index: int) -> journal.Piece:
 
 @contextmanager
 def file_sink(job: Job, location: str, *, resume: bool, force: bool) -> Iterator[Sink]:
-    folder = _waiting_folder(location)
+    folder = waiting_folder(location)
     force = force or (resume and (folder / _REPLACES).exists())
-    _check_target(location, force)
+    check_output(location, force=force)
     folder.mkdir(exist_ok=True)
-    with _locked(folder, location):
+    with locked(folder, location):
         _prepare(job, folder, location, resume, force)
         with closing(journal.JournaledFile(folder)) as file:
 
@@ -49,31 +48,23 @@ def file_sink(job: Job, location: str, *, resume: bool, force: bool) -> Iterator
             except BaseException:
                 if not file.chunks:
                     file.close()
-                    shutil.rmtree(folder, ignore_errors=True)
+                    _remove(folder)
                 raise
             file.end(metadata.attach(job.schema, job.metadata))
-        _deliver(file.path, location, force)
-    shutil.rmtree(folder, ignore_errors=True)
+        publish(file.path, location, force=force, next_step=record.RESUME_ADVICE)
+    _remove(folder)
 
 
-def _waiting_folder(location: str) -> Path:
-    if "://" in location:  # an object store cannot append, so the file is put together here
-        name = f"tradespace-{hashlib.sha256(location.encode()).hexdigest()[:16]}"
-        return Path(tempfile.gettempdir(), name + UNFINISHED_SUFFIX)
-    return Path(location + UNFINISHED_SUFFIX).expanduser()
-
-
-def _check_target(location: str, force: bool) -> None:
-    if "://" not in location:
-        check_output(location, force=force)
-        return
-    fs, path = filesystem(location)
-    if fs.exists(path) and not force:
-        raise already_exists(location)
+def waiting_folder(location: str) -> Path:
+    if path := local_path(location):
+        return path.with_name(path.name + UNFINISHED_SUFFIX)
+    # An object store cannot append, so the file is put together here.
+    name = f"tradespace-{hashlib.sha256(location.encode()).hexdigest()[:16]}"
+    return Path(tempfile.gettempdir(), name + UNFINISHED_SUFFIX)
 
 
 @contextmanager
-def _locked(folder: Path, location: str) -> Iterator[None]:
+def locked(folder: Path, location: str) -> Iterator[None]:
     lock = locket.lock_file(str(folder / "lock"), timeout=0)
     try:
         lock.acquire()
@@ -102,14 +93,9 @@ def _prepare(job: Job, folder: Path, location: str, resume: bool, force: bool) -
         (folder / _REPLACES).touch()
 
 
-def _deliver(draft: Path, location: str, force: bool) -> None:
-    if "://" not in location:
-        publish(draft, Path(location).expanduser(), force=force)
-        return
-    fs, path = filesystem(location)
-    try:
-        fs.put_file(str(draft), path + ".upload")
-        fs.mv(path + ".upload", path)
-    finally:
-        with suppress(OSError):
-            fs.rm_file(path + ".upload")
+def _remove(folder: Path) -> None:
+    """Only the run's own files, and the folder only if that empties it."""
+    with suppress(OSError):
+        for name in ("journal", "pages", _REPLACES, UNFINISHED_MARKER, "lock"):
+            (folder / name).unlink(missing_ok=True)
+        folder.rmdir()

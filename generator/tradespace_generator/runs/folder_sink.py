@@ -1,21 +1,19 @@
 """A folder of Parquet parts, which the workers write themselves.
 
 A marker stands in the folder until the last part is there. To replace a finished folder the parts
-go to a second one beside it, and the two change places at the end.
+go to a second one beside it, and move across at the end. An object store cannot rename a folder,
+so that is done file by file, in an order that a resumed run can take up at any point.
+
+Nothing is removed but by name, from a fresh listing, and only if the name is one of ours.
 """
 
 import json
-import os
 import re
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import partial
 from typing import Any
-
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from tradespace_generator.runs import record
 from tradespace_generator.runs.encoding import encode
@@ -24,138 +22,192 @@ from tradespace_generator.runs.sink import Sink
 from tradespace_generator.runs.tally import Tally
 from tradespace_schemas import metadata
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.files import stores
 from tradespace_schemas.files.destinations import already_exists
-from tradespace_schemas.files.reading import (
+from tradespace_schemas.files.folders import (
     MANIFEST,
+    PLACE_KEY,
     UNFINISHED_MARKER,
     UNFINISHED_SUFFIX,
-    filesystem,
 )
+from tradespace_schemas.files.parquet_files import open_parquet
 
 _TALLY_KEY = b"tradespace_part"
 _PART = re.compile(r"part-(\d+)\.parquet")
-_DRAFT = re.compile(r"\.draft-[0-9a-f]+")
+_DRAFT = re.compile(re.escape(stores.DRAFT_PREFIX) + "[0-9a-f]+")
+
+
+@dataclass(frozen=True)
+class _Folder:
+    fs: Any
+    path: str
+
+    def names(self) -> list[str]:
+        return sorted(stores.entries(self.fs, self.path))
+
+    def parts(self) -> list[str]:
+        return list(filter(_PART.fullmatch, self.names()))
+
+    def marker(self) -> bytes | None:
+        try:
+            return bytes(self.fs.cat_file(f"{self.path}/{UNFINISHED_MARKER}"))
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def put(self, name: str, data: Any) -> None:
+        stores.put_bytes(self.fs, f"{self.path}/{name}", data)
+
+    def remove(self, *names: str) -> None:
+        stores.for_each(self.fs, self.fs.rm_file, [f"{self.path}/{name}" for name in names])
+
+    def clear(self) -> None:
+        """Removes all that a run writes, but the marker."""
+        self.remove(*(name for name in self.names() if _is_written(name)))
+
+    def remove_if_empty(self) -> None:
+        if not stores.is_object_store(self.fs):  # where `rmdir` is for buckets
+            with suppress(OSError):
+                self.fs.rmdir(self.path)
 
 
 @contextmanager
 def folder_sink(job: Job, location: str, *, resume: bool, force: bool) -> Iterator[Sink]:
-    fs, target = filesystem(location)
-    folder = _working_folder(fs, target, location, resume, force)
-    marker, existed = f"{folder}/{UNFINISHED_MARKER}", fs.exists(folder)
-    if fs.exists(marker) and resume:
-        record.adopt(job, fs.cat_file(marker), location)
+    target = _Folder(*stores.filesystem(location))
+    folder = _working_folder(target, location, resume, force)
+    existed = stores.entry(folder.fs, folder.path) is not None
+    if resume and (marker := folder.marker()) is not None:
+        record.adopt(job, marker, location)
+        if folder == target:
+            _move_in(target)
     else:
-        fs.makedirs(folder, exist_ok=True)
-        _clear(fs, folder)
-        _put(fs, folder, UNFINISHED_MARKER, record.describe(job))
-    done = _finished_parts(fs, folder)
+        if folder == target and target.marker() is not None and (beside := _beside(target)):
+            beside.clear()  # what the run that is being thrown away had yet to move in
+            beside.remove_if_empty()
+        _begin(folder, marker := record.describe(job), location)
+    done = _finished_parts(job, folder)
     left = [i for i in range(job.chunk_count) if i not in done] if done else range(job.chunk_count)
-    make = partial(write_part, job, fs, folder, fs.cat_file(marker))
+    make = partial(write_part, job, folder, location, marker)
     try:
         yield Sink(make, lambda tally: tally, left, sum(done.values(), Tally()))
-    except BaseException:
-        if not any(map(_PART.fullmatch, _names(fs, folder))):
-            with suppress(OSError):
-                fs.rm(marker if existed else folder, recursive=True)
+    except Exception:
+        # After Ctrl-C, or on a store, a first part may still be on its way: the marker must stay.
+        with suppress(OSError):
+            if stores.is_local(folder.fs) and folder.names() == [UNFINISHED_MARKER]:
+                folder.remove(UNFINISHED_MARKER)
+                if not existed:
+                    folder.remove_if_empty()
         raise
-    _finish(fs, folder, target, job.chunk_count)
+    _finish(job, folder, target, marker)
 
 
-def write_part(job: Job, fs: Any, folder: str, marker: bytes, index: int) -> Tally:
+def write_part(job: Job, folder: _Folder, location: str, marker: bytes, index: int) -> Tally:
     table, tally = job.chunk(index)
+    name = _part_name(job, index)
+    own = {_TALLY_KEY: json.dumps(asdict(tally)), PLACE_KEY: f"{name} of {job.chunk_count}"}
     labelled = metadata.attach(table.schema, job.metadata).metadata
-    data = encode(
-        table.replace_schema_metadata({**labelled, _TALLY_KEY: json.dumps(asdict(tally))})
-    )
-    seen = None
-    with suppress(FileNotFoundError):
-        seen = fs.cat_file(f"{folder}/{UNFINISHED_MARKER}")
-    if seen != marker:
-        raise TradespaceError(
-            f"A worker does not find this run's folder {folder}. Write to a disk or a URL that "
-            "the workers share and no other run uses, or to one .parquet file."
-        )
-    digits = max(6, len(str(job.chunk_count)))
-    _put(fs, folder, f"part-{index:0{digits}}.parquet", data)
+    data = encode(table.replace_schema_metadata({**labelled, **own}))
+    with stores.reaching(f"{location} from a worker"):
+        if folder.marker() != marker:
+            raise TradespaceError(
+                f"A worker does not find this run's folder {folder.path}. Write to a disk or a URL "
+                "that the workers share and no other run uses, or to one .parquet file."
+            )
+        folder.put(name, data)
     return tally
 
 
-def _working_folder(fs: Any, target: str, location: str, resume: bool, force: bool) -> str:
-    if fs.isfile(target):
+def _part_name(job: Job, index: int) -> str:
+    return f"part-{index:0{max(6, len(str(job.chunk_count)))}}.parquet"
+
+
+def _beside(target: _Folder) -> _Folder | None:
+    """None for a whole bucket, since the name beside that is another bucket's."""
+    if stores.is_object_store(target.fs) and "/" not in target.path:
+        return None
+    return _Folder(target.fs, target.path + UNFINISHED_SUFFIX)
+
+
+def _working_folder(target: _Folder, location: str, resume: bool, force: bool) -> _Folder:
+    if (found := stores.entry(target.fs, target.path)) and found["type"] != "directory":
         raise TradespaceError(f"{location} is a file, not a folder. Choose another name.")
-    names, beside = _names(fs, target), target + UNFINISHED_SUFFIX
-    if others := [name for name in names if not _is_ours(name)]:
+    names, beside = target.names(), _beside(target)
+    # The Finder leaves .DS_Store in any folder that it shows.
+    if others := [
+        n for n in names if not (_is_written(n) or n in (UNFINISHED_MARKER, ".DS_Store"))
+    ]:
         raise TradespaceError(
             f"The folder {location} holds other files, such as {others[0]}. Give a new or an "
             "empty folder."
         )
-    for folder in (target, beside):
-        if fs.exists(f"{folder}/{UNFINISHED_MARKER}"):
+    for folder in filter(None, (beside, target)):
+        if folder.marker() is not None:
             if not (resume or force):
                 raise record.left_unfinished(location)
             return folder
-    if any(map(_PART.fullmatch, names)):
-        if not force:
-            raise already_exists(location)
-        return beside
-    return target
+    if not any(map(_PART.fullmatch, names)):
+        return target
+    if not force:
+        raise already_exists(location)
+    if beside is None:
+        raise TradespaceError(f"A whole bucket is not replaced. Give a folder inside {location}.")
+    return beside
 
 
-def _finished_parts(fs: Any, folder: str) -> dict[int, Tally]:
-    done = {}
-    for part in filter(None, map(_PART.fullmatch, _names(fs, folder))):
-        # A part that does not open is made again.
-        with suppress(pa.ArrowException, KeyError), fs.open(f"{folder}/{part[0]}", "rb") as file:
-            done[int(part[1])] = Tally(**json.loads(pq.read_schema(file).metadata[_TALLY_KEY]))
-    return done
+def _begin(folder: _Folder, marker: bytes, location: str) -> None:
+    if not stores.is_object_store(folder.fs):  # where it would create a mistyped bucket
+        folder.fs.makedirs(folder.path, exist_ok=True)
+    stores.check_writable(folder.fs, folder.path, location)
+    folder.clear()
+    folder.put(UNFINISHED_MARKER, marker)
 
 
-def _finish(fs: Any, folder: str, target: str, parts: int) -> None:
-    fs.invalidate_cache()
-    names = _names(fs, folder)
-    if (found := sum(bool(_PART.fullmatch(name)) for name in names)) != parts:
-        raise TradespaceError(f"{target} holds {found} of {parts} parts. {record.RESUME_ADVICE}")
-    for draft in filter(_DRAFT.fullmatch, names):
-        fs.rm_file(f"{folder}/{draft}")
-    _put(fs, folder, MANIFEST, json.dumps({"parts": parts}).encode())
-    old = f"{target}.replaced-{uuid.uuid4().hex[:8]}"
+def _finished_parts(job: Job, folder: _Folder) -> dict[int, Tally]:
+    """A part that does not open, or is another run's, is made again."""
+    listed = stores.entries(folder.fs, folder.path)
+    ours = metadata.attach(job.schema, job.metadata).metadata[metadata.KEY.encode()].decode()
+
+    def tally(name: str) -> Tally | None:
+        with suppress(TradespaceError, KeyError):
+            part = open_parquet(folder.fs, f"{folder.path}/{name}", name, listed[name]["size"])
+            if part.labels[metadata.KEY.encode()] == ours:
+                return Tally(**json.loads(part.labels[_TALLY_KEY]))
+        return None
+
+    parts = list(filter(None, map(_PART.fullmatch, listed)))
+    tallies = stores.for_each(folder.fs, tally, [part[0] for part in parts])
+    return {int(part[1]): found for part, found in zip(parts, tallies, strict=True) if found}
+
+
+def _finish(job: Job, folder: _Folder, target: _Folder, marker: bytes) -> None:
+    _check_whole(job, folder)
+    folder.remove(*filter(_DRAFT.fullmatch, folder.names()))
     if folder != target:
-        if fs.exists(target):
-            fs.mv(target, old, recursive=True)
-        fs.mv(folder, target, recursive=True)
-    fs.rm_file(f"{target}/{UNFINISHED_MARKER}")
-    if fs.exists(old):
-        fs.rm(old, recursive=True)
+        if stores.is_local(target.fs):
+            target.fs.makedirs(target.path, exist_ok=True)
+        target.put(UNFINISHED_MARKER, marker)
+        target.clear()
+        folder.remove(UNFINISHED_MARKER)  # from here on, a resumed run only moves what is left
+        _move_in(target)
+        _check_whole(job, target)
+    target.remove(UNFINISHED_MARKER)
 
 
-def _put(fs: Any, folder: str, name: str, data: Any) -> None:
-    """Readers of Parquet folders pass over a name that starts with a dot."""
-    draft = f"{folder}/.draft-{uuid.uuid4().hex}"
-    try:
-        with fs.open(draft, "wb") as file:
-            file.write(memoryview(data))
-            if "local" in fs.protocol:
-                file.flush()
-                os.fsync(file.fileno())
-        fs.mv(draft, f"{folder}/{name}")
-    except BaseException:
-        with suppress(OSError):
-            fs.rm_file(draft)
-        raise
+def _check_whole(job: Job, folder: _Folder) -> None:
+    if (found := folder.parts()) != [_part_name(job, i) for i in range(job.chunk_count)]:
+        raise TradespaceError(
+            f"{folder.path} holds {len(found)} of {job.chunk_count} parts. {record.RESUME_ADVICE}"
+        )
 
 
-def _names(fs: Any, folder: str) -> list[str]:
-    listed = fs.ls(folder, detail=False) if fs.isdir(folder) else []
-    return sorted(path.rstrip("/").rpartition("/")[2] for path in listed)
+def _move_in(target: _Folder) -> None:
+    if beside := _beside(target):
+
+        def move(name: str) -> None:
+            stores.move(target.fs, f"{beside.path}/{name}", f"{target.path}/{name}")
+
+        stores.for_each(target.fs, move, beside.parts())
+        beside.remove_if_empty()
 
 
-def _is_ours(name: str) -> bool:
-    # The Finder leaves .DS_Store in any folder that it shows.
-    known = name in (MANIFEST, UNFINISHED_MARKER, ".DS_Store")
-    return bool(known or _PART.fullmatch(name) or _DRAFT.fullmatch(name))
-
-
-def _clear(fs: Any, folder: str) -> None:
-    for name in filter(_is_ours, _names(fs, folder)):
-        if name != UNFINISHED_MARKER:
-            fs.rm_file(f"{folder}/{name}")
+def _is_written(name: str) -> bool:
+    return bool(name == MANIFEST or _PART.fullmatch(name) or _DRAFT.fullmatch(name))

@@ -24,7 +24,12 @@ def adopt(job: Job, record: bytes, name: str) -> None:
         raise TradespaceError(
             f"The record of the unfinished run {name} is damaged. Start again with --force."
         ) from None
-    if change := _first_change(before, _identity(job), ""):
+    require_same(before, _identity(job), name)
+
+
+def require_same(before: Any, after: Any, name: str) -> None:
+    """Refuse to resume if anything in these two JSON values differs."""
+    if change := _first_change(before, after, ""):
         raise TradespaceError(
             f"Cannot resume {name}: the mission or the options changed ({change}). Put them "
             "back, or start again with --force and without --resume."

@@ -3,7 +3,7 @@
 import io
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any, Literal
 
 import pyarrow as pa
@@ -12,6 +12,8 @@ import pyarrow.parquet as pq
 from tradespace_schemas import metadata as meta
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.destinations import Location, check_output, whole_file
+from tradespace_schemas.files.nested import as_text
+from tradespace_schemas.files.parquet_encoding import writer_options
 
 Format = Literal["parquet", "csv"]
 Write = Callable[[Any], None]
@@ -59,29 +61,43 @@ def table_bytes(table: Any, file_format: Format, metadata: Mapping[str, Any]) ->
     return file.getvalue()
 
 
-@contextmanager
 def _writer(
     file: Any, file_format: Format, schema: Any, metadata: Mapping[str, Any]
-) -> Iterator[Write]:
+) -> AbstractContextManager[Write]:
     if file_format == "csv":
-        import pyarrow.csv
+        return _csv_writer(file, schema)
+    return _parquet_writer(file, meta.attach(schema, metadata))
 
-        file.write("\ufeff".encode())  # Excel needs the mark to read UTF-8
-        with pyarrow.csv.CSVWriter(file, _inert(schema.empty_table()).schema) as writer:
 
-            def write(table: Any) -> None:
-                # Older pyarrow repeats the header after an empty batch.
-                for batch in filter(len, _inert(table).to_batches()):
-                    writer.write(batch)
+@contextmanager
+def _csv_writer(file: Any, schema: Any) -> Iterator[Write]:
+    import pyarrow.csv
 
-            yield write
-    else:
-        # A dictionary makes floats up to ten times slower to write, and larger.
-        repeating = [field.name for field in schema if _is_text(field.type)]
-        with pq.ParquetWriter(
-            file, meta.attach(schema, metadata), use_dictionary=repeating, compression="zstd"
-        ) as writer:
-            yield writer.write
+    file.write("\ufeff".encode())  # Excel needs the mark to read UTF-8
+    with pyarrow.csv.CSVWriter(file, _inert(schema.empty_table()).schema) as writer:
+
+        def write(table: Any) -> None:
+            # Older pyarrow repeats the header after an empty batch.
+            for batch in filter(len, _inert(table).to_batches()):
+                writer.write(batch)
+
+        yield write
+
+
+@contextmanager
+def _parquet_writer(file: Any, schema: Any) -> Iterator[Write]:
+    """Opens at the first rows, which show how each column is best encoded."""
+    with ExitStack() as stack:
+        opened: list[Any] = []
+
+        def writer(sample: Any) -> Any:
+            if not opened:
+                options = writer_options(sample)
+                opened.append(stack.enter_context(pq.ParquetWriter(file, schema, **options)))
+            return opened[0]
+
+        yield lambda table: writer(table).write(table) if len(table) else None
+        writer(pa.Table.from_batches([], schema))
 
 
 def _is_text(kind: Any) -> bool:
@@ -94,13 +110,7 @@ def _inert(table: Any) -> Any:
     import pyarrow.compute as pc
 
     def escaped(column: Any) -> Any:
-        try:
-            text = column.cast(pa.string())
-        except pa.ArrowException:  # lists, structs and bytes
-            text = pa.array(
-                [None if v is None else str(v) for v in column.to_pylist()], pa.string()
-            )
-        return pc.replace_substring_regex(text, _FORMULA_START, r"'\1")
+        return pc.replace_substring_regex(as_text(column), _FORMULA_START, r"'\1")
 
     columns = [escaped(column) if _is_text(column.type) else column for column in table.columns]
     names = escaped(pa.array(table.schema.names, pa.string())).to_pylist()

@@ -1,0 +1,200 @@
+"""A folder of Parquet files as one table: ours, or one that another program has partitioned."""
+
+import json
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from datetime import date, datetime
+from typing import Any
+from urllib.parse import unquote
+
+import pyarrow as pa
+
+from tradespace_schemas import metadata as meta
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
+from tradespace_schemas.files import stores
+from tradespace_schemas.files.parquet_files import ParquetFile, open_parquet, reading
+
+# The marker is not Parquet, on purpose: pandas, Polars and DuckDB then refuse the folder too.
+UNFINISHED_MARKER = "UNFINISHED.parquet"
+UNFINISHED_SUFFIX = ".unfinished"
+# Each part says "part-000003.parquet of 18" under this key. Version 0.1 counted them in a manifest
+# instead, but Polars refuses a folder with any other kind of file in it.
+PLACE_KEY = b"tradespace_place"
+MANIFEST = "_tradespace.json"
+_NULLS = ("__HIVE_DEFAULT_PARTITION__", "NULL")
+
+# A file, and the values that the names of its folders give to all its rows.
+_Found = tuple[ParquetFile, dict[str, str]]
+
+
+class Folder:
+    """Subfolders named `column=value` are partitions. Any other subfolder is passed over."""
+
+    def __init__(self, fs: Any, path: str, name: str) -> None:
+        found = list(_walk(fs, path, name, {}))
+        if not found:
+            raise TradespaceError(
+                f"The folder {name} holds no Parquet files, by themselves or in subfolders named "
+                "column=value. Check the path."
+            )
+        self.files = [file for file, _ in found]
+        keys = dict.fromkeys(key for _, values in found for key in values)
+        self._partitions = {key: _typed([values.get(key) for _, values in found]) for key in keys}
+        self.schema = _common_schema(self.files)
+        for key, values in self._partitions.items():
+            if key not in self.schema.names:
+                self.schema = self.schema.append(pa.field(key, values.type))
+        self.metadata = _common_metadata(self.files, name)
+
+    def batches(self, names: Sequence[str]) -> Iterator[Any]:
+        schema = pa.schema(map(self.schema.field, names))
+        for index, file in enumerate(self.files):
+            for batch in file.batches([name for name in names if name in file.schema.names]):
+                if batch.schema == schema:
+                    yield batch
+                else:
+                    with reading(file.name):
+                        columns = [self._column(batch, field, index) for field in schema]
+                    yield pa.RecordBatch.from_arrays(columns, schema=schema)
+
+    def _column(self, batch: Any, field: Any, index: int) -> Any:
+        if field.name in batch.schema.names:
+            return batch[field.name].cast(field.type)
+        if field.name in self._partitions:
+            return pa.repeat(self._partitions[field.name][index], len(batch)).cast(field.type)
+        return pa.nulls(len(batch), field.type)
+
+
+def unfinished(name: str) -> TradespaceError:
+    return TradespaceError(
+        f"{name} is unfinished. If its run has stopped, repeat the same `tradespace generate` "
+        "command with --resume."
+    )
+
+
+def _walk(fs: Any, path: str, name: str, values: dict[str, str]) -> Iterator[_Found]:
+    listed = stores.entries(fs, path)
+    if UNFINISHED_MARKER in listed or path.endswith(UNFINISHED_SUFFIX):
+        raise unfinished(name)
+    if "_delta_log" in listed:
+        _warn(f"{name} is a Delta table, and its log is not read: deleted rows may be included.")
+    shown = sorted((each for each in listed if not each.startswith(("_", "."))), key=_by_number)
+    folders = [each for each in shown if _is_folder(fs, listed[each])]
+    parts = [n for n in shown if n.lower().endswith((".parquet", ".pq")) and n not in folders]
+
+    def opened(part: str) -> ParquetFile:
+        return open_parquet(fs, f"{path}/{part}", _inside(name, part), listed[part]["size"])
+
+    files = stores.for_each(fs, opened, parts)
+    if MANIFEST in listed:
+        _check_count(name, len(parts), json.loads(fs.cat_file(f"{path}/{MANIFEST}"))["parts"])
+    _check_one_run(name, dict(zip(parts, files, strict=True)))
+    yield from ((file, values) for file in files)
+    for folder in folders:
+        key, is_partition, value = map(unquote, folder.partition("="))
+        if is_partition:
+            yield from _walk(fs, f"{path}/{folder}", _inside(name, folder), values | {key: value})
+
+
+def _is_folder(fs: Any, entry: dict[str, Any]) -> bool:
+    return bool(fs.isdir(entry["name"]) if entry.get("islink") else entry["type"] == "directory")
+
+
+def _inside(folder: str, name: str) -> str:
+    return f"{folder.rstrip('/')}/{name}"
+
+
+def _by_number(name: str) -> list[Any]:
+    """So that part.2 comes before part.10."""
+    return [int(piece) if i % 2 else piece for i, piece in enumerate(re.split("([0-9]+)", name))]
+
+
+def _check_one_run(name: str, files: dict[str, ParquetFile]) -> None:
+    """Parts that have been renamed or rewritten are the user's own choice, and are let be."""
+    places = [file.labels.get(PLACE_KEY, "").partition(" of ") for file in files.values()]
+    if not files or [own_name for own_name, _, _ in places] != list(files):
+        return
+    if len({file.labels.get(meta.KEY.encode()) for file in files.values()}) > 1:
+        raise TradespaceError(
+            f"{name} holds parts of different runs. Copy it again, into an empty folder."
+        )
+    for count in {count for _, _, count in places}:
+        _check_count(name, len(files), int(count))
+
+
+def _check_count(name: str, found: int, written: int) -> None:
+    if found != written:
+        raise TradespaceError(
+            f"{name} holds {found} parts where {written} were written. Copy it again, or open "
+            "a part by its own name."
+        )
+
+
+def _typed(texts: list[str | None]) -> Any:
+    """Numbers or dates where that loses nothing, so `007` and `1.10` stay text."""
+
+    def number(text: str) -> float:
+        if text not in (repr(value := float(text)), repr(value).removesuffix(".0")):
+            raise ValueError(text)
+        return value
+
+    def whole(text: str) -> int:
+        if str(value := int(text)) != text:
+            raise ValueError(text)
+        return value
+
+    def dated(parse: Callable[[str], date]) -> Callable[[str], date]:
+        return lambda text: parse(text if re.match(r"\d{4}-\d\d-\d\d", text) else "")
+
+    texts = [None if text in _NULLS else text for text in texts]
+    truth = {"true": True, "false": False}.__getitem__
+    for parse in (whole, number, truth, dated(date.fromisoformat), dated(datetime.fromisoformat)):
+        with suppress(ValueError, KeyError, OverflowError):
+            return pa.array([None if text is None else parse(text) for text in texts])
+    return pa.array(texts, pa.string())
+
+
+def _common_schema(files: list[ParquetFile]) -> Any:
+    """Every column of any file, in a type that holds them all."""
+    schema = files[0].schema
+    for file in files:
+        if file.schema != schema:
+            fields = {field.name: field.with_nullable(True) for field in schema}
+            for field in file.schema:
+                fields[field.name] = _wider(fields.get(field.name, field), field, file.name)
+            schema = pa.schema(fields.values())
+    return schema
+
+
+def _wider(field: Any, other: Any, name: str) -> Any:
+    kinds = field.type, other.type
+    for tried in (kinds, [k.value_type if pa.types.is_dictionary(k) else k for k in kinds]):
+        with suppress(pa.ArrowException):
+            schemas = [pa.schema([(field.name, kind)]) for kind in tried]
+            return pa.unify_schemas(schemas, promote_options="permissive")[0]
+    raise TradespaceError(
+        f"The column {field.name!r} holds {other.type} in {name}, and {field.type} in the files "
+        "before it. Open the files one by one."
+    )
+
+
+def _common_metadata(files: list[ParquetFile], name: str) -> meta.Metadata:
+    distinct = {file.labels.get(meta.KEY.encode()): file for file in files}
+    first, *others = (meta.extract(f.labels, f.name) for f in [files[0], *distinct.values()])
+
+    def physics(about: meta.Metadata) -> Any:
+        mission = about.get("mission")
+        return {**mission, "sampling": None} if isinstance(mission, dict) else None
+
+    if physics(first) and any(physics(other) != physics(first) for other in others):
+        _warn(
+            f"The files in {name} are of different missions, and that of {files[0].name} is taken "
+            "for all. To keep each one's own, give `explore` the files by name."
+        )
+    return first
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, TradespaceWarning, stacklevel=2)

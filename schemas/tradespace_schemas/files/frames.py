@@ -1,0 +1,83 @@
+"""Other libraries' tables as Arrow: pandas, Polars, Dask, DuckDB, or any with Arrow's interface."""
+
+import sys
+from typing import Any, Protocol, TypeAlias
+
+from tradespace_schemas import metadata as meta
+from tradespace_schemas.errors import TradespaceError
+
+
+class _HasColumns(Protocol):
+    @property
+    def columns(self) -> Any: ...
+
+
+class _ArrowStream(Protocol):
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Frame: TypeAlias = _HasColumns | _ArrowStream
+
+
+def to_arrow(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
+    """The frame's rows, computed if it is lazy, and our metadata if it has kept that."""
+    import pyarrow as pa
+
+    frame = _computed(frame)
+    try:
+        if is_pandas(frame):
+            return _from_pandas(frame, name)
+        table = pa.table(frame)
+    except TradespaceError:
+        raise
+    except (pa.ArrowException, ValueError) as error:
+        raise TradespaceError(f"Give each column of {name} one type and name: {error}") from None
+    columns = list(map(_without_views, table.columns))
+    metadata = meta.extract(table.schema.metadata or {}, name)
+    return pa.Table.from_arrays(columns, table.schema.names), metadata
+
+
+def _without_views(column: Any) -> Any:
+    """Polars holds text as views, which Arrow can neither filter nor write."""
+    import pyarrow as pa
+
+    kind, plain = column.type, {pa.string_view(): pa.string(), pa.binary_view(): pa.binary()}
+    if pa.types.is_dictionary(kind):  # with signed codes, as pandas needs
+        values = plain.get(kind.value_type, kind.value_type)
+        is_signed = pa.types.is_signed_integer(kind.index_type)
+        coded = pa.dictionary(kind.index_type if is_signed else pa.int32(), values, kind.ordered)
+        return column.cast(coded)
+    return column.cast(plain[kind]) if kind in plain else column
+
+
+def is_pandas(frame: Any) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(frame, pandas.DataFrame | pandas.Series)
+
+
+def _computed(frame: Any) -> Any:
+    if hasattr(type(frame), "__dask_graph__"):  # which narwhals leaves to a plugin
+        frame = frame.compute()
+    if is_pandas(frame):
+        return frame
+    import narwhals.stable.v1 as nw
+
+    wrapped = nw.from_native(frame, pass_through=True, allow_series=True)
+    if isinstance(wrapped, nw.LazyFrame):
+        return wrapped.collect().to_native()
+    if isinstance(wrapped, nw.Series) or not hasattr(frame, "__arrow_c_stream__"):
+        raise TradespaceError(
+            f"Give a path, or a pandas, Polars, Arrow or Dask frame, not a {type(frame).__name__}."
+        )
+    return frame
+
+
+def _from_pandas(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
+    import pyarrow as pa
+
+    metadata = meta.checked(frame.attrs[meta.KEY], name) if meta.KEY in frame.attrs else {}
+    if frame.ndim == 1:  # one design, as `transfer` and `optimize` return
+        frame = frame.to_frame().T.infer_objects()
+    named = [level for level in frame.index.names if level is not None and level not in frame]
+    flat = frame.reset_index(named) if named else frame
+    return pa.Table.from_pandas(flat, preserve_index=False), metadata
