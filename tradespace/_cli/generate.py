@@ -28,7 +28,10 @@ def command(
     ] = None,
     workers: options.Workers = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Run on this Dask cluster: its address or scheduler file."
+        ),
     ] = None,
     chunk_size: Annotated[int | None, typer.Option(help="Designs in each task.")] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish a stopped run.")] = False,

@@ -9,8 +9,11 @@ There is no fastmath: a row must not depend on which lane, tile or chunk it fall
 
 import hashlib
 import logging
+import os
 import re
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -36,8 +39,34 @@ def _source(module: str) -> str:
     return path.read_text("utf-8") if path.is_file() else ""
 
 
+def _cache_roots() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR)
+    yield Path(__file__).parent / "__pycache__"
+    import platformdirs
+
+    yield platformdirs.user_cache_path("tradespace", appauthor=False)
+    if hasattr(os, "getuid"):
+        shared = Path(tempfile.gettempdir(), f"tradespace-kernels-{os.getuid()}")
+        shared.mkdir(0o700, exist_ok=True)
+        # A cache is code, so one that another user could have written is not loaded.
+        if (found := shared.lstat()).st_uid == os.getuid() and not found.st_mode & 0o077:
+            yield shared
+
+
+def _writable_folder(name: str) -> str | None:
+    """numba will not even read a cache that it cannot write to."""
+    with suppress(OSError, RuntimeError):  # there is no temporary folder, or no home
+        for root in _cache_roots():
+            with suppress(OSError):
+                (folder := root / name).mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return str(folder)
+    return None
+
+
 @cache
-def _cache_folder(module: str) -> str:
+def _cache_folder(module: str) -> str | None:
     """A folder for this very source, and all that it imports from the generator.
 
     numba alone misses an edit to a callee in another file.
@@ -48,8 +77,7 @@ def _cache_folder(module: str) -> str:
             imported = [parent, *(f"{parent}.{child}" for child in re.findall(r"\w+", names))]
             reached += [each for each in imported if each not in reached and _source(each)]
     digest = hashlib.sha256("".join(map(_source, sorted(reached))).encode())
-    root = numba.config.CACHE_DIR or Path(__file__).parent / "__pycache__"
-    return str(Path(root, f"kernels-{digest.hexdigest()[:12]}"))
+    return _writable_folder(f"kernels-{digest.hexdigest()[:12]}")
 
 
 class _CompileNotice(numba.core.event.Listener):  # type: ignore[misc]
@@ -70,9 +98,10 @@ numba.core.event.register("numba:compile", _CompileNotice())
 def kernel(function: Function) -> Function:
     """A function that Python calls with whole arrays. Every one lives in the generator."""
     folder = _cache_folder(function.__module__)
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(Function, compiled(function))
     finally:
         numba.config.CACHE_DIR = users_folder
 

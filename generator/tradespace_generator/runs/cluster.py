@@ -3,19 +3,25 @@
 The scheduler sees only bytes and the standard library's functions, so it needs no Tradespace.
 """
 
+import json
 import logging
 import operator
+import os
 import pickle
 import pkgutil
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import closing, contextmanager, suppress
 from itertools import islice
+from pathlib import Path
 from typing import Any
 
+import cloudpickle
 import distributed
+from dask.sizeof import sizeof
 from distributed.comm.core import CommClosedError
 
 from tradespace_schemas import __version__
@@ -25,6 +31,9 @@ _CONNECT_S = 4
 _RECOUNT_S = 2.0
 _WAIT_S = 0.5
 _TASKS_PER_THREAD = 3
+# Dask asks for a thread for every 5 s of queued work, and a chunk takes a twentieth of a second.
+_BACKLOG_PER_THREAD, _MOST_BACKLOG = 400, 10_000
+_BACKLOG_BYTES_PER_THREAD, _LARGE_BYTES = 2 * 10**9, 10**6
 _INSTALL = f"Install Tradespace {__version__} on every worker, and restart them."
 _log = logging.getLogger("tradespace")
 
@@ -51,23 +60,27 @@ class Cluster:
         self.client, self._on_wait, self._threads = client, on_wait, 1
         self._task: object = None
         self._sent: Any = None
+        self._backlog = 0
         self._recount()
 
     def run(
         self, task: Callable[[Any], Any], items: Sequence[Any], consume: Callable[[Any], object]
     ) -> None:
-        unsent, waiting = iter(items), deque[Any]()
+        unsent, waiting, self._backlog = iter(items), deque[Any](), 0
         try:
             while True:
                 with _explained(self.client):
-                    if batch := list(islice(unsent, self._room(len(waiting)))):
+                    while batch := list(islice(unsent, self._room(len(waiting)))):
                         tasks = [self._shared(task)] * len(batch)
-                        waiting += self.client.map(operator.call, tasks, batch, pure=False)
+                        waiting += self.client.map(
+                            operator.call, tasks, batch, pure=False, fifo_timeout="0ms"
+                        )
                     if not waiting:
                         return
                     self._await(waiting[0])
                     result = waiting[0].result()
                     waiting.popleft().release()
+                self._resize_backlog(sizeof(result), waiting)
                 consume(result)
         finally:
             for future in waiting:
@@ -101,24 +114,68 @@ class Cluster:
         if task is not self._task:
             self.close()
             self._task = task
-            self._sent = self.client.submit(pickle.loads, pickle.dumps(task), pure=False)
+            self._sent = self.client.submit(pickle.loads, cloudpickle.dumps(task), pure=False)
         return self._sent
+
+    @property
+    def _window(self) -> int:
+        """Enough tasks to keep every thread busy."""
+        return _TASKS_PER_THREAD * (self._threads + 1)
 
     def _room(self, waiting: int) -> int:
         """Finished chunks stay on the workers until their turn, so only so many are asked for."""
-        window = _TASKS_PER_THREAD * (self._threads + 1)
+        room = self._window + self._backlog - waiting
         # A graph costs the scheduler more than a task does, so send several tasks in each.
-        return window - waiting if window - waiting >= window // 3 else 0
+        return min(room, self._window) if room >= self._window // 3 else 0
+
+    def _resize_backlog(self, result_bytes: int, waiting: deque[Any]) -> None:
+        """An adaptive cluster grows only if its scheduler sees seconds of work for each thread.
+
+        So tasks are queued beyond the window, unless large results are already waiting for us.
+        """
+        piled_up = len(waiting) > self._window // 2 and waiting[self._window // 2].done()
+        each = min(_BACKLOG_PER_THREAD, _BACKLOG_BYTES_PER_THREAD // max(result_bytes, 1))
+        most = min(each * self._threads, _MOST_BACKLOG)
+        is_behind = piled_up and result_bytes > _LARGE_BYTES
+        self._backlog = 0 if is_behind else min(self._backlog + self._window, most)
 
 
-def _connect(address: object) -> Any:
-    if not isinstance(address, str) or not address.strip():
+def _address(scheduler: object) -> str:
+    scheduler = getattr(scheduler, "scheduler_address", scheduler)  # a cluster manager's
+    if isinstance(scheduler, os.PathLike):
+        return _address_in(Path(scheduler))
+    if not isinstance(scheduler, str) or not scheduler.strip():
         raise TradespaceError(
-            f"{address!r} is not a scheduler. Give its address, as in tcp://host:8786, or a "
-            "distributed.Client."
+            f"{scheduler!r} is not a scheduler. Give its address, as in tcp://host:8786, its "
+            "scheduler file, or a distributed.Client."
         )
+    looks_like_a_path = scheduler.endswith(".json") or os.path.dirname(scheduler)
+    if os.path.isfile(scheduler) or (looks_like_a_path and "://" not in scheduler):
+        return _address_in(Path(scheduler))
+    return scheduler
+
+
+def _address_in(file: Path) -> str:
+    """A batch script may have only just started the scheduler, so the file is waited for."""
+    deadline = time.monotonic() + _CONNECT_S
+    while True:
+        try:
+            return str(json.loads(file.expanduser().read_bytes())["address"])
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            if time.monotonic() > deadline:
+                reason = error.strerror if isinstance(error, OSError) else "it holds no address"
+                raise TradespaceError(
+                    f"Cannot read the scheduler file {file}: {reason}. Give the file that "
+                    "`dask scheduler --scheduler-file` writes, once it has started."
+                ) from None
+        time.sleep(_WAIT_S)
+
+
+def _connect(scheduler: object) -> Any:
+    address = _address(scheduler)
+    secured = {"security": found} if (found := getattr(scheduler, "security", None)) else {}
     try:
-        return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False, **secured)
     except (OSError, ValueError, TypeError) as error:
         raise TradespaceError(
             f"Cannot reach a Dask scheduler at {address} ({error}). Check the address, as in "
@@ -153,7 +210,9 @@ def _explained(client: Any) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        raise TradespaceError(f"A worker cannot import Tradespace ({error}). {_INSTALL}") from None
+        raise TradespaceError(
+            f"A worker cannot import Tradespace or what it needs ({error}). {_INSTALL}"
+        ) from None
     except distributed.KilledWorker:
         raise TradespaceError(
             "One task outlived several workers. Give them more memory, or lower --chunk-size."
@@ -163,5 +222,5 @@ def _explained(client: Any) -> Iterator[None]:
         if client.status == "running" and not isinstance(error, CancelledError | CommClosedError):
             raise
         raise TradespaceError(
-            "Lost the Dask scheduler. Restart it; `generate --resume` keeps the finished chunks."
+            "Lost the Dask scheduler. Restart it; --resume keeps the finished chunks."
         ) from None

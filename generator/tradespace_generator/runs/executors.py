@@ -1,13 +1,16 @@
 """Where tasks run: on Dask's threads here, or on a cluster."""
 
+import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from tradespace_schemas.errors import TradespaceError
+from tradespace_generator.models.allocator import keep_freed_memory
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.progress import stage
 
 Item = TypeVar("Item")
@@ -16,6 +19,8 @@ Result = TypeVar("Result")
 MOST_WORKERS = 1024
 # Graphs of this many items at a time keep the scheduler's memory flat.
 _WAVE = 1024
+# The scheduler of a command that has no such option, and so nothing to advise.
+_NOT_OFFERED = object()
 
 
 class Executor(Protocol):
@@ -84,17 +89,22 @@ def results(
 
 @contextmanager
 def executor(
-    workers: int | None = None, scheduler: Any = None, on_wait: Callable[[], None] = lambda: None
+    workers: int | None = None,
+    scheduler: Any = _NOT_OFFERED,
+    on_wait: Callable[[], None] = lambda: None,
 ) -> Iterator[Executor]:
-    """`scheduler` is the address of a running Dask scheduler, or a `distributed.Client`.
+    """`scheduler` is a running Dask scheduler's address or file, a cluster, a client or None.
 
     A cluster may keep a task waiting for ever. `on_wait` is called meanwhile, and may raise.
     """
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
         raise TradespaceError(f"{workers} workers is out of range. Give 1 to {MOST_WORKERS}.")
     if scheduler is None:
+        _mention_unused_cluster()
+    if scheduler is None or scheduler is _NOT_OFFERED:
         from dask.system import CPU_COUNT
 
+        keep_freed_memory()
         yield Threads(workers or CPU_COUNT)
         return
     if workers is not None:
@@ -106,3 +116,18 @@ def executor(
 
     with connected(scheduler, on_wait) as cluster:
         yield cluster
+
+
+def _mention_unused_cluster() -> None:
+    """Dask's own collections would use it unasked, so its owner may think that we do."""
+    import dask.config
+
+    found = None
+    if address := dask.config.get("scheduler-address", None):
+        found = f"DASK_SCHEDULER_ADDRESS names a cluster at {address}", f"--scheduler {address}"
+    with suppress(KeyError, ValueError):  # distributed is not loaded, or has no client
+        client = sys.modules["distributed"].default_client()
+        found = f"A Dask client is connected to {client.scheduler.address}", "scheduler=client"
+    if found:
+        message = "{}, but this runs on this machine alone. To use the cluster, give {}."
+        warnings.warn(message.format(*found), TradespaceWarning, stacklevel=2)

@@ -5,8 +5,9 @@ from typing import Any
 
 import pyarrow as pa
 
+from tradespace_generator.models.allocator import keep_freed_memory
 from tradespace_generator.models.model import Model
-from tradespace_generator.runs.tally import Tally, tally_of
+from tradespace_generator.runs.tally import HEADLINE, Tally, tally_of
 from tradespace_generator.samplers import Sampler
 from tradespace_schemas import __version__, where
 from tradespace_schemas.bodies import EPHEMERIS
@@ -45,6 +46,10 @@ class Job:
         empty = self.model.empty_batch()
         _check_conditions(empty, self.condition, mission.explore.where)
         self.schema = empty.select(_chosen(columns, empty.schema.names)).schema
+        # The summary names the best design whatever is kept of it.
+        tested = self.condition.columns if self.condition else ()
+        needed = {*self.schema.names, *tested, "status", *HEADLINE}
+        self._needed = [name for name in empty.schema.names if name in needed]
         self.metadata = provenance(mission, sampling.method, sampling.seed, self.count)
         self.metadata["where"] = keep_where
 
@@ -65,7 +70,8 @@ class Job:
             )
         start = index * self.chunk_rows
         stop = min(start + self.chunk_rows, self.count)
-        batch = self.model.batch(self.sampler.rows(start, stop), start)
+        keep_freed_memory()
+        batch = self.model.batch(self.sampler.rows(start, stop), start, self._needed)
         if self.condition:
             batch = batch.filter(self.condition.mask(batch))
         kept = pa.Table.from_batches([batch.select(self.schema.names)])

@@ -22,6 +22,10 @@ class Piece:
     checksum: int
     tally: Tally
 
+    def __sizeof__(self) -> int:
+        """Tells a Dask worker when its waiting results should go to disk."""
+        return len(self.file)
+
 
 def piece(file: Any, tally: Tally) -> Piece:
     return Piece(file, _checksum(stitching.split(file)[0]) if tally.rows else 0, tally)

@@ -4,6 +4,7 @@ from typing import Any
 
 from tradespace_generator.runs.tally import HEADLINE, Tally, tally_of
 from tradespace_schemas.columns import describe
+from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.files.reading import Source
 
 _MADE = ("format_version", "program_version", "ephemeris", "sampler", "seed", "drawn", "where")
@@ -19,6 +20,7 @@ def tally_source(source: Source) -> Tally:
 def summary(source: Source, tally: Tally | None = None) -> dict[str, Any]:
     """What `info --json` prints. A fact that the table does not hold is None."""
     tally = tally or tally_source(source)
+    own = own_columns(source.metadata.get("mission"))
     return {
         "path": source.name,
         "rows": source.num_rows,
@@ -29,6 +31,6 @@ def summary(source: Source, tally: Tally | None = None) -> dict[str, Any]:
         "mission": source.metadata.get("mission"),
         "columns": {
             column.name: {"unit": column.unit, "description": column.description}
-            for column in map(describe, source.schema.names)
+            for column in (own.get(name) or describe(name) for name in source.schema.names)
         },
     }
