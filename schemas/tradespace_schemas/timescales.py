@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.units import is_astropy
 
 # Each scale, by what people write for it. The names that end in g are STK's.
 SCALES = {
@@ -39,7 +40,7 @@ def offline() -> Iterator[None]:
 
 def is_time(value: object) -> bool:
     """Whether it is an astropy `Time`."""
-    return any(c.__name__ == "Time" and "astropy" in c.__module__ for c in type(value).__mro__)
+    return is_astropy(value, "Time")
 
 
 def to_utc_us(reading_us: Any, scale: str) -> Any:

@@ -64,6 +64,11 @@ def unit_of_name(name: str) -> str:
     return next((unit for suffix, unit in _SUFFIXES.items() if name.endswith(suffix)), "")
 
 
+def unit_of_field(field: Any) -> str:
+    """The unit that an Arrow field carries, from a row of units or an astropy column, or ""."""
+    return str((field.metadata or {}).get(b"unit", b"").decode(errors="replace"))
+
+
 def without_unit(name: str) -> str:
     """`tof_days` is `tof`."""
     return next((name.removesuffix(end) for end in _SUFFIXES if name.endswith(end)), name)
@@ -75,8 +80,19 @@ def is_unit(text: str) -> bool:
     return bool(words) and all(word.casefold() in _NAME_OF | _AMBIGUOUS for word in words)
 
 
-def mentions_unit(text: str) -> bool:
-    return any(map(is_unit, _WORD.findall(_tidied(text)))) or bool(_THOUSANDS.search(text))
+def is_remark(text: str) -> bool:
+    """Whether what stands in a header's brackets is surely no unit, as "expendable" is not."""
+    words = _WORD.findall(text := _tidied(text))
+    is_wordy = len(text) > 6 or text.casefold() in ("max", "net", "gross", "total")
+    return is_wordy and "1000" not in text and not any(map(is_unit, words))
+
+
+def unit_within(header: str, usual: str) -> str:
+    """A unit amid a header's words, as in "Payload lb to escape", or a count of thousands."""
+    words = [word for word in re.split(r"[\s_,()\[\]]+", header) if len(word) > 1]
+    named = [word for word in words if is_unit(word) and word.casefold() != "min"]
+    unit = named[0] if named else ""
+    return f"1000 {unit or usual}" if re.search(r"(?i)(?<!\d)1000(?!\d)|thousand", header) else unit
 
 
 def split_header(header: str) -> tuple[str, str]:
@@ -131,7 +147,7 @@ def has_unit(raw: object) -> bool:
     if isinstance(raw, str):
         return bool(_NUMBER_AND_UNIT.fullmatch(raw.strip()))
     kind = getattr(getattr(raw, "dtype", None), "kind", "")
-    return isinstance(raw, timedelta) or kind == "m" or _is_astropy(raw, "Quantity", "TimeDelta")
+    return isinstance(raw, timedelta) or kind == "m" or is_astropy(raw, "Quantity", "TimeDelta")
 
 
 def in_unit(raw: Any, wanted: str) -> Any:
@@ -139,8 +155,8 @@ def in_unit(raw: Any, wanted: str) -> Any:
     if isinstance(raw, str):
         number, unit = _NUMBER_AND_UNIT.findall(raw.strip())[0]
         return float(number) * factor(unit, wanted)
-    if _is_astropy(raw, "Quantity", "TimeDelta"):
-        quantity = raw.to("d") if _is_astropy(raw, "TimeDelta") else raw
+    if is_astropy(raw, "Quantity", "TimeDelta"):
+        quantity = raw.to("d") if is_astropy(raw, "TimeDelta") else raw
         return _converted(quantity, wanted, repr(str(quantity.unit)))
     import numpy as np
 
@@ -156,8 +172,8 @@ def is_duration(raw: object) -> bool:
     return has_unit(raw)
 
 
-def _is_astropy(raw: object, *classes: str) -> bool:
-    """By name, so that asking does not load astropy."""
+def is_astropy(raw: object, *classes: str) -> bool:
+    """Whether it is of one of these classes. By name, so that asking does not load astropy."""
     return any(c.__name__ in classes and "astropy" in c.__module__ for c in type(raw).__mro__)
 
 

@@ -92,7 +92,7 @@ HEAD = "departure_utc,arrival_utc,capture_eccentricity\n2005-08-01,2006-03-01,0.
         (HEAD + "2005-08-01,3006-03-01,0.2\n", "DE440 covers"),
         ("departure_utc,arrival_utc\n53599,53800\n", "bare number"),
         ("departure_utc,note\n2005-08-01,x\n", "no column arrival_utc"),
-        ("depart,arrive\n2005-08-01,2006-03-01\n", "departure_utc"),
+        ("out,back\n2005-08-01,2006-03-01\n", "departure_utc"),
         ("departure_utc,arrival_utc\n", "holds no designs"),
     ],
 )

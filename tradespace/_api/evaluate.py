@@ -1,7 +1,8 @@
-import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from tradespace._api.common import Location, MissionLike, Overrides
+from tradespace._api.common import Location, MissionLike, Overrides, with_derived
+from tradespace._api.progress import showing_progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -11,34 +12,50 @@ if TYPE_CHECKING:
 
 def evaluate(
     mission: MissionLike,
-    designs: "Location | pd.DataFrame",
+    designs: "Location | pd.DataFrame | Any",
     *,
     overrides: Overrides = None,
+    derived: Mapping[str, Any] | None = None,
     workers: int | None = None,
+    encoding: str | None = None,
+    progress: bool = False,
 ) -> "pd.DataFrame":
-    """Solve the user's own designs: a frame, or a CSV, TSV, xlsx or Parquet file.
+    """Solve the user's own designs: a file of any table format, a frame, or an astropy table.
 
-    Headers are the names of input columns. An input that the mission holds constant may be left
-    out, and other columns are carried through after ours.
+    Headers are the names of input columns, or usual ones such as "Launch date" and "TOF (years)".
+    An input that the mission holds constant may be left out, and other columns are carried through
+    after ours. `derived` adds columns, each an expression or a function of a frame.
     """
+    import pandas as pd
+
+    from tradespace_schemas.files.decoding import text_encoding
     from tradespace_schemas.files.reading import to_frame
 
-    solved = evaluated(mission, designs, overrides, workers)
+    with text_encoding(encoding), showing_progress(progress):
+        solved = evaluated(mission, designs, with_derived(overrides, derived), workers)
     frame: pd.DataFrame = to_frame(solved.read(), solved.metadata)
-    if not isinstance(designs, str | os.PathLike) and designs.ndim == 2:
+    if isinstance(designs, pd.DataFrame):
         frame.index = designs.index
     return frame
 
 
 def evaluated(
-    mission: MissionLike, designs: Any, overrides: Overrides, workers: int | None
+    mission: MissionLike,
+    designs: Any,
+    overrides: Mapping[str, Any],
+    workers: int | None,
+    output: Location | None = None,
 ) -> "Source":
+    """The solved designs, with their carried columns in the form that suits `output`."""
     from tradespace_generator.evaluation.solving import evaluate_table
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.runs.job import provenance
     from tradespace_schemas.files.reading import as_source, from_table
+    from tradespace_schemas.progress import stage
 
-    source = as_source(designs)
+    with stage("reading"):
+        source = as_source(designs)
+        given = source.read()
     with executor(workers) as dask:
-        resolved, table = evaluate_table(mission, overrides or {}, source.read(), source.name, dask)
+        resolved, table = evaluate_table(mission, overrides, given, source.name, dask, {})
     return from_table(table, source.name, provenance(resolved, "given", None, len(table)))

@@ -2,24 +2,24 @@
 
 import warnings
 from collections.abc import Mapping
-from difflib import get_close_matches
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from tradespace_schemas.columns import STATUSES, describe, lookup
-from tradespace_schemas.dates import DAY_US, parse_date
+from tradespace_generator.evaluation.spellings import lookalikes
+from tradespace_schemas import units
+from tradespace_schemas.columns import STATUSES
+from tradespace_schemas.dates import Order
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
-from tradespace_schemas.files.tables import folded
+from tradespace_schemas.files.tables import date_columns, require_values, stated
 from tradespace_schemas.mission import Mission, inputs_of
-from tradespace_schemas.mission.inputs import settable_inputs, tof_name
+from tradespace_schemas.mission.inputs import nullable_inputs, orbit_name, settable_inputs, tof_name
 from tradespace_schemas.mission.overrides import touches
 
-_SERIAL_ZERO_US = parse_date("serial 0")
-_DECADE_US = 3653 * DAY_US
 # In a trade space these are results, unless its mission drew them.
 _RESULT_TOO = ("_utc", "tof_days", "branch", "midcourse_fraction", "capture_inclination_deg")
+_SIZE = ("periapsis_km", "altitude_km")
+_SHAPE = ("eccentricity", "apoapsis_km", "apoapsis_altitude_km", "period_days")
 
 
 def is_solved(table: Any) -> bool:
@@ -29,28 +29,23 @@ def is_solved(table: Any) -> bool:
     return set(table["status"].unique().to_pylist()) <= set(STATUSES)
 
 
-def with_input_names(table: Any, mission: Mission) -> Any:
-    """Headers in any case and spacing, as our axis titles, or as keys such as arrival.date."""
-    spellings: dict[str, str] = {}
-    for name, (key, _domain) in settable_inputs(mission).items():
-        spellings |= {folded(key): name, name: name}
-        if (column := describe(name)).unit:
-            spellings[folded(column.title)] = name
-    names = [spellings.get(folded(header), header) for header in table.schema.names]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise TradespaceError(f"Two columns give {twice[0]}. Keep one.")
-    return table.rename_columns(names)
-
-
-def with_serial_dates(table: Any, mission: Mission) -> Any:
-    """Bare numbers are a spreadsheet's dates if, read so, they all fall near the mission's."""
-    for event, (low_us, high_us) in mission.windows_us().items():
-        if (index := table.schema.get_field_index(name := f"{event}_utc")) < 0:
-            continue
-        if table[name].type in (pa.int64(), pa.float64()) and not table[name].null_count:
-            utc_us = np.rint(table[name].to_numpy() * 86_400e3) * 1e3 + _SERIAL_ZERO_US
-            if low_us - _DECADE_US < utc_us.min() and utc_us.max() < high_us + _DECADE_US:
-                table = table.set_column(index, name, pa.array(utc_us.astype("datetime64[us]")))
+def read_inputs(table: Any, mission: Mission, name: str) -> Any:
+    """Columns of inputs in our units and in UTC. The mission's dates settle what they can."""
+    settable, windows = settable_inputs(mission), mission.windows_us()
+    dated = [column for column in table.schema.names if settable[column][1].kind == "date"]
+    texts = [table[column] for column in dated if pa.types.is_string(table[column].type)]
+    orders = set[Order]().union(*map(date_columns.orders_proved, texts))
+    order = orders.pop() if len(orders) == 1 else None
+    for field in table.schema:
+        column, values = field.name, table[field.name]
+        if column in dated:
+            values = stated.dates(table, column, name, windows.get(column[: -len("_utc")]), order)
+        elif settable[column][1].kind != "word":
+            unit = mission.describe(column).unit or units.unit_of_name(column)
+            # An input of the user's own that has no unit is in whichever they say.
+            given = units.unit_of_field(field) if unit or column not in mission.inputs else ""
+            values = stated.numbers(table, column, name, unit, given)
+        table = stated.with_unit(table, column, values, "")
     return table
 
 
@@ -71,15 +66,22 @@ def input_columns(table: Any, mission: Mission, aside: set[str], name: str) -> l
     used = [header for header in headers if header in settable and header not in aside]
     if is_solved(table):
         used = [header for header in used if _was_an_input(header, table, mission)]
-    rivals = [(f"{event}_utc", tof_name(mission, event)) for event in mission.legs]
-    rivals += [(f"{end}_periapsis_km", f"{end}_altitude_km") for end in ("parking", "capture")]
-    for first, second in rivals:
-        if first in used and second in used:
+    fixed = [event for event, leg in mission.legs.items() if leg.is_resonant]
+    used = [h for h in used if not any(h in _timing(mission, event) for event in fixed)]
+    rivals = _rivals(mission)
+    for group in rivals:
+        if len(given := [column for column in group if column in used]) > 1:
             # The mission's own counts, except that every trade space has a periapsis.
-            used.remove(second if first in own and not is_solved(table) else first)
-    _warn_of_near_misses([h for h in headers if h not in used], list(settable), name)
+            ours = [column for column in given if column in own]
+            edited = is_solved(table) and given[0].endswith("_periapsis_km")
+            kept = ours[0] if ours and not edited else given[-1]
+            used = [column for column in used if column == kept or column not in given]
+    _warn_of_near_misses(table, mission, name)
     missing = [n for n, given in own.items() if not given.is_constant and n not in used]
-    missing = [n for n in missing if not any(n in pair and {*pair} & {*used} for pair in rivals)]
+    missing = [n for n in missing if not any(n in group and {*group} & {*used} for group in rivals)]
+    missing = [n for n in missing if n not in nullable_inputs(mission) or not mission.open_search]
+    if not used:
+        require_values(table, name)
     if missing:
         raise TradespaceError(
             f"{name} has no column {missing[0]}, which the mission varies. Add the column, or fix "
@@ -92,25 +94,37 @@ def input_columns(table: Any, mission: Mission, aside: set[str], name: str) -> l
     return used
 
 
+def _timing(mission: Mission, event: str) -> list[str]:
+    return [f"{event}_utc", tof_name(mission, event)]
+
+
+def _rivals(mission: Mission) -> list[list[str]]:
+    """The groups of columns of which only one can be an input."""
+    orbits = map(orbit_name, mission.events)
+    shapes = [[f"{orbit}_{key}" for key in keys] for orbit in orbits for keys in (_SIZE, _SHAPE)]
+    return [_timing(mission, event) for event in mission.legs] + shapes
+
+
 def _was_an_input(header: str, table: Any, mission: Mission) -> bool:
     given = inputs_of(mission).get(header)
     if given and not given.is_constant:
         return True
     if header == "capture_inclination_deg":
         return not given and "capture_periapsis_side" in table.schema.names
+    if header.endswith((*_SHAPE, "crank_deg", "resonance_vinf_km_s")) and header[:5] != "final":
+        return given is not None
     if header == "isp_s":
         return mission.vehicle is not None
     is_result = header.endswith(_RESULT_TOO) and not (given and header.endswith(("_utc", "days")))
     return not is_result and not table[header].null_count
 
 
-def _warn_of_near_misses(headers: list[str], inputs: list[str], name: str) -> None:
-    for header in (header for header in headers if not lookup(header)):
-        near = [n for n in inputs if n.endswith(f"_{folded(header)}") and len(header) > 4]
-        if near := near or get_close_matches(folded(header), inputs, 1, 0.85):
+def _warn_of_near_misses(table: Any, mission: Mission, name: str) -> None:
+    for header in table.schema.names:
+        if header not in settable_inputs(mission) and (near := lookalikes(table, header, mission)):
             warnings.warn(
-                f"{name}: {header!r} is carried through, not used. Did you mean "
-                f"{' or '.join(near[-2:])}?",
+                f"{name}: {header!r} is carried through, not used. If it is an input, head it "
+                f"{' or '.join(near[:3])}, and let no other column give that.",
                 TradespaceWarning,
                 stacklevel=2,
             )

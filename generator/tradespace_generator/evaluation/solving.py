@@ -9,40 +9,69 @@ import numpy as np
 import pyarrow as pa
 
 from tradespace_generator.evaluation import headers
-from tradespace_generator.models.given import inputs_from_table, label_for, read_cells, windows_of
+from tradespace_generator.evaluation.spellings import with_input_names
+from tradespace_generator.models.given import inputs_from_table, label_for, read_cells
 from tradespace_generator.models.model import Model
+from tradespace_generator.models.timeline import windows_of
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.samplers import Columns
+from tradespace_schemas.columns import lookup
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
-from tradespace_schemas.mission import Mission, MissionSource, inputs_of, load_mission
+from tradespace_schemas.files.tables import require_values
+from tradespace_schemas.mission import Distribution, Mission, MissionSource, inputs_of, load_mission
 from tradespace_schemas.mission.inputs import settable_inputs
+from tradespace_schemas.mission.plausibility import warn_of_unlikely
+from tradespace_schemas.progress import stage
 from tradespace_schemas.where.values import column_value
 
 _CHUNK_ROWS = 32_768
 
 
 def evaluate_table(
-    source: MissionSource, overrides: Mapping[str, Any], table: Any, name: str, executor: Executor
+    source: MissionSource,
+    overrides: Mapping[str, Any],
+    table: Any,
+    name: str,
+    executor: Executor,
+    written: Mapping[str, Any],
 ) -> tuple[Mission, Any]:
-    """The mission, widened to take in the table, and the table's designs in its order."""
+    """The mission, widened to take in the table, and the table's designs in its order.
+
+    A carried column that is in `written` goes out as that text, in place of its values.
+    """
     if not len(table):
+        if table.num_columns == 1 and not lookup(table.schema.names[0]):
+            require_values(table, name)
         raise TradespaceError(f"{name} holds no designs. Put a row under its header for each.")
     with warnings.catch_warnings(action="ignore"):  # the second loading gives them
         mission = load_mission(source, overrides)
-    table = headers.with_serial_dates(headers.with_input_names(table, mission), mission)
+    named = with_input_names(table, mission)
     aside = headers.set_aside(mission, overrides)
-    used = headers.input_columns(table, mission, aside, name)
-    mission = load_mission(source, {**overrides, **_widening(table, used, mission, name)})
-    inputs = inputs_from_table(mission, table.select(used), name)
-    model, batches = Model(mission, windows_of(mission, inputs)), list[Any]()
-    executor.run(partial(_solved_chunk, model), list(_chunks(inputs)), batches.append)
-    designs = pa.Table.from_batches(batches)
+    used = headers.input_columns(named, mission, aside, name)
+    given = headers.read_inputs(named.select(used), mission, name)
+    mission = load_mission(source, {**overrides, **_widening(given, used, mission, name)})
+    inputs = inputs_from_table(mission, given, name)
+    numbers = [c for c in used if given[c].type == pa.float64() and given[c].null_count == 0]
+    warn_of_unlikely({c: (np.min(given[c]), np.max(given[c])) for c in numbers}, mission)
+    designs = _solved(Model(mission, windows_of(mission, inputs)), inputs, executor)
     _warn_of_altitudes(designs, name)
-    own, solved = table.drop_columns(used), headers.is_solved(table)
-    _warn_of_unused(
-        designs, own, settable_inputs(mission).keys() - (aside if solved else set()), name
-    )
-    return mission, _with_own_columns(designs, own, solved)
+    solved = headers.is_solved(table)
+    unused = settable_inputs(mission).keys() - {*used} - (aside if solved else set())
+    _warn_of_unused(designs, named, table.schema.names, unused, mission, name)
+    own = table.select([i for i, column in enumerate(named.schema.names) if column not in used])
+    return mission, _with_own_columns(designs, own, solved, written)
+
+
+def _solved(model: Model, inputs: Columns, executor: Executor) -> Any:
+    batches: list[Any] = []
+    with stage("designs", len(inputs["departure_utc"])) as counted:
+
+        def keep(batch: Any) -> None:
+            batches.append(batch)
+            counted.advance(len(batch))
+
+        executor.run(partial(_solved_chunk, model), list(_chunks(inputs)), keep)
+    return pa.Table.from_batches(batches)
 
 
 def _solved_chunk(model: Model, chunk: tuple[Columns, int]) -> Any:
@@ -63,7 +92,7 @@ def _widening(table: Any, used: list[str], mission: Mission, name: str) -> dict[
         values = [c for c in cells if c] if isinstance(cells, list) else cells.compressed().tolist()
         if given and domain.kind == "word":
             values = [word for word in values if label_for(word, given.labels) is None]
-        if given and not values:
+        if given and (not values or _spans(given, values) or _is_open(column, mission)):
             continue
         if not values:
             raise TradespaceError(
@@ -79,6 +108,18 @@ def _widening(table: Any, used: list[str], mission: Mission, name: str) -> dict[
     return changes
 
 
+def _spans(given: Distribution, values: list[Any]) -> bool:
+    if given.domain.kind in ("word", "whole"):
+        return set(values) <= set(given.values)
+    return given.is_continuous and given.span[0] <= min(values) and max(values) <= given.span[1]
+
+
+def _is_open(column: str, mission: Mission) -> bool:
+    """Whether it belongs to a leg that a search fills in, which has no keys in the mission."""
+    is_of_a_leg = column.startswith(("flyby", "revolutions", "branch", "midcourse"))
+    return is_of_a_leg and mission.open_search is not None
+
+
 def _warn_of_altitudes(designs: Any, name: str) -> None:
     if set(designs["status"].unique().to_pylist()) == {"below_surface"}:
         message = (
@@ -88,18 +129,27 @@ def _warn_of_altitudes(designs: Any, name: str) -> None:
         warnings.warn(message, TradespaceWarning, stacklevel=2)
 
 
-def _warn_of_unused(designs: Any, own: Any, inputs: set[str], name: str) -> None:
-    """Of columns that look like inputs, were not taken as such, and disagree with the result."""
+def _warn_of_unused(
+    designs: Any, named: Any, headed: list[str], inputs: set[str], mission: Mission, name: str
+) -> None:
+    """Of columns that name inputs, were not taken as such, and disagree with the result."""
 
     def differs(column: str) -> bool:
         if column not in designs.schema.names:
             return True
-        theirs, ours = (column_value(column, table[column]) for table in (own, designs))
+        try:
+            given = headers.read_inputs(named.select([column]), mission, name)
+        except TradespaceError:
+            return True
+        theirs, ours = (column_value(column, table[column]) for table in (given, designs))
         if theirs.kind == ours.kind == "number":
             return not np.allclose(theirs.data, ours.data, equal_nan=True)
-        return bool(own[column].to_pylist() != designs[column].to_pylist())
+        if theirs.kind == ours.kind == "date":
+            return not np.array_equal(theirs.data, ours.data, equal_nan=True)
+        return bool(given[column].to_pylist() != designs[column].to_pylist())
 
-    if unused := [column for column in own.schema.names if column in inputs and differs(column)]:
+    pairs = zip(headed, named.schema.names, strict=True)
+    if unused := [header for header, column in pairs if column in inputs and differs(column)]:
         warnings.warn(
             f"{name}: not used as input: {', '.join(unused)}. Another column, --set or the model "
             "decides each of these. To use one, give a table of inputs alone.",
@@ -108,13 +158,15 @@ def _warn_of_unused(designs: Any, own: Any, inputs: set[str], name: str) -> None
         )
 
 
-def _with_own_columns(designs: Any, own: Any, solved: bool) -> Any:
+def _with_own_columns(designs: Any, own: Any, solved: bool, written: Mapping[str, Any]) -> Any:
     """A column with the name of one of ours gains `_given`, unless it is our own older result."""
-    for name, values in zip(own.schema.names, own.columns, strict=True):
+    for field, values in zip(own.schema, own.columns, strict=True):
+        name = field.name
         if name == "design_id" and values.type == pa.int64() and not values.null_count:
             designs = designs.set_column(0, name, values)
         elif not (solved and name in designs.schema.names):
             while name in designs.schema.names:
                 name += "_given"
-            designs = designs.append_column(name, values)
+            values = written.get(field.name, values)
+            designs = designs.append_column(field.with_name(name).with_type(values.type), values)
     return designs

@@ -7,30 +7,31 @@ import numpy as np
 import pyarrow as pa
 
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.route import event_dates_us
-from tradespace_generator.models.sky import Windows
+from tradespace_generator.models.timeline import NO_DATE, windows_of
 from tradespace_generator.samplers import Columns, options
-from tradespace_schemas.bodies import FIRST_DATE_US, LAST_DATE_US, planet_named
-from tradespace_schemas.dates import order_of, parse_date
+from tradespace_schemas.bodies import planet_named
 from tradespace_schemas.errors import TradespaceError, unknown
-from tradespace_schemas.files.tables import cells, numbers
+from tradespace_schemas.files.tables import stated
 from tradespace_schemas.mission import Distribution, Mission, inputs_of
-from tradespace_schemas.mission.distributions import Domain
-from tradespace_schemas.mission.fields import COVERED
+from tradespace_schemas.mission.distributions import NONE, Domain
+from tradespace_schemas.mission.inputs import nullable_inputs
 from tradespace_schemas.small_bodies.records import keys_of, squeezed
+from tradespace_schemas.units import unit_of_name
 from tradespace_schemas.where.values import column_value
+
+__all__ = ["inputs_from_row", "inputs_from_table", "label_for", "read_cells", "windows_of"]
 
 
 def inputs_from_table(mission: Mission, table: Any, name: str) -> Columns:
     """Each input from its column. Where the mission holds it constant, it may be left blank."""
-    found = {}
+    found, nullable = {}, nullable_inputs(mission)
     for column, given in inputs_of(mission).items():
         values = [None] * len(table)
         if column in table.schema.names:
             values = read_cells(table, column, given.domain, name)
-        elif not given.is_constant:
+        elif not given.is_constant and column not in nullable:
             raise TradespaceError(f"{name} has no {column}, which the mission varies. Add it.")
-        found[column] = _filled(values, column, given, name)
+        found[column] = _filled(values, column, given, name, column in nullable)
     return found
 
 
@@ -46,26 +47,18 @@ def inputs_from_row(mission: Mission, row: Mapping[str, Any]) -> Columns:
     return inputs_from_table(mission, pa.table(given or {"design_id": [0]}), "The design")
 
 
-def windows_of(mission: Mission, inputs: Columns) -> Windows:
-    """The span of each event's dates in these designs."""
-    dates = event_dates_us(mission, inputs)
-    windows = {name: (int(utc_us.min()), int(utc_us.max())) for name, utc_us in dates.items()}
-    for name, (low_us, high_us) in windows.items():
-        if low_us < FIRST_DATE_US or high_us > LAST_DATE_US:
-            raise TradespaceError(f"A flight time takes {name} off the ephemeris. Give {COVERED}.")
-    return windows
-
-
 def read_cells(table: Any, column: str, domain: Domain, name: str) -> Any:
     """The column's values, checked: a masked array of numbers or dates, or a list of words."""
     if domain.kind == "word":
         words = table[column].to_pylist()
-        read = {w: _read(domain, w, words.index(w), column, name) for w in set(words) - {None}}
+        given = set(words) - {None, NONE}
+        read = {w: _read(domain, w, words.index(w), column, name) for w in given}
         return [read.get(word) for word in words]
     if domain.kind == "date":
-        values = np.ma.masked_equal(_dates_us(table[column], column, name), np.iinfo(np.int64).min)
+        utc_us = column_value(column, stated.dates(table, column, name)).data.view(np.int64)
+        values = np.ma.masked_equal(utc_us, NO_DATE)
     else:
-        found = column_value(column, numbers(table, column, name)).data
+        found = column_value(column, stated.numbers(table, column, name, unit_of_name(column))).data
         values = np.ma.masked_where(np.isnan(found), found)
     wrong = (values < domain.low) | (values > domain.high)
     wrong |= (values % 1 != 0) if domain.kind == "whole" else False
@@ -82,23 +75,6 @@ def label_for(word: str, labels: tuple[str, ...]) -> str | None:
     return fits[0] if len(fits) == 1 else None
 
 
-def _dates_us(values: Any, column: str, name: str) -> Array:
-    if not (pa.types.is_timestamp(values.type) or pa.types.is_date(values.type)):
-        values = values.cast(pa.string())
-        try:
-            values = cells.dates(values)
-        except TradespaceError:
-            texts = values.to_pylist()
-            order = order_of(filter(None, texts))
-            for row, text in enumerate(texts):
-                try:
-                    parse_date(text or "2000-01-01", order)
-                except TradespaceError as error:
-                    raise TradespaceError(f"Row {row + 1} of {name}, {column}: {error}") from None
-            raise
-    return np.asarray(column_value(column, values).data.view(np.int64))
-
-
 def _read(domain: Domain, cell: object, row: int, column: str, name: str) -> Any:
     try:
         return domain.read(cell)
@@ -106,16 +82,21 @@ def _read(domain: Domain, cell: object, row: int, column: str, name: str) -> Any
         raise TradespaceError(f"Row {row + 1} of {name}, {column}: {error}") from None
 
 
-def _filled(values: Any, column: str, given: Distribution, name: str) -> Array:
+def _filled(values: Any, column: str, given: Distribution, name: str, nullable: bool) -> Array:
     usual = options(given)
     if isinstance(values, list):
         codes = {}
-        for word in set(values) - {None}:
+        for word in set(values) - {None, NONE}:
             if (label := label_for(word, given.labels)) is None:
                 raise unknown(column, word, given.labels)
             codes[word] = given.labels.index(label)
         values = np.ma.masked_equal([codes.get(word, -1) for word in values], -1)
     blank = np.ma.getmaskarray(values)
+    if blank.any() and nullable:
+        if given.domain.kind not in ("word", "date"):
+            return np.ascontiguousarray(values.astype(float).filled(np.nan))
+        null = -1 if given.domain.kind == "word" else NO_DATE
+        return np.ascontiguousarray(values.astype(usual.dtype).filled(null))
     if blank.any() and not given.is_constant:
         raise TradespaceError(
             f"Row {blank.argmax() + 1} of {name} has no value for {column}. Fill it in, or "

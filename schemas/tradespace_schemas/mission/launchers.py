@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import warnings
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -10,8 +11,13 @@ from typing import Any, Self
 from pydantic import model_validator
 
 import tradespace_datasets
-from tradespace_schemas.errors import TradespaceError, unknown
+from tradespace_schemas import units
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.mission.fields import Table
+
+# The smallest launchers send tens of kg to escape, and the largest about a hundred tonnes.
+_LIKELY_KG = (150, 300_000)
+_LIKELY_C3_KM2_S2 = 2000
 
 
 class Curve(Table):
@@ -35,7 +41,25 @@ class Curve(Table):
             masses is not None and (len(masses) != len(c3) or min(masses) < 0)
         ):
             raise TradespaceError("Give the curve one mass, of 0 kg or more, for each C3.")
+        if doubt := self._doubt():
+            warnings.warn(f"The curve of {self.name} {doubt}", TradespaceWarning, stacklevel=2)
         return self
+
+    def _doubt(self) -> str | None:
+        masses = self.mass_kg or (self.polynomial_kg or [])[:1]
+        if not _LIKELY_KG[0] <= max(masses) <= _LIKELY_KG[1]:
+            return (
+                f"lifts at most {max(masses):,g} kg. If its masses are in another unit, state it, "
+                "as in the header 'Mass (t)'; and write them without thousands marks."
+            )
+        if masses[-1] > masses[0]:
+            return "lifts more as C3 rises. Check that its C3 and mass are not swapped."
+        if self.c3_km2_s2[-1] > _LIKELY_C3_KM2_S2:
+            return (
+                f"runs to a C3 of {self.c3_km2_s2[-1]:,g} km²/s². If that is in another unit, "
+                "state it, as in the header 'C3 (m2/s2)'."
+            )
+        return None
 
 
 @cache
@@ -53,22 +77,11 @@ def bundled_name(name: str) -> str:
 
 def read_curve(path: Path) -> dict[str, Any]:
     """A user's table with a C3 column and a mass column, as the keys of a Curve."""
-    from tradespace_schemas.files.tables import folded, numbers, read_table
+    from tradespace_schemas.files.tables import read_table
 
     table = read_table(path)
-    headers = {folded(name): name for name in table.column_names}
-    c3 = [name for key, name in headers.items() if "c3" in key or "c₃" in key]
-    mass = [name for key, name in headers.items() if re.search("mass|payload|kg", key)]
-    if list(headers) == ["column_1", "column_2"]:
-        c3, mass = ["column_1"], ["column_2"]
-    if len(c3) != 1 or len(mass) != 1:
-        raise TradespaceError(
-            f"{path} needs one C3 column and one mass column, headed c3_km2_s2 and mass_kg. "
-            f"It has: {', '.join(table.column_names)[:200]}."
-        )
-    if re.search(r"(^|_)(lbs?|lbm|t|tonnes?|tons?)$", folded(mass[0])):
-        raise TradespaceError(f"The column {mass[0]!r} of {path} is not in kg. Convert it.")
-    columns = (numbers(table, name, str(path)).to_pylist() for name in (c3[0], mass[0]))
+    c3, mass = _headers(table, path)
+    columns = _numbers(table, c3, "km²/s²", path), _numbers(table, mass, "kg", path)
     rows = list(zip(*columns, strict=True))
     if halves := [number for number, row in enumerate(rows, 1) if row.count(None) == 1]:
         raise TradespaceError(
@@ -81,3 +94,39 @@ def read_curve(path: Path) -> dict[str, Any]:
         "c3_km2_s2": [c3 for c3, _ in points],
         "mass_kg": [mass for _, mass in points],
     }
+
+
+def _headers(table: Any, path: Path) -> tuple[str, str]:
+    from tradespace_schemas.files.tables import require_values, stated_unit
+
+    names = table.column_names
+    if names == ["column_1", "column_2"]:
+        return names[0], names[1]
+    c3 = [
+        name for name in names if re.search("(?i)c_?[3₃]|characteristic.energy|launch.energy", name)
+    ]
+    mass = [name for name in names if re.search("(?i)mass|payload|kg", name) and name not in c3]
+    if not mass and len(names) == 2:  # headed by the launcher's name, or in another language
+        mass = [name for name in names if name not in c3 and stated_unit(table, name)[1]]
+    if len(c3) != 1 or len(mass) != 1:
+        require_values(table, str(path))
+        raise TradespaceError(
+            f"{path} needs one C3 column and one mass column, headed c3_km2_s2 and mass_kg. "
+            f"It has: {', '.join(names)[:200]}."
+        )
+    return c3[0], mass[0]
+
+
+def _numbers(table: Any, header: str, wanted: str, path: Path) -> list[float | None]:
+    from tradespace_schemas.files.tables import numbers, stated_unit
+
+    subject, stated = stated_unit(table, header)
+    if units.is_remark(stated):  # as in "Payload, lb (expendable)"
+        remark, stated = stated, units.split_header(subject)[1]
+        if not stated or units.is_remark(stated):
+            message = f"{path}: {remark!r} is no unit, so {header!r} is taken to be in {wanted}."
+            warnings.warn(message, TradespaceWarning, stacklevel=2)
+            stated = ""
+    elif not stated:  # as in "lb to escape" and "Mass x1000"
+        stated = units.unit_within(header, wanted)
+    return list(numbers(table, header, str(path), wanted, stated).to_pylist())

@@ -1,7 +1,7 @@
-"""The one reader of tables as people save them: CSV, TSV and xlsx."""
+"""The one reader of tables as people save them: delimited or spaced text, ECSV and workbooks."""
 
 import re
-from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,34 @@ import pyarrow as pa
 from tradespace_schemas.columns import lookup
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.decoding import decode, read_bytes
-from tradespace_schemas.files.tables import cells, layout
+from tradespace_schemas.files.tables import astropy_tables, cells, layout, workbooks
+from tradespace_schemas.files.tables.stated import in_our_units, numbers, stated_unit
+
+__all__ = [
+    "folded",
+    "numbers",
+    "parse_file",
+    "parse_table",
+    "read_table",
+    "require_values",
+    "stated_unit",
+]
+
+_NOT_TABLES = {
+    "JSON": r'\{\s*["}]|\[\s*[\[{]',
+    "a web page or XML": r"(?i)<(\?xml|!doctype|html|table|votable)",
+    "a PDF": "%PDF-",
+    "rich text": r"\{\\rtf",
+}
+
+
+@dataclass(frozen=True)
+class Parsed:
+    """`written` holds the text of each column of the user's own, as the file had it."""
+
+    table: Any
+    metadata: dict[str, Any] = field(default_factory=dict)
+    written: dict[str, Any] = field(default_factory=dict)
 
 
 def read_table(path: str | Path) -> Any:
@@ -18,28 +45,46 @@ def read_table(path: str | Path) -> Any:
 
 
 def parse_table(data: bytes, name: str) -> Any:
-    """An Arrow table whose columns are numbers, UTC dates or text, with blanks as nulls."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise TradespaceError(f"{name} is an old or locked Excel file. Save it as .xlsx or CSV.")
-    if data.startswith(b"PK\x03\x04"):
+    """An Arrow table of numbers, UTC dates, durations and text, with blanks as nulls."""
+    return parse_file(data, name).table
+
+
+def parse_file(data: bytes, name: str) -> Parsed:
+    if workbooks.is_workbook(data):
         grid = layout.from_workbook(data, name)
+    elif (text := decode(data, name)).startswith("# %ECSV"):
+        return Parsed(*astropy_tables.from_astropy(astropy_tables.read_ecsv(text, name), name))
     else:
-        grid = layout.from_text(decode(data, name), name)
-    columns = cells.typed_columns(grid, name)
-    return pa.Table.from_arrays(columns, _distinct([_our_name(h) for h in grid.headers]))
-
-
-def numbers(table: Any, column: str, name: str) -> Any:
-    """A column as float64, or an error that names the first cell that is not a number."""
-    values = table[column]
-    if not (pa.types.is_temporal(values.type) or pa.types.is_boolean(values.type)):
-        with suppress(pa.ArrowException):
-            return values.cast(pa.float64(), safe=False)
-    row, cell = cells.first_non_number(values)
-    raise TradespaceError(
-        f"Row {row + 1} of {name} has {cell!r} under {column}. Put a plain number there, "
-        "with no unit."
+        for kind, start in _NOT_TABLES.items():
+            if re.match(start, text[:1000].lstrip()):
+                raise no_known_format(name, f"it is {kind}")
+        grid = layout.from_text(text, name)
+    grid.headers = _distinct([_our_name(header) for header in grid.headers])
+    typed = dict(zip(grid.headers, cells.typed_columns(grid, name), strict=True))
+    schema = pa.schema(
+        pa.field(
+            header, column.values.type, metadata={"unit": column.unit} if column.unit else None
+        )
+        for header, column in typed.items()
     )
+    table = pa.Table.from_arrays([column.values for column in typed.values()], schema=schema)
+    written = {h: c.written for h, c in typed.items() if c.written is not None and not lookup(h)}
+    return Parsed(in_our_units(table, name), written=written)
+
+
+def no_known_format(name: str, reason: str) -> TradespaceError:
+    return TradespaceError(
+        f"{name} is of no known format for a table: {reason}. Give Parquet, a workbook, ECSV, or "
+        "text with commas, semicolons, tabs or spaces between its columns."
+    )
+
+
+def require_values(table: Any, name: str) -> None:
+    """For a table that lacks what is needed: prose is not to be told that it lacks a column."""
+    texts = [column for column in table.columns if pa.types.is_string(column.type)]
+    starts = (cell or "" for column in texts for cell in column[:100].to_pylist())
+    if len(texts) == table.num_columns and not any(re.match(r"[-+.]?\d", cell) for cell in starts):
+        raise no_known_format(name, "it has no column of numbers or dates")
 
 
 def folded(header: str) -> str:

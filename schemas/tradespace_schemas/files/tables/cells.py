@@ -1,15 +1,17 @@
-"""From columns of text to numbers and dates."""
+"""From columns of text to numbers, dates and durations."""
 
+import re
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tradespace_schemas.dates import order_of, parse_date
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.files.tables import date_columns, durations
 from tradespace_schemas.files.tables.layout import Grid
-
-TIMESTAMP = pa.timestamp("us", tz="UTC")
+from tradespace_schemas.units import split_header
 
 _ERROR_CELL = r"^#[A-ZÄÖÜ¡¿][A-ZÄÖÜ/0_.]*[!?]$|^#N/?[ADV]$|^#{3,}$|^Err:\d+$|^$"
 _NO_NUMBER = r"(?i)^(n/?a|n\.a\.|nan|nat|null|none|\\N|[-–—?.]|--)$"
@@ -19,59 +21,120 @@ _LOOKS_NUMERIC = (
     r"(e[-+]?\d+)?$"
 )
 _CODE = r"^0\d+$|^\d{19,}$"  # as a number it would lose its first digits, or its last
+_REVISION = r"^\d{1,4}(\.\d{1,2})?$"
+_NAMES_A_LABEL = re.compile(
+    r"(?i)(^|[\W_])(rev|revision|ver|version|id|wbs|no|item|section|code|case|part|tag|label|name|ref)"
+    r"([\W_]|$)"
+)
+_OTHER_SCALE = r"(?i)(^m?jd ?|[^a-z])(tdb|tdt|tt|tai|gps|tcb|tcg|ut1)"
+_STATES_UTC = r"(?i)(z|utcg?|gmt|ut|:\d\d ?[+-][\d:]+)$"
 # 1,234 and 1.234 read either way; any other number with a mark shows which is the decimal one.
 _EITHER_WAY = r"^[-+−]?[1-9]\d{0,2}[.,]\d{3}$"
 _SHOWS_DECIMAL = {".": r"^[^.]*\.[^.,]*$|,.*,", ",": r"^[^,]*,[^.,]*$|\..*\."}
 
 
-def typed_columns(grid: Grid, name: str) -> list[Any]:
+@dataclass
+class Typed:
+    """`written` is the cells' own text, where another CSV file could hold it as it is."""
+
+    values: Any
+    unit: str
+    written: Any
+
+
+def typed_columns(grid: Grid, name: str) -> list[Typed]:
     texts = [_without(column, _ERROR_CELL) for column in grid.columns]
     values = [_without(column, _NO_NUMBER) for column in texts]
-    numeric = [_all(v, _LOOKS_NUMERIC) and not _any(v, _CODE) for v in values]
-    # A column of nothing but words such as None holds no number for them to stand in for.
-    numeric = [
-        n and (_any(v, ".") or not _any(t, "."))
-        for n, v, t in zip(numeric, values, texts, strict=True)
-    ]
+    numeric = list(map(_is_numeric, values, texts, grid.headers))
     marks = [_marks_shown(v) if n else set() for v, n in zip(values, numeric, strict=True)]
-    typed, in_file = [], set[str]().union(*marks)
-    for text, value, is_numeric, own in zip(texts, values, numeric, marks, strict=True):
-        if is_numeric:
-            converted = _numbers(value, _decimal_mark(value, own or in_file, grid.delimiter, name))
-        else:
-            converted = _dates_or_none(value)
-        typed.append(text if converted is None else converted)
+    in_file = set[str]().union(*marks)
+    others = {i: value for i, value in enumerate(values) if not numeric[i]}
+    dated, typed = _date_columns(others, grid), []
+    for index, value in enumerate(values):
+        unit, written = grid.units[index], grid.columns[index]
+        if numeric[index]:
+            mark = _decimal_mark(value, marks[index] or in_file, grid.delimiter, name)
+            converted = _numbers(value, mark)
+            written = None if mark == "," or _any(value, r"[^-+.\w]") else written
+        elif (converted := dated.get(index)) is None:
+            converted = _durations(value)
+        elif _any(value, _OTHER_SCALE) or (
+            _clock(grid, index).scale == "utc" and _all(value, _STATES_UTC)
+        ):
+            unit = "UTC"
+        typed.append(Typed(texts[index] if converted is None else converted, unit, written))
     return typed
 
 
-def dates(column: Any) -> Any:
-    """A text column as timestamps. Each distinct text is read once."""
-    if _all(column, r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(Z|\+00:00)?$"):
+def is_blank(text: str) -> bool:
+    return bool(re.search(_ERROR_CELL, text) or re.search(_NO_NUMBER, text))
+
+
+def without_blanks(texts: Any) -> Any:
+    return _without(_without(texts, _ERROR_CELL), _NO_NUMBER)
+
+
+def _is_numeric(values: Any, texts: Any, header: str) -> bool:
+    if not _all(values, _LOOKS_NUMERIC) or _any(values, _CODE) or _are_labels(values, header):
+        return False
+    # A column of nothing but words such as None holds no number for them to stand in for.
+    return _any(values, ".") or not _any(texts, ".")
+
+
+def _are_labels(values: Any, header: str) -> bool:
+    """Whether they only look like numbers, as the part 1E5 and the revisions 1.1 and 1.10 do."""
+    if _all(values, r"^\d+(E\d+)?$"):
+        return _any(values, "E")  # a program writes the exponent's sign
+    if not _all(values, _REVISION) or not _any(values, r"\.\d0$"):
+        return False
+    distinct = set(pc.unique(values).drop_null().to_pylist())
+    twins = any(text + "0" in distinct and text[0] != "0" for text in distinct if "." in text)
+    return twins or _NAMES_A_LABEL.search(header) is not None
+
+
+def _clock(grid: Grid, index: int) -> date_columns.Clock:
+    stated = grid.units[index] or split_header(grid.headers[index])[1]
+    return date_columns.clock_of(stated) or date_columns.Clock()
+
+
+def _date_columns(columns: dict[int, Any], grid: Grid) -> dict[int, Any]:
+    """Those that hold dates. One column may settle another's order or century.
+
+    Dates still in doubt stay text, and whoever needs them as dates gets the message. So do dates
+    in another time scale, which would otherwise change under the user's own header.
+    """
+    dated = {
+        index: column
+        for index, column in columns.items()
+        if _any(column, ".")
+        and (_all(column, r"\d{4}") or date_columns.has_short_years(column))
+        and not (_any(column, _OTHER_SCALE) and not grid.headers[index].endswith("_utc"))
+    }
+    proved = {index: date_columns.orders_proved(column) for index, column in dated.items()}
+    in_file = set[Any]().union(*proved.values())
+    shared, found, open_clocks = in_file.pop() if len(in_file) == 1 else None, {}, {}
+    for index, column in dated.items():
+        clock = date_columns.Clock(order=_clock(grid, index).order or shared)
         try:
-            plain = pc.replace_substring_regex(column, r"(Z|\+00:00)$", "")
-            return plain.cast(pa.timestamp("us")).cast(TIMESTAMP)
-        except pa.ArrowInvalid:
-            pass  # the slow way names the bad date
-    distinct = pc.unique(column).drop_null()
-    order = order_of(distinct.to_pylist())
-    read = pa.array([parse_date(text, order) for text in distinct.to_pylist()], TIMESTAMP)
-    return read.take(pc.index_in(column, distinct))
+            found[index] = date_columns.read_dates(column, clock)
+        except TradespaceError:
+            open_clocks[index] = clock
+    ends = [end for dates in found.values() for end in date_columns.window_of(dates)]
+    for index, clock in open_clocks.items():
+        if ends and date_columns.has_short_years(dated[index]):
+            # Departures lie outside the span of the arrivals, so only nearness counts.
+            window = min(ends) - date_columns.DECADE_US, max(ends) + date_columns.DECADE_US
+            with suppress(TradespaceError):
+                found[index] = date_columns.settled_dates(dated[index], clock, window)
+    return found
 
 
-def first_non_number(column: Any) -> tuple[int, str]:
-    texts = pa.array([None if v is None else str(v) for v in column.to_pylist()], pa.string())
-    row = pc.index(_matches(_without(texts, _NO_NUMBER), _LOOKS_NUMERIC), False).as_py()
-    if row < 0:  # each cell is a number, but not with the file's decimal mark
-        row = max(pc.index(_matches(texts, "[.,]"), True).as_py(), 0)
-    return row, texts[row].as_py()
-
-
-def _dates_or_none(column: Any) -> Any:
-    # Ambiguous dates stay text, and whoever needs them as dates gets the message.
-    try:
-        return dates(column) if _any(column, ".") and _all(column, r"\d{4}") else None
-    except TradespaceError:
+def _durations(column: Any) -> Any:
+    if not _any(column, ".") or not _all(column, durations.PATTERN):
         return None
+    lengths = [text and durations.read_duration(text) for text in column.to_pylist()]
+    found = pa.chunked_array([lengths], pa.duration("us"))
+    return found if found.null_count == column.null_count else None
 
 
 def _marks_shown(column: Any) -> set[str]:

@@ -4,11 +4,8 @@ import csv
 import io
 import math
 import re
-import warnings
-import zipfile
 from collections import Counter
 from dataclasses import dataclass
-from datetime import date
 from itertools import islice
 from statistics import median_high
 from typing import Any
@@ -19,13 +16,13 @@ import pyarrow.csv
 
 from tradespace_schemas.columns import lookup
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.files.tables import date_columns, spaced, workbooks
+from tradespace_schemas.units import is_unit
 
 _DELIMITERS = "\t;|,"  # on a tie the comma loses, since it may be a decimal mark
 _SAMPLE_ROWS = 200
-_MOST_UNPACKED_BYTES = 2**31
 _NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,]*([eE][-+]?\d+)?")
-# Our own units only, so that a row which says "rad" or "lb" is not passed over.
-_UNIT = re.compile(r"(?i)[\[(]?(km|kg|deg|°|days?|au|utc|km/s|km\^?[2²]/s\^?[2²]|-)[\])]?")
+_NO_UNIT = re.compile(r"(?i)[\[(]?(-*|–|—|none|n/?a|unitless|dimensionless|text)[\])]?")
 
 Rows = list[list[str]]
 
@@ -37,14 +34,15 @@ class Grid:
     headers: list[str]
     columns: list[Any]
     delimiter: str | None
+    units: list[str]  # from a row of units under the header; "" where there is none
 
 
 def from_text(text: str, name: str) -> Grid:
     try:
         if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
             text, delimiter = text[declared.end() :], declared[1]
-        else:
-            delimiter = max(_DELIMITERS, key=lambda mark: _regularity(_sample(text, mark)))
+        elif (delimiter := _delimiter(text)) == " ":
+            text, delimiter = spaced.with_tabs(text, name), "\t"
         stream = io.StringIO(text)
         first, headed = _table_start(_sample(text, delimiter), name)
         rows = _reader(stream, delimiter)
@@ -61,37 +59,29 @@ def from_text(text: str, name: str) -> Grid:
 
 
 def from_workbook(data: bytes, name: str) -> Grid:
-    """The first sheet with a header of ours, or else the fullest. Formulas give saved values."""
+    """The first sheet with a header of ours, or else the fullest."""
 
     def merit(rows: Rows) -> float:
         cells = (cell.strip().lower().replace(" ", "_") for row in rows[:20] for cell in row)
         ours = any("_" in cell and lookup(cell) for cell in cells)
         return math.inf if ours else sum(len(_filled(row)) for row in rows)
 
-    rows = max(_sheets(data, name), key=merit, default=[])
+    rows = max(workbooks.visible_sheets(data, name), key=merit, default=[])
     first, headed = _table_start(rows[:_SAMPLE_ROWS], name)
     headers = rows[first] if headed else []
     return _tidied(headers, _ragged_columns(rows[first + headed :], [], name), None)
 
 
-def _sheets(data: bytes, name: str) -> list[Rows]:
-    import openpyxl
-
-    def text(cell: object) -> str:
-        return "" if cell is None else cell.isoformat() if isinstance(cell, date) else str(cell)
-
-    try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        if unpacked > _MOST_UNPACKED_BYTES:
-            raise ValueError("it unpacks to over 2 GB")
-        with warnings.catch_warnings(action="ignore"):  # of styles that we do not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return [[[text(cell) for cell in row] for row in sheet.values] for sheet in shown]
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise
-        raise TradespaceError(
-            f"{name} is not a readable xlsx workbook ({error}). Save it again as .xlsx or CSV."
-        ) from None
+def _delimiter(text: str) -> str:
+    lines = [line for line in text[:2_000_000].split("\n") if line.strip()]
+    lines = [line for line in lines if not spaced.is_comment(line)][:_SAMPLE_ROWS] or lines
+    counts = {mark: _regularity(_sample("\n".join(lines), mark)) for mark in _DELIMITERS}
+    best = max(counts, key=counts.__getitem__)
+    # Between spaces, commas are decimal marks if all are inside numbers, and no header has one.
+    decimal = best == "," and not any(re.search(r"\D,|,\D|,\d*,", line) for line in lines)
+    if (decimal or 2 * counts[best] < len(lines)) and spaced.rows_alike(lines) > counts[best]:
+        return " "
+    return best if counts[best] else max(_DELIMITERS, key=lambda m: _regularity(_sample(text, m)))
 
 
 def _reader(stream: io.StringIO, delimiter: str) -> Any:
@@ -119,7 +109,7 @@ def _table_start(rows: Rows, name: str) -> tuple[int, bool]:
     width = median_high([width for width in widths if width > 1] or [1])
     for index, row in enumerate(rows):
         cells = _filled(row)
-        if not cells or (cells[0].startswith("#") and len(cells) == 1):
+        if not cells or (cells[0].startswith("#") and _is_remark(cells, rows[index + 1 :], width)):
             continue
         numeric = sum(bool(_NUMERIC.fullmatch(cell)) for cell in cells)
         # An unnamed first column, as pandas writes its index, leaves the header one short.
@@ -127,6 +117,14 @@ def _table_start(rows: Rows, name: str) -> tuple[int, bool]:
         if len(cells) + unnamed >= width:
             return index, numeric < len(cells)
     return 0, False
+
+
+def _is_remark(cells: list[str], below: Rows, width: int) -> bool:
+    """A line that starts with # is the header if it is as wide as the values just under it."""
+    under = next(filter(None, map(_filled, below)), [])
+    is_header = len(under) >= width and not any(re.match(r"[-+.]?\d", cell) for cell in under)
+    is_comment = bool(under) and re.match(r"#(\s|$)", under[0]) is not None
+    return len(cells) == 1 or is_comment or (is_header and cells[0] != "#" and not _is_units(under))
 
 
 def _regular_columns(body: str, delimiter: str, width: int) -> list[Any] | None:
@@ -146,8 +144,14 @@ def _regular_columns(body: str, delimiter: str, width: int) -> list[Any] | None:
     return list(table.columns)
 
 
+def _is_comment(row: list[str], width: int) -> bool:
+    return row[0].startswith("#" if len(row) == 1 else "# ") and (
+        len(row) == 1 or len(row) != width
+    )
+
+
 def _ragged_columns(rows: Rows, headers: list[str], name: str) -> list[Any]:
-    rows = [row for row in rows if row and not (len(row) == 1 and row[0].startswith("#"))]
+    rows = [row for row in rows if row and not _is_comment(row, len(headers))]
     for number, row in enumerate(rows, 1):
         if headers and _filled(row[len(headers) :]):
             raise TradespaceError(
@@ -172,7 +176,27 @@ def _tidied(headers: list[str], columns: list[Any], delimiter: str | None) -> Gr
     for column in filled[1:]:
         rows = pc.or_(rows, column)
     columns = [columns[i].filter(rows) for i in kept]
-    first = _filled([column[0].as_py() for column in columns if len(column) > 1])
-    if first and all(map(_UNIT.fullmatch, first)) and set(first) != {"-"}:
+    stated = [column[0].as_py() if len(column) > 1 else "" for column in columns]
+    under = [column[1:50].to_pylist() for column in columns]
+    if _is_units(stated) and any(
+        _is_units([cell]) and any(re.search(r"\d", value) for value in values)
+        for cell, values in zip(stated, under, strict=True)
+    ):
         columns = [column[1:] for column in columns]
-    return Grid([headers[i] for i in kept], columns, delimiter)
+        stated = ["" if _NO_UNIT.fullmatch(cell) else _unbracketed(cell) for cell in stated]
+    else:
+        stated = [""] * len(columns)
+    return Grid([headers[i] for i in kept], columns, delimiter, stated)
+
+
+def _is_units(row: list[str]) -> bool:
+    """Whether it holds no value, and half or more of what it holds are units or clocks."""
+    cells = [cell for cell in _filled(row) if not _NO_UNIT.fullmatch(cell)]
+    known = [c for c in cells if is_unit(c) or c != _unbracketed(c) or date_columns.clock_of(c)]
+    values = [c for c in cells if re.match(r"[-+.]?\d", c) and not (c in known and c[:2] == "10")]
+    return bool(known) and not values and 2 * len(known) >= len(cells)
+
+
+def _unbracketed(cell: str) -> str:
+    match = re.fullmatch(r"\(([^\d].*|1000.+)\)|\[([^\d].*|1000.+)\]", cell)
+    return (match[1] or match[2]).strip() if match else cell

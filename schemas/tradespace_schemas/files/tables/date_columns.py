@@ -1,0 +1,158 @@
+"""Columns of dates: the clock that a header states, and the order and century of their cells."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tradespace_schemas import timescales
+from tradespace_schemas.dates import COUNT_AT_EPOCH, DAY_US, Order, clock_reading, to_datetime
+from tradespace_schemas.errors import TradespaceError
+
+TIMESTAMP = pa.timestamp("us", tz="UTC")
+DECADE_US = 3653 * DAY_US
+Window = tuple[int, int]
+
+_ISO = r"^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?(Z|\+00:00)?$"
+_ORDERS: tuple[Order, ...] = ("day-first", "month-first", "year-first")
+_SHORT_YEAR = r"^(\d\d?[-/]\d\d?[-/]|\d\d\.\d\d\.|\d\d?[-/. ][A-Za-z]{3,9}[-/. ])\d\d($|[ ,T])"
+_EITHER_ORDER = r"(^| )\d\d?[-/]\d\d?[-/]\d\d"
+_ZONE = re.compile(r"(?:utc|gmt) ?([+-])(\d\d?)(?::?(\d\d))?")
+_LAYOUT = re.compile(r"\b(?:([dmy])\1*)[-/.][dmy]+[-/.][dmy]+\b(?:[ t]hh?:mm(?::ss)?)?")
+_PLAIN_WORDS = {"date", "dates", "time", "iso", "8601", "calendar", "gregorian", "cal", "d", "day"}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a column's dates are told. `count` is the kind of day number, such as "mjd"."""
+
+    scale: str = "utc"
+    count: str | None = None
+    order: Order = None
+    ahead_us: int = 0
+
+
+def clock_of(stated: str) -> Clock | None:
+    """From the like of "TDB", "JD, TT", "UTC+2" or "dd/mm/yyyy"; None if it says anything else."""
+    text, clock = stated.casefold().replace("−", "-"), Clock()
+    if zone := _ZONE.search(text):
+        minutes = int(zone[2]) * 60 + int(zone[3] or 0)
+        clock = replace(clock, ahead_us=int(f"{zone[1]}{minutes}") * 60_000_000)
+    if layout := _LAYOUT.search(text):
+        clock = replace(clock, order=_ORDERS["dmy".index(layout[1])])
+    text = _LAYOUT.sub(" ", _ZONE.sub(" ", text)).replace("excel", "serial")
+    text = text.replace("modified julian", "mjd").replace("julian", "jd")
+    for word in re.findall(r"mjd2000|m?jd|[^\W_]+", text):
+        if word in COUNT_AT_EPOCH:
+            clock = replace(clock, count=word)
+        elif word in timescales.SCALES:
+            clock = replace(clock, scale=timescales.SCALES[word])
+        elif word not in _PLAIN_WORDS:
+            return None
+    return clock
+
+
+def has_short_years(texts: Any) -> bool:
+    return bool(pc.any(pc.match_substring_regex(texts, _SHORT_YEAR)).as_py())
+
+
+def orders_proved(texts: Any) -> set[Order]:
+    """What the column's own dates show: 17/08/2005 can only have its day first."""
+    proofs: dict[Order, str] = {
+        "day-first": r"(^| )(1[3-9]|[23]\d)[-/]\d\d?[-/]\d{4}",
+        "month-first": r"(^| )\d\d?[-/](1[3-9]|[23]\d)[-/]\d\d",
+    }
+    return {o for o, p in proofs.items() if pc.any(pc.match_substring_regex(texts, p)).as_py()}
+
+
+def read_dates(texts: Any, clock: Clock, near_year: int | None = None) -> Any:
+    """Text as UTC timestamps. A cell's own scale or zone counts before the clock's."""
+    if pc.all(pc.match_substring_regex(texts, _ISO), min_count=0).as_py():
+        with suppress(pa.ArrowInvalid):  # the slow way names the bad date
+            plain = pc.replace_substring_regex(texts, r"(Z|\+00:00)$", "")
+            if not clock.ahead_us or plain == texts:
+                return on_clock(plain.cast(pa.timestamp("us")), clock)
+    if len(proved := orders_proved(texts)) > 1:
+        raise TradespaceError("The dates mix day/month/year with month/day/year. Use one order.")
+    order = clock.order or next(iter(proved), None)
+    distinct = pc.unique(texts).drop_null()
+    found = [_reading(text, clock, order, near_year, texts) for text in distinct.to_pylist()]
+    utc_us = np.array([us if scale else us - clock.ahead_us for us, scale in found], np.int64)
+    scales = np.array([scale or clock.scale for _, scale in found])
+    for scale in set(scales.tolist()):
+        utc_us[scales == scale] = timescales.to_utc_us(utc_us[scales == scale], scale)
+    return pa.array(utc_us, TIMESTAMP).take(pc.index_in(texts, distinct))
+
+
+def on_clock(readings: Any, clock: Clock) -> Any:
+    """Timestamps that hold what `clock` reads, as UTC."""
+    readings = readings.cast(TIMESTAMP, safe=False)
+    if clock.scale == "utc" and not clock.ahead_us:
+        return readings
+    reading_us = readings.cast(pa.int64()).fill_null(0).to_numpy() - clock.ahead_us
+    missing = np.asarray(readings.is_null())
+    return pa.array(timescales.to_utc_us(reading_us, clock.scale), TIMESTAMP, mask=missing)
+
+
+def settled_dates(texts: Any, clock: Clock, window: Window) -> Any:
+    """As `read_dates`, where `window` may settle an open order or century.
+
+    It does so if one reading alone puts every date inside it, or failing that within ten years.
+    """
+    try:
+        return read_dates(texts, clock)
+    except TradespaceError:
+        readings = _readings(texts, clock, to_datetime(sum(window) // 2).year)
+        for margin_us in (0, DECADE_US):
+            fitting = [dates for dates in readings if lies_within(dates, window, margin_us)]
+            if len(fitting) == 1:
+                return fitting[0]
+        if readings and has_short_years(texts):
+            raise TradespaceError(
+                f"The mission's dates do not settle the order and century of "
+                f"{texts.drop_null()[0].as_py()}. Write dates like 2005-08-17."
+            ) from None
+        raise
+
+
+def window_of(dates: Any) -> Window:
+    ends = pc.min_max(dates.cast(pa.int64()))
+    return ends["min"].as_py(), ends["max"].as_py()
+
+
+def lies_within(dates: Any, window: Window, margin_us: int) -> bool:
+    if dates.null_count == len(dates):
+        return True
+    low_us, high_us = window_of(dates)
+    return window[0] - margin_us <= low_us and high_us < window[1] + DAY_US + margin_us
+
+
+def _readings(texts: Any, clock: Clock, near_year: int) -> list[Any]:
+    """Each different way to read the whole column."""
+    is_open = pc.any(pc.match_substring_regex(texts, _EITHER_ORDER)).as_py() and not clock.order
+    found: list[Any] = []
+    for order in _ORDERS if is_open else (clock.order,):
+        with suppress(TradespaceError):
+            dates = read_dates(texts, replace(clock, order=order), near_year)
+            found += [] if any(map(dates.equals, found)) else [dates]
+    return found
+
+
+class BadDateError(TradespaceError):
+    def __init__(self, message: str, row: int) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+def _reading(
+    text: str, clock: Clock, order: Order, near_year: int | None, texts: Any
+) -> tuple[int, str | None]:
+    counted = clock.count and re.fullmatch(r"-?[\d.,]+", text)
+    try:
+        return clock_reading(f"{clock.count} {text}" if counted else text, order, near_year)
+    except TradespaceError as error:
+        raise BadDateError(str(error), pc.index(texts, text).as_py()) from None

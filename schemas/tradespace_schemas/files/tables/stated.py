@@ -1,0 +1,136 @@
+"""A column's values in the unit or on the clock that is wanted, from whichever it states."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tradespace_schemas import units
+from tradespace_schemas.columns import lookup
+from tradespace_schemas.dates import COUNT_AT_EPOCH, DAY_US, Order
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.files.tables import cells, date_columns, durations
+from tradespace_schemas.files.tables.date_columns import TIMESTAMP, Clock, Window
+
+_CLOCK_ENDING = re.compile(r"(?i)[\s_,]+(?=m?jd|julian|modified|utc|ut1?|gmt|t[dtac][bigt]?|gps)")
+
+
+def stated_unit(table: Any, column: str) -> tuple[str, str]:
+    """The column's name without its unit, and the unit or clock that it states, or "".
+
+    A row of units, or the unit of an ECSV or astropy column, counts before the header.
+    """
+    subject, unit = units.split_header(column)
+    for gap in _CLOCK_ENDING.finditer(subject):
+        if gap.start() and date_columns.clock_of(subject[gap.end() :]):
+            ending = subject[gap.end() :]
+            # Our own names end in _utc, whatever the user has put beside them.
+            unit = unit if unit and ending.lower() == "utc" else f"{ending} {unit}".strip()
+            subject = subject[: gap.start()]
+            break
+    own = units.unit_of_field(table.schema.field(column))
+    if own and (clock := date_columns.clock_of(unit)) and clock.count:
+        own = f"{clock.count} {own}"
+    return subject, own or unit
+
+
+def with_unit(table: Any, column: str, values: Any, unit: str) -> Any:
+    field = pa.field(column, values.type, metadata={"unit": unit} if unit else None)
+    return table.set_column(table.schema.get_field_index(column), field, values)
+
+
+def in_our_units(table: Any, name: str) -> Any:
+    """Each column that has one of our names, in the unit that the name promises."""
+    for field in table.schema:
+        ours, stated = lookup(field.name), units.unit_of_field(field)
+        if ours and ours.kind == "date" and stated:
+            with suppress(date_columns.BadDateError):  # whoever needs the dates names the row
+                table = with_unit(table, field.name, dates(table, field.name, name), "")
+        elif ours and ours.kind == "number" and stated and not pa.types.is_string(field.type):
+            converted = numbers(table, field.name, name, ours.unit, stated)
+            same = pa.types.is_integer(field.type) and units.factor(stated, ours.unit) == 1
+            table = with_unit(table, field.name, table[field.name] if same else converted, "")
+    return table
+
+
+def numbers(table: Any, column: str, name: str, wanted: str = "", stated: str = "") -> Any:
+    """A column as float64 in the `wanted` unit, or an error that names the first bad cell.
+
+    Plain numbers are in the `stated` unit, if there is one. A cell may state its own.
+    """
+    values, types = table[column], pa.types
+    if types.is_duration(values.type):
+        values = values.cast(pa.duration("us"), safe=False).cast(pa.int64())
+        values, stated = pc.divide(values.cast(pa.float64(), safe=False), float(DAY_US)), "days"
+    try:
+        scale = units.factor(stated, wanted) if stated else 1.0
+    except TradespaceError as error:
+        raise TradespaceError(f"The column {column!r} of {name}: {error}") from None
+    if not (types.is_temporal(values.type) or types.is_boolean(values.type)):
+        with suppress(pa.ArrowException):
+            return pc.multiply(values.cast(pa.float64(), safe=False), scale)
+    found = values.to_pylist()
+    read = [_number(cell, wanted, scale, row, column, name) for row, cell in enumerate(found)]
+    return pa.chunked_array([read], pa.float64())
+
+
+def dates(
+    table: Any, column: str, name: str, window: Window | None = None, order: Order = None
+) -> Any:
+    """A column as UTC timestamps. `window` is where they are expected, which may settle doubts."""
+    stated, values = stated_unit(table, column)[1], table[column]
+    if (clock := date_columns.clock_of(stated)) is None:
+        raise TradespaceError(
+            f"The column {column!r} of {name} gives its dates in {stated!r}, which Tradespace "
+            "does not know. Give UTC, an offset such as UTC-5, TDB, TT, TAI, GPS, JD or MJD."
+        )
+    if pa.types.is_timestamp(values.type) or pa.types.is_date(values.type):
+        return date_columns.on_clock(values, clock)
+    is_number = pa.types.is_integer(values.type) or pa.types.is_floating(values.type)
+    if is_number and (counted := _day_counts(values, clock, window)) is not None:
+        return date_columns.on_clock(counted, clock)
+    try:
+        texts = cells.without_blanks(values.cast(pa.string()))
+        clock = replace(clock, order=clock.order or order)
+        if window is None:
+            return date_columns.read_dates(texts, clock)
+        return date_columns.settled_dates(texts, clock, window)
+    except date_columns.BadDateError as error:
+        message = f"Row {error.row + 1} of {name}, {column}: {error}"
+        raise date_columns.BadDateError(message, error.row) from None
+    except (TradespaceError, pa.ArrowException) as error:
+        raise TradespaceError(f"The column {column!r} of {name}: {error}") from None
+
+
+def _day_counts(values: Any, clock: Clock, window: Window | None) -> Any:
+    """Numbers that state no count are a spreadsheet's dates, if they then fall near `window`."""
+    days = values.cast(pa.float64(), safe=False).to_numpy()
+    days = days - float(COUNT_AT_EPOCH[clock.count or "serial"])
+    if np.any(np.abs(days) > 7e5):
+        return None
+    # To the millisecond, since a Julian date in a float is good to 40 µs.
+    reading_us = np.rint(np.nan_to_num(days) * 86_400e3).astype(np.int64) * 1000
+    found = pa.array(reading_us, TIMESTAMP, mask=np.isnan(days))
+    near = window is not None and date_columns.lies_within(found, window, date_columns.DECADE_US)
+    return found if clock.count or near else None
+
+
+def _number(cell: Any, wanted: str, scale: float, row: int, column: str, name: str) -> float | None:
+    text = str(cell).strip()
+    if cell is None or cells.is_blank(text):
+        return None
+    with suppress(ValueError):
+        return float(text) * scale
+    if wanted == "days" and (length := durations.read_duration(text)) is not None:
+        return float(units.in_unit(length, wanted))
+    reason = "Put a number there."
+    if isinstance(cell, str) and units.has_unit(text):
+        try:
+            return float(units.in_unit(text, wanted))
+        except TradespaceError as error:
+            reason = str(error)
+    raise TradespaceError(f"Row {row + 1} of {name} has {text!r} under {column}. {reason}")

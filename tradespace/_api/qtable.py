@@ -1,0 +1,20 @@
+from typing import TYPE_CHECKING, Any
+
+from tradespace._api.common import Location
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from astropy.table import QTable
+
+
+def to_qtable(frame: "pd.DataFrame | Location | Any") -> "QTable":
+    """Designs as an astropy `QTable`: numbers are quantities, and dates are `Time` in UTC.
+
+    A null is NaN in a quantity, and masked elsewhere. The mission is in `meta["tradespace"]`, so
+    the table, or an ECSV file of it, serves wherever the frame would.
+    """
+    from tradespace_schemas.files.reading import as_source
+    from tradespace_schemas.files.tables.astropy_tables import to_astropy
+
+    source = as_source(frame)
+    return to_astropy(source.read(), source.metadata)
