@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from tradespace_explorer import sharing
+from tradespace_explorer.card_tab import CardTab
 from tradespace_explorer.engine import opening
 from tradespace_explorer.engine.opening import Study
 from tradespace_explorer.engine.state import State
@@ -13,11 +14,11 @@ from tradespace_explorer.live import form, limits
 from tradespace_explorer.live.aims import Order
 from tradespace_explorer.live.run import Compute, Run
 from tradespace_explorer.live.typed import typed_inputs
-from tradespace_explorer.tab import Answer, Tab, request
+from tradespace_explorer.tab import Answer, request
 from tradespace_schemas.errors import TradespaceError
 
 
-class LiveTab(Tab):
+class LiveTab(CardTab):
     """The samplers are imported when first used: a tab that only looks never loads the kernels."""
 
     def __init__(self, study: Study | None, compute: Compute) -> None:
