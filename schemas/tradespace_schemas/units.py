@@ -154,7 +154,9 @@ def in_unit(raw: Any, wanted: str) -> Any:
     """A value of which `has_unit` is true, as a plain number or array in the `wanted` unit."""
     if isinstance(raw, str):
         number, unit = _NUMBER_AND_UNIT.findall(raw.strip())[0]
-        return float(number) * factor(unit, wanted)
+        if (scale := factor(unit, wanted)) == 1:
+            return float(number)
+        return float(f"{float(number) * scale:.15g}")  # so that 4100 m/s is just 4.1 km/s
     if is_astropy(raw, "Quantity", "TimeDelta"):
         quantity = raw.to("d") if is_astropy(raw, "TimeDelta") else raw
         return _converted(quantity, wanted, repr(str(quantity.unit)))
@@ -166,10 +168,13 @@ def in_unit(raw: Any, wanted: str) -> Any:
 
 def is_duration(raw: object) -> bool:
     """Whether `raw` is a length of time, such as "210d" or "0.8 yr", and not a date."""
-    if isinstance(raw, str):
-        match = _NUMBER_AND_UNIT.fullmatch(raw.strip())
-        return match is not None and is_unit(match[2])
-    return has_unit(raw)
+    return is_measure(raw) if isinstance(raw, str) else has_unit(raw)
+
+
+def is_measure(text: str) -> bool:
+    """Whether it is a number and a common unit, as "2 yr" is and "17 Aug 2005" is not."""
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    return match is not None and is_unit(match[2])
 
 
 def is_astropy(raw: object, *classes: str) -> bool:

@@ -80,6 +80,9 @@ def test_other_kinds(text, expected):
         ("1 if x > 0", "expected 'else'"),
         ("1 if x else 2", "not a condition"),
         ("day if flag else 1", "one kind"),
+        ("x < 2 yr", "nothing beside it"),
+        ("dla_deg * 2 deg", "nothing beside it"),
+        ("dla_deg < 2 km", "does not convert to deg"),
         ("2 * pi", r"pi\(\)"),
         ("x ^ 2", r"Write '\*\*'"),
     ],
@@ -117,3 +120,34 @@ def test_values_need_no_pandas():
         "assert not {'pandas', 'astropy'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("tof_days < 0.82 yr", [True, False]),
+        ("tof_days < '0.82 years'", [True, False]),
+        ("dv_total_km_s == 4100 m/s", [True, False]),
+        ("c3_km2_s2 > 1e7 m^2/s^2 and c3_km2_s2<30km2/s2", [False, True]),
+        ("`Mass (lb)` > 1 t", [False, True]),
+        ("-1 rad < -dla_deg", [True, False]),
+        ("day + 1 wk > '2030-01-10'", [False, True]),
+        ("day - '2030-01-01' > 239 h", [False, True]),
+        ("day > '2030-01-11 TDB'", [False, True]),
+        ("sind(dla_deg) > sin(45°)", [False, True]),
+        ("code == 11529215046068469811", [False, True]),
+    ],
+)
+def test_stated_units_are_converted(text, expected):
+    table = pa.table(
+        {
+            "tof_days": [299.0, 300.0],
+            "dv_total_km_s": [4.1, 4.2],
+            "c3_km2_s2": [9.0, 11.0],
+            "Mass (lb)": [2204, 2205],
+            "dla_deg": [30.0, 60.0],
+            "day": DAYS[:2],
+            "code": ["11529215046068469810", "11529215046068469811"],
+        }
+    )
+    assert parse(text).mask(table).tolist() == expected

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numpy.typing import NDArray
 
-from tradespace_schemas.columns import describe, unknown_column
+from tradespace_schemas import units
+from tradespace_schemas.columns import lookup, unknown_column
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.where import evaluation, operations
 from tradespace_schemas.where.syntax import KEYWORDS, Node, parse_tree
@@ -62,6 +65,8 @@ class Expression:
                 op, left, right = _MIRRORED[op], right, left
             if op not in _MIRRORED or left.kind != "column" or right.kind not in ("number", "text"):
                 return None
+            if right.kind == "text" and units.is_measure(right.value):
+                return None
             if op[0] == "<" and found.high is None:
                 found = replace(found, high=right.value, high_open=op == "<")
             elif op[0] == ">" and found.low is None:
@@ -89,7 +94,7 @@ class Expression:
 
     def value(self, data: Any) -> Value:
         """The result for each row. Its kind depends only on the kinds of the columns."""
-        value: Value = self._evaluate(evaluation.value_of, data)
+        value = operations.measured(self._evaluate(evaluation.value_of, data), "")
         if value.kind == "text" and value.labels is None:
             value = Value("text", np.int32(0), (value.data,))
         return replace(value, data=_for_each_row(value.data, data))
@@ -109,13 +114,28 @@ class Expression:
 
     def _evaluate(self, how: Callable[[Node, evaluation.Columns], Any], data: Any) -> Any:
         self.require(column_names(data))
-        columns = {name: _with_unit(name, column_value(name, data[name])) for name in self.columns}
+        columns = {name: _with_unit(name, data) for name in self.columns}
         with np.errstate(all="ignore"):
             return how(self.tree, columns)
 
 
-def _with_unit(name: str, value: Value) -> Value:
-    return value if value.unit else replace(value, unit=describe(name).unit)
+def _with_unit(name: str, data: Any) -> Value:
+    value = column_value(name, data[name])
+    if value.unit or value.kind != "number":
+        return value
+    is_arrow = isinstance(data, pa.Table | pa.RecordBatch)
+    stated = units.unit_of_field(data.schema.field(name)) if is_arrow else ""
+    return replace(value, unit=stated or _unit_in_name(name))
+
+
+@lru_cache(maxsize=1024)
+def _unit_in_name(name: str) -> str:
+    if column := lookup(name):
+        return column.unit
+    stated = units.split_header(name)[1]
+    # In a name such as cost_m or tof_min, one short word is more often not a unit.
+    is_sure = units.is_unit(stated) and not re.search(r"(?i)_(\w|min)$", name)
+    return stated if is_sure else units.unit_of_name(name)
 
 
 def _for_each_row(result: Any, data: Any) -> NDArray[Any]:

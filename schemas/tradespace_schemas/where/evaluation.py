@@ -21,8 +21,8 @@ Columns = Mapping[str, Value]
 def value_of(node: Node, columns: Columns) -> Value:
     if node.kind == "number":
         return operations.number(node.value)
-    if node.kind == "text":
-        return Value("text", node.value)
+    if node.kind in ("text", "measure"):
+        return Value("text" if node.kind == "text" else "measure", node.value)
     if node.kind == "column":
         return columns[node.value]
     if node.kind in ("and", "or", "not"):

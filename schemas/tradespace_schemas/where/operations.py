@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tradespace_schemas import units
 from tradespace_schemas.columns import STATUSES
 from tradespace_schemas.dates import parse_date
 from tradespace_schemas.errors import TradespaceError, unknown
@@ -22,6 +23,9 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "/": np.divide, "**": np.power,
 }  # fmt: skip
 _EXACT_BELOW = 2.0**53
+_ANGLE_UNITS = {
+    name + d: unit for name in ("sin", "cos", "tan") for d, unit in (("", "rad"), ("d", "deg"))
+}
 
 
 def truth(value: Value, text: str) -> Any:
@@ -40,18 +44,54 @@ def as_number(value: Value) -> Value:
 
 
 def alike(*values: Value) -> list[Value]:
-    """Values that stand side by side: quoted text beside a date is a date."""
-    if not any(value.kind == "date" for value in values):
-        return [as_number(value) for value in values]
-    return [
-        Value("date", np.datetime64(parse_date(value.data), "us"))
-        if value.kind == "text" and value.labels is None
-        else as_number(value)
-        for value in values
-    ]
+    """Values that stand side by side, each read in the light of the others.
+
+    Quoted text beside a date is a date. A measure takes the unit of the number beside it, or days
+    beside a date. A column of text that is all numbers, such as long identifiers, is those numbers.
+    """
+    found = [as_number(value) for value in values]
+    kinds = {value.kind for value in found}
+    if not kinds & {"text", "measure"} or kinds == {"text"}:
+        return found
+    unit = "days" if "date" in kinds else next((value.unit for value in found if value.unit), "")
+    return [_read_beside(value, unit, "date" in kinds) for value in found]
+
+
+def measured(value: Value, unit: str) -> Value:
+    """A measure as a number in `unit`. Any other value stays as it is."""
+    if value.kind != "measure":
+        return value
+    if not unit:
+        raise TradespaceError(
+            f"{value.data!r} states a unit, but nothing beside it has a known one. Compare it "
+            "with a column, as in tof_days < 2 yr, or give a plain number."
+        )
+    return replace(number(units.in_unit(value.data, unit)), unit=unit)
+
+
+def _read_beside(value: Value, unit: str, beside_date: bool) -> Value:
+    if value.kind != "text":
+        return measured(value, unit)
+    if value.labels is not None:
+        return _numerals(value, value.labels)
+    if units.is_measure(value.data):
+        return measured(Value("measure", value.data), unit)
+    return Value("date", np.datetime64(parse_date(value.data), "us")) if beside_date else value
+
+
+def _numerals(column: Value, labels: tuple[str, ...]) -> Value:
+    try:
+        data = np.array([*map(float, labels), np.nan])[column.data]
+        is_whole = all(label.lstrip("-").isdecimal() for label in labels)
+        whole = np.array([*map(int, labels), 0], object)[column.data] if is_whole else None
+    except ValueError:
+        return column
+    return Value("number", data, whole=whole)
 
 
 def arithmetic(op: str, left: Value, right: Value, text: str) -> Value:
+    if op in ("*", "**"):  # which would change the unit
+        left, right = measured(left, ""), measured(right, "")
     left, right = alike(left, right)
     if (left.kind, right.kind, op) == ("number", "date", "+"):
         left, right = right, left
@@ -97,6 +137,8 @@ def call(name: str, arguments: list[Value], text: str) -> Value:
         return _chosen(truth(arguments[0], text), *arguments[1:], text=text)
     if name == "coalesce":
         return reduce(lambda a, b: _chosen(~_is_null(a), a, b, text=text), arguments)
+    if name in _ANGLE_UNITS:
+        arguments = [measured(arguments[0], _ANGLE_UNITS[name])]
     arguments = alike(*arguments)
     if name in ("min", "max"):
         order = "<=" if name == "min" else ">="
@@ -110,7 +152,7 @@ def call(name: str, arguments: list[Value], text: str) -> Value:
         value = arguments[0]
         negated = replace(_calculated("*", value, number(-1)), unit=value.unit)
         return negated if name == "-" else _chosen(value.data < 0, negated, value, text=text)
-    if name in ("sin", "cos", "tan") and arguments[0].unit == "deg":
+    if _ANGLE_UNITS.get(name) == "rad" and arguments[0].unit in ("deg", "°"):
         raise TradespaceError(
             f"{text!r} gives degrees to {name}, which takes radians. Write {name}d for degrees."
         )

@@ -19,9 +19,13 @@ _ADVICE = {
     "=": "==", "&": "and", "&&": "and", "|": "or", "||": "or", "!": "not", "~": "not",
     "^": "**",
 }  # fmt: skip
+_NUMBER = r"(?>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
+# After a number, no word but a keyword could stand, so any other is its unit: 2 yr, 450 m/s.
+_UNIT = r"(?!(?i:and|or|not|in|if|else)\b)(?:°|[^\W\d]\w*(?:\^2)?(?:/s(?:ec)?(?:\^?[2²])?\b)?)"
 _TOKEN = re.compile(
-    r"""(?P<date>[0-9]{4}-[0-9]{2}-[0-9]{2})
-      | (?P<number>(?:[0-9]+(?:_[0-9]+)*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    rf"""(?P<date>[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}})
+      | (?P<measure>{_NUMBER}\s*{_UNIT})
+      | (?P<number>{_NUMBER})
       | (?P<word>[^\W\d]\w*)
       | (?P<column>`(?:[^`]|``)*`)
       | (?P<text>'(?:[^']|'')*'|"(?:[^"]|"")*"|[‘“][^’”]*[’”])
@@ -131,6 +135,8 @@ class _Parser:
         start = self.at
         if sign := self.take("+", "-"):
             operand = self.nested(self.signed)
+            if sign == "-" and operand.kind == "measure" and operand.value[0] != "-":
+                return self.node("measure", f"-{operand.value}", [], start)
             if sign == "-" and operand.kind == "number":
                 return self.node("number", -operand.value, [], start)
             return self.node("call", "-", [operand], start) if sign == "-" else operand
@@ -148,6 +154,8 @@ class _Parser:
         self.at += 1
         if token.kind == "number":
             return self.node("number", _number(token.text), [], start)
+        if token.kind == "measure":
+            return self.node("measure", re.sub(r"(?<=\d)_(?=\d)", "", token.text), [], start)
         if token.kind != "word":
             return self.node(token.kind, _unquoted(token.text), [], start)
         if not self.take("("):

@@ -10,7 +10,7 @@ from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.errors import TradespaceError
 
 DAY = np.timedelta64(DAY_US, "us")
-ValueKind = Literal["number", "date", "text", "condition"]
+ValueKind = Literal["number", "date", "text", "condition", "measure"]
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,8 @@ class Value:
     """A scalar or a column.
 
     `data` is float64 with NaN for null, datetime64[us] with NaT, bool for a condition, or for a
-    text column integer codes into `labels`, -1 where null.
+    text column integer codes into `labels`, -1 where null. A measure is a typed number with its
+    unit, such as "2 yr", which becomes a number once it meets a value whose unit is known.
     """
 
     kind: ValueKind

@@ -1,0 +1,89 @@
+"""The flyable design of least total Δv for each value of a column, from a stream of batches."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tradespace_schemas.columns import unknown_column
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.where import parse
+from tradespace_schemas.where.values import column_value
+
+COST, COUNT = "dv_total_km_s", "viable_count"
+_LEAST_ROWS_TO_MERGE = 100_000
+
+
+def columns_read(column: str, names: Iterable[str]) -> list[str]:
+    """Those of `names` that `best_of` looks at. It refuses a table that lacks one it needs."""
+    names = list(names)
+    if column not in names:
+        raise unknown_column(column, names)
+    if COST not in names:
+        raise TradespaceError(
+            f"--best-per keeps the design of least {COST}, and the table has no such column. "
+            "Give it a trade space, or solve the designs with `tradespace evaluate`."
+        )
+    return [name for name in names if name in (column, COST, COUNT, "status", "found_by")]
+
+
+def best_of(designs: Any, column: str) -> Any:
+    """One row for each value, null included, in the order given. A tie goes to the first.
+
+    `viable_count` counts the flyable designs with that value; in a search, those of its grid. A
+    row that already has a count stands for that many, so results can be joined and reduced again.
+    """
+    table, names = pa.table(designs), designs.schema.names
+    costs = parse(COST).numbers(table)
+    flyable = ~np.isnan(costs) & (_is(table, "status", "ok") if "status" in names else True)
+    if COUNT in names:
+        weights = np.nan_to_num(column_value(COUNT, table[COUNT]).data)
+    else:
+        weights = _is(table, "found_by", "grid") if "found_by" in names else flyable
+    rows = np.flatnonzero(flyable)
+    groups, costs = _groups(table, column)[rows], costs[rows]
+    counts = np.bincount(groups, weights[rows]).astype(np.int64)
+    least = np.full(len(counts), np.inf)
+    np.minimum.at(least, groups, costs)
+    tied = np.flatnonzero(costs == least[groups])
+    best = np.sort(tied[np.unique(groups[tied], return_index=True)[1]])
+    count = pa.Array.from_buffers(pa.int64(), len(best), [None, pa.py_buffer(counts[groups[best]])])
+    kept = table.take(rows[best])
+    if COUNT in names:
+        return kept.set_column(names.index(COUNT), COUNT, count)
+    return kept.append_column(COUNT, count)
+
+
+def best_per(batches: Iterable[Any], column: str) -> Any:
+    """`best_of` one or more batches or tables, holding little more than a row for each value."""
+    kept: list[Any] = []
+    rows, limit = 0, _LEAST_ROWS_TO_MERGE
+    for batch in batches:
+        kept.append(best_of(batch, column))
+        if (rows := rows + len(kept[-1])) > limit:
+            kept = [best_of(pa.concat_tables(kept), column)]
+            rows, limit = len(kept[0]), max(limit, 2 * len(kept[0]))
+    return best_of(pa.concat_tables(kept), column)
+
+
+def _is(table: Any, name: str, word: str) -> Any:
+    value = column_value(name, table[name])
+    return (
+        np.array([*(label == word for label in value.labels), False])[value.data]
+        if value.labels
+        else np.zeros(len(table), bool)
+    )
+
+
+def _groups(table: Any, column: str) -> Any:
+    """A whole number from 0 up for each row, the same for rows with the same value."""
+    values = table[column].combine_chunks()
+    try:
+        coded = values if pa.types.is_dictionary(values.type) else pc.dictionary_encode(values)
+    except pa.ArrowException:
+        raise TradespaceError(
+            f"{column!r} holds {values.type}. Choose a column of text, numbers or dates."
+        ) from None
+    return np.nan_to_num(column_value(column, coded.indices).data + 1).astype(np.intp)
