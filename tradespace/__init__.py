@@ -10,7 +10,9 @@ from tradespace._api.missions import missions
 from tradespace._api.optimize import optimize
 from tradespace._api.orbit_change import orbit_change
 from tradespace._api.porkchop import porkchop
+from tradespace._api.qtable import to_qtable
 from tradespace._api.sample import sample
+from tradespace._api.search import search
 from tradespace._api.transfer import transfer
 from tradespace._api.windows import windows
 from tradespace_schemas import __version__
@@ -33,6 +35,8 @@ __all__ = [
     "porkchop",
     "sample",
     "save",
+    "search",
+    "to_qtable",
     "transfer",
     "windows",
 ]

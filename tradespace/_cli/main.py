@@ -21,7 +21,7 @@ from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 
 COMMANDS = (
     "demo", "missions", "generate", "evaluate", "explore", "info", "filter", "transfer",
-    "porkchop", "windows", "optimize",
+    "porkchop", "windows", "optimize", "search",
 )  # fmt: skip
 # These save workspaces when they are stopped, so they take the time that they need.
 _SERVERS = ("demo", "explore")

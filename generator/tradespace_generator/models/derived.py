@@ -58,7 +58,7 @@ class OwnColumns:
 
     def _column(self, name: str, found: Columns, labels: Labels, count: int) -> Array:
         if call := self.derived[name].call:
-            return _called(name, call, found, labels) if count else np.empty(0)
+            return numbers_from(name, call, to_batch(found, labels).to_pandas())
         expression = self.expressions[name]
         try:
             expression.require(found)
@@ -84,8 +84,10 @@ def _value(name: str, values: Array, labels: Labels) -> Any:
     return Value("date", values.view("M8[us]")) if name.endswith("_utc") else values
 
 
-def _called(name: str, call: Callable[[Any], Any], found: Columns, labels: Labels) -> Array:
-    frame = to_batch(found, labels).to_pandas()
+def numbers_from(name: str, call: Callable[[Any], Any], frame: Any) -> Array:
+    """The column that a user's function makes of a pandas frame."""
+    if frame.empty:
+        return np.empty(0)
     result = call(frame)
     if hasattr(result, "reindex") and len(result) == len(frame):
         result = result.reindex(frame.index)  # the function may have sorted the rows
