@@ -90,6 +90,13 @@ PLANETS = {planet.name: planet for planet in (
 )}
 # fmt: on
 
+# The rates of the prime meridians in pck00011.tpc: negative where a planet turns against its pole.
+SPIN_DEG_DAY = {
+    "mercury": 6.1385108, "venus": -1.4813688, "earth": 360.9856235,
+    "earth-moon-barycenter": 360.9856235, "mars": 350.891982443297, "jupiter": 870.536,
+    "saturn": 810.7939024, "uranus": -501.1600928, "neptune": 541.1397757, "pluto": 56.3625225,
+}  # fmt: skip
+
 
 def planet_named(name: str) -> Planet | None:
     """In any letter case, with spaces or underscores for hyphens, and either 'centre'."""

@@ -13,6 +13,12 @@ from tradespace_schemas.bodies import PLANETS, Planet, Pole
 # of their orbit's radius that costs what an orbit would, to some tens of m/s.
 _BESIDE = 0.02
 
+APPROACHES = ("direct", "planet_capture")
+NOTE = (
+    "The moon is taken to be where the approach meets its orbit: move the date by less than one of "
+    "its periods to have that. A tour of flybys is far cheaper, and is not modelled."
+)
+
 
 @dataclass(frozen=True)
 class Moon(Planet):

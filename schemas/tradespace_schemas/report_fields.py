@@ -36,6 +36,7 @@ _BPLANE = [
     Column("b_dot_t_km", "B·T", "km", "Aim point along T, in the target's equator"),
     Column("b_dot_r_km", "B·R", "km", "Aim point along R, which points south"),
 ]
+_MOON = [Column("moon_note", "Note", "", "What the model of a moon leaves out", kind="category")]
 _SENSITIVITY = [
     Column("sensitivity_to_burnout_radius", "δR/R per δrp/rp", "",
            "Relative error in distance from the Sun at the target, for one in burnout radius"),
@@ -57,7 +58,8 @@ _ESTIMATES = [
 
 GROUPS = {
     "From `transfer`": [
-        *_ELEMENTS, *_hyperbola("departure"), *_hyperbola("arrival"), *_BPLANE, *_SENSITIVITY
+        *_ELEMENTS, *_hyperbola("departure"), *_hyperbola("arrival"), *_BPLANE, *_SENSITIVITY,
+        *_MOON,
     ],
     "From `windows`": _ESTIMATES,
 }  # fmt: skip
@@ -74,9 +76,11 @@ SECTIONS = {
         "arrival_tof", "revolutions", "branch", "midcourse_", "resonance", "crank_"
     ),
     "Arrival": (
-        "vinf_arrival", "arrival_", "deflection_", "entry_", "earth_", "solar_",
-        "heliocentric_arrival", "transfer_equator", "max_entry_",
+        "vinf_arrival", "arrival_", "deflection_", "earth_", "solar_",
+        "heliocentric_arrival", "transfer_equator",
     ),
+    "Entry": ("entry_", "max_entry_", "solar_longitude"),
+    "Moon": ("moon_", "planet_", "min_planet_", "max_planet_"),
     "B-plane": ("b_", "bplane_"),
     "Orbit at the target": ("capture_", "turn_", "final_"),
     "Burns": ("dv_",),

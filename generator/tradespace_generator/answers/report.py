@@ -9,8 +9,11 @@ from tradespace_generator.answers.sensitivity import Burnout, sensitivities
 from tradespace_generator.astro import frames, hyperbola
 from tradespace_generator.astro.conics import Orbit
 from tradespace_generator.designs.design import Design
-from tradespace_generator.models.ends import End, orientation_columns, plane_of
+from tradespace_generator.models.approaches import moon_at
+from tradespace_generator.models.ends import End, Plane, orientation_columns, plane_of
+from tradespace_generator.models.events import Arrival
 from tradespace_generator.models.legs import Arc, length
+from tradespace_schemas import moons
 from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
 
 
@@ -23,9 +26,15 @@ def report(design: Design) -> dict[str, Any]:
     found |= _hyperbola("departure", flight.departure) | _hyperbola("arrival", flight.arrival)
     parking = orientation_columns("parking", flight.departure, plane_of(flight.departure, first))
     found |= {name: values[0] for name, values in parking.items()}
-    found |= _bplane(flight.arrival, last, design.values["b_magnitude_km"])
+    arrival = flight.events[-1]
+    assert isinstance(arrival, Arrival)
+    found |= _bplane(flight.arrival, arrival.plane, design.values["b_magnitude_km"])
     found |= _sensitivities(flight.departure, first)
-    extra = {name: float(value) for name, value in found.items() if math.isfinite(value)}
+    extra: dict[str, Any] = {
+        name: float(value) for name, value in found.items() if math.isfinite(value)
+    }
+    if any(moon_at(event.place) for event in flight.events):
+        extra["moon_note"] = moons.NOTE
     return design.values | {name: v for name, v in extra.items() if name not in design.values}
 
 
@@ -63,8 +72,7 @@ def _hyperbola(name: str, end: End) -> dict[str, Any]:
     }
 
 
-def _bplane(end: End, arc: Arc, b_km: float | None) -> dict[str, Any]:
-    plane = plane_of(end, arc)
+def _bplane(end: End, plane: Plane, b_km: float | None) -> dict[str, Any]:
     if b_km is None or plane.unreachable[0]:
         return {}
     aim = b_km * np.cross(end.s[:, 0], plane.normal[:, 0])

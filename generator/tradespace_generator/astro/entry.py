@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.astro.hyperbola import aimed_plane
 
 
 @dataclass(frozen=True)
@@ -43,13 +42,13 @@ def latitude_band_deg(s: Array, path: Descent) -> tuple[Array, Array]:
     return south, north
 
 
-def plane_to(s: Array, path: Descent, latitude_deg: Array, eastward: Array) -> tuple[Array, Array]:
-    """h of the hyperbola that enters at this latitude, and where none does: there, the nearest."""
+def aim_at(s: Array, path: Descent, latitude_deg: Array, eastward: Array) -> tuple[Array, Array]:
+    """The B-plane angle that enters at this latitude, and where none does: there, the nearest."""
     middle, reach = _ring_sines(s, path)
     sine = (middle - np.sin(np.radians(latitude_deg))) / reach
     within = np.clip(sine, -1, 1)
     cosine = np.where(eastward, 1, -1) * np.sqrt(1 - within * within)
-    return aimed_plane(s, cosine, within), np.abs(sine) > 1
+    return np.degrees(np.arctan2(within, cosine)), np.abs(sine) > 1
 
 
 def entry_state(s: Array, h: Array, path: Descent) -> tuple[Array, Array]:

@@ -57,13 +57,13 @@ def by_capture(
     orbit_km: float,
     gm_km3_s2: float,
 ) -> Array:
-    """Rows: the capture's periapsis, the burn there, the burn at apoapsis, and cos i.
+    """Rows: the capture's periapsis, the burn there and the burn at apoapsis.
 
     One burn at apoapsis reaches the moon's plane only if the apsides lie in it. The periapsis is
     acos(1/e) from the asymptote, which must then be at least δ, so it may have to be higher than
     `lowest_km`. The height of least Δv is taken. NaN where none is under the apoapsis.
     """
-    out = np.full((4, len(vinf_km_s)), np.nan)
+    out = np.full((3, len(vinf_km_s)), np.nan)
     for i in range(len(vinf_km_s)):
         vinf, sine, far = vinf_km_s[i], abs(sin_declination[i]), apoapsis_km[i]
         least = max(lowest_km[i], (1 / math.sqrt(1 - sine * sine) - 1) * gm_km3_s2 / vinf**2)
@@ -80,18 +80,18 @@ def by_capture(
                 else (high / ratio, high)
             )
         out[0, i] = low
-        out[1, i], out[2, i], out[3, i] = _burns(low, far, vinf, sine, orbit_km, gm_km3_s2)
+        out[1, i], out[2, i] = _burns(low, far, vinf, sine, orbit_km, gm_km3_s2)
     return out
 
 
 @scalar
 def _burns(
     near: float, far: float, vinf: float, sine: float, orbit_km: float, mu: float
-) -> tuple[float, float, float]:
-    """The burns at periapsis and apoapsis, and the cosine of the tilt: sin i = sin δ / sin β."""
+) -> tuple[float, float]:
+    """The burns at periapsis and apoapsis. The tilt has sin i = sin δ / sin(acos(1/e))."""
     speed = math.sqrt(2 * mu * far / (near * (near + far)))
     e = 1 + near * vinf * vinf / mu
     cosine = math.sqrt(max(1 - sine * sine / (1 - 1 / (e * e)), 0.0))
     before, after = speed * near / far, math.sqrt(2 * mu * orbit_km / (far * (orbit_km + far)))
     turn = math.sqrt(max(before * before + after * after - 2 * before * after * cosine, 0.0))
-    return math.sqrt(vinf * vinf + 2 * mu / near) - speed, turn, cosine
+    return math.sqrt(vinf * vinf + 2 * mu / near) - speed, turn

@@ -1,7 +1,7 @@
 """Where a leg meets an orbit: the hyperbola, its plane, and the burn that joins the two."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -121,6 +121,14 @@ def solve_end(given: Terminal, v_km_s: Array) -> End:
     else:
         dv_km_s = vinf_km_s if burns is None else burns[0]
     return End(given, rows[:3], vinf_km_s, rows[4], rows[5], dv_km_s, burns, approach_km_s)
+
+
+def with_periapsis(end: End, given: Terminal) -> End:
+    """The same asymptote and Δv, on the hyperbola that has the periapsis and plane of `given`."""
+    assert given.planet
+    orbit = given.periapsis_km, given.eccentricity, given.anomaly_deg
+    burns = hyperbola.burn(end.approach_km_s, *orbit, given.planet.gm_km3_s2)
+    return replace(end, terminal=given, burns=burns)
 
 
 def price_of(end: End) -> Array:

@@ -1,6 +1,6 @@
 """The columns that the model computes for a flight, and the statuses of a design."""
 
-from tradespace_schemas.columns import searched
+from tradespace_schemas.columns import arrivals, searched
 from tradespace_schemas.columns.column import Column, category, date
 
 # In order of precedence: a design has the first that applies.
@@ -11,6 +11,7 @@ STATUSES = (
     "below_surface",
     "outside_soi",
     "inclination_unreachable",
+    "latitude_unreachable",
     "flyby_too_low",
     "ok",
 )
@@ -155,6 +156,7 @@ GROUPS: dict[str, list[Column]] = {
         Column("max_entry_speed_km_s", "Entry speed limit", "km/s",
                "The fastest entry allowed, where the mission gives one"),
     ],
+    **arrivals.GROUPS,
     "With `[final_orbit]`": [
         Column("final_periapsis_km", "Final periapsis", "km", "Periapsis radius of the last orbit"),
         Column("final_apoapsis_km", "Final apoapsis", "km", "Apoapsis radius of the last orbit"),
@@ -222,6 +224,7 @@ GROUPS: dict[str, list[Column]] = {
         Column("stayN_collect_mass_kg", "Stay N mass collected", "kg", "Taken aboard, where given"),
         Column("stayN_mass_kg", "Stay N mass", "kg",
                "Mass after the burn in, with a specific impulse", "max"),
+        *arrivals.STAY,
         *_leg("stayN_", "Stay N", "the leg to stay N"),
     ],
     "Added by the explorer and the guided samplers": [

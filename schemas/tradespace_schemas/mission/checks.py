@@ -15,14 +15,18 @@ from tradespace_schemas.bodies import (
 from tradespace_schemas.dates import DAY_US, format_date
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.mission import fields as f
+from tradespace_schemas.mission.arrival_checks import check_entry, check_moons
 from tradespace_schemas.mission.distributions import NONE, Distribution, read_distribution
 from tradespace_schemas.mission.events import SIZE_KEYS, Event, Flyby, Orbit, Stay
 from tradespace_schemas.mission.model import Mission
 from tradespace_schemas.mission.own import check_names
 from tradespace_schemas.mission.route_checks import check_resonances, check_stays
+from tradespace_schemas.moons import MOONS, moon_named
 
 PARKING_ALTITUDE_KM = 200.0
 ENTRY_ALTITUDE_KM = 125.0
+# Titan's air reaches far higher. This is where the entry of Huygens was taken to begin.
+TITAN_ENTRY_ALTITUDE_KM = 1270.0
 ARRIVAL_RADII = 1.1
 # Each open choice doubles the work of a design.
 MOST_OPEN_CHOICES = 8
@@ -38,10 +42,12 @@ def settle(mission: Mission) -> None:
         _name_bodies(name, event, mission)
     check_resonances(mission)
     _check_dates(mission)
+    check_moons(mission)
+    check_entry(mission)
     _check_mode(mission)
     for name, event in mission.events.items():
         if isinstance(event, Orbit):
-            _settle_orbit(name, event, getattr(event, "mode", None) or "capture")
+            _settle_orbit(name, event, getattr(event, "mode", None) or "capture", mission)
     _check_entry_limit(mission)
     check_stays(mission)
     _check_final_orbit(mission)
@@ -61,12 +67,14 @@ def default_periapsis_km(planet: Planet, event: str, mode: str) -> float:
     if event == "departure":
         return planet.radius_km + PARKING_ALTITUDE_KM
     if mode == "entry":
-        return planet.radius_km + ENTRY_ALTITUDE_KM
+        is_titan = planet.name == "titan"
+        return planet.radius_km + (TITAN_ENTRY_ALTITUDE_KM if is_titan else ENTRY_ALTITUDE_KM)
     return ARRIVAL_RADII * planet.radius_km
 
 
-def _planets(event: Event) -> list[Planet]:
-    return [PLANETS[name] for name in event.body.labels if name in PLANETS]
+def _planets(event: Event, mission: Mission) -> list[Planet]:
+    """Its bodies that have gravity, moons among them."""
+    return list(filter(None, map(mission.world, event.body.labels)))
 
 
 def _name_bodies(table: str, event: Event, mission: Mission) -> None:
@@ -79,10 +87,10 @@ def _name_bodies(table: str, event: Event, mission: Mission) -> None:
                 )
             names.append(NONE)
             continue
-        planet = planet_named(name)
+        planet = planet_named(name) or (None if name in mission.small_bodies else moon_named(name))
         if planet is None and name not in mission.small_bodies:
             raise TradespaceError(
-                f"{table}.body: {unknown('body', name, [*PLANETS, *mission.small_bodies])} "
+                f"{table}.body: {unknown('body', name, [*PLANETS, *MOONS, *mission.small_bodies])} "
                 "For an asteroid or a comet, add catalog, spk or elements."
             )
         names.append(planet.name if planet else name)
@@ -116,19 +124,19 @@ def _check_dates(mission: Mission) -> None:
 
 def _check_mode(mission: Mission) -> None:
     arrival = mission.arrival
-    small = [name for name in arrival.body.labels if name not in PLANETS]
+    small = [name for name in arrival.body.labels if not mission.world(name)]
     if small and arrival.mode in ("capture", "entry"):
         raise TradespaceError(
             f"arrival.mode: {small[0]} is a small body, taken to have no gravity, so "
             f"{arrival.mode} is not possible. Use rendezvous or flyby."
         )
     # Over a choice of both kinds the mode stays open, and each body takes its own default.
-    if arrival.mode is None and not (small and _planets(arrival)):
+    if arrival.mode is None and not (small and _planets(arrival, mission)):
         arrival.mode = "rendezvous" if small else "capture"
 
 
-def _settle_orbit(table: str, orbit: Orbit, mode: str) -> None:
-    planets = _planets(orbit)
+def _settle_orbit(table: str, orbit: Orbit, mode: str, mission: Mission) -> None:
+    planets = _planets(orbit, mission)
     if not planets or mode == "rendezvous":
         why = "in a rendezvous" if planets else "at a small body"
         _drop(table, orbit, _ELLIPSE_KEYS + _HYPERBOLA_KEYS, why)
@@ -180,7 +188,7 @@ def _check_entry_limit(mission: Mission) -> None:
     if arrival.mode != "entry":
         raise TradespaceError('arrival.max_entry_speed_km_s belongs to mode = "entry". Set that.')
     if arrival.body.is_constant:
-        planet = _planets(arrival)[0]
+        planet = _planets(arrival, mission)[0]
         escape_km_s = math.sqrt(2 * planet.gm_km3_s2 / _periapsis_span_km(arrival, planet)[1])
         if arrival.max_entry_speed_km_s.span[1] <= escape_km_s:
             raise TradespaceError(
@@ -212,7 +220,7 @@ def _check_final_orbit(mission: Mission) -> None:
         return
     if mission.arrival.mode != "capture":
         raise TradespaceError("final_orbit follows a capture at a planet. Remove it, or the mode.")
-    planets = _planets(mission.arrival)
+    planets = _planets(mission.arrival, mission)
     by_altitude = final.periapsis_altitude_km or final.apoapsis_altitude_km
     if by_altitude and not mission.arrival.body.is_constant:
         raise TradespaceError("final_orbit: with a choice of bodies, give radii, not altitudes.")

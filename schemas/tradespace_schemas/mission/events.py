@@ -8,6 +8,7 @@ from pydantic import Field, PlainValidator, model_validator
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import fields as f
 from tradespace_schemas.mission.distributions import NONE
+from tradespace_schemas.moons import APPROACHES
 
 # Resolved when a mission file is loaded, so a mission inside a trade space never names a file.
 SMALL_BODY_KEYS = {
@@ -24,7 +25,9 @@ SIZE_KEYS = ("eccentricity", "apoapsis_km", "apoapsis_altitude_km", "period_days
 class Event(f.Table):
     kind: ClassVar[str]
 
-    body: f.Body = Field(description="A planet, `pluto`, `earth-moon-barycenter` or a small body")
+    body: f.Body = Field(
+        description="A planet, `pluto`, `earth-moon-barycenter`, a small body or, to end at, a moon"
+    )
     date: f.Date | None = Field(None, description="UTC. A normal's `sd` is in days")
 
     @classmethod
@@ -156,7 +159,21 @@ class Flyby(LegEnd):
         return raw
 
 
-class Stay(LegEnd, Orbit):
+class Destination(LegEnd, Orbit):
+    """An event that ends a leg in an orbit, which may be about a moon."""
+
+    approach: Annotated[str, f.word(*APPROACHES)] | None = Field(
+        None, description="At a moon: `direct` or `planet_capture`. Default: the cheaper"
+    )
+    min_planet_periapsis_km: f.Radius | None = Field(
+        None, description="Of a capture at the moon's planet. Default: its safe flyby radius"
+    )
+    max_planet_apoapsis_km: f.Radius | None = Field(
+        None, description="Of that capture. Default: a quarter of the sphere of influence"
+    )
+
+
+class Stay(Destination):
     kind = "stay"
 
     stay_days: f.StayDays = Field(description="Days from arriving to leaving")
@@ -188,7 +205,7 @@ def _read_via(raw: object) -> Flyby | Stay:
 Via = Annotated[Any, PlainValidator(_read_via)]
 
 
-class Arrival(LegEnd, Orbit):
+class Arrival(Destination):
     kind = "arrival"
 
     mode: Annotated[str, f.word(*MODES)] | None = Field(
@@ -202,8 +219,25 @@ class Arrival(LegEnd, Orbit):
     max_entry_speed_km_s: f.Speed | None = Field(
         None, description="In `entry` mode: a faster approach is braked to this, far out"
     )
+    entry_angle_deg: f.EntryAngle | None = Field(
+        None, description="In `entry` mode: inertial flight-path angle, negative down"
+    )
+    entry_latitude_deg: f.Latitude | None = Field(
+        None, description="With an angle: planetocentric latitude, in place of `inclination_deg`"
+    )
+    entry_direction: f.Sense | None = Field(
+        None,
+        description="With a latitude: `prograde` (default), as the planet turns, or `retrograde`",
+    )
 
     @model_validator(mode="after")
     def _one_plane(self) -> Self:
-        self.at_most_one("inclination_deg", "bplane_angle_deg")
+        self.at_most_one("inclination_deg", "bplane_angle_deg", "entry_latitude_deg")
+        if self.entry_latitude_deg and not self.entry_angle_deg:
+            raise TradespaceError("entry_latitude_deg needs an angle. Add entry_angle_deg = -14.")
+        if self.entry_direction and not self.entry_latitude_deg:
+            raise TradespaceError(
+                "entry_direction chooses between the two ways to one latitude. "
+                "Add entry_latitude_deg."
+            )
         return self

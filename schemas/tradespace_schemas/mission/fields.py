@@ -32,6 +32,9 @@ INCLINATION = Domain("number", 0, 180, "an inclination from 0 to 180 degrees")
 REVOLUTIONS = Domain("whole", 0, 100, "a whole number from 0 to 100")
 FRACTION = Domain("number", 0.01, 0.99, 'a fraction of the leg from 0.01 to 0.99, or "best"')
 ISP = Domain("number", 10, 1e5, "a specific impulse in seconds, from 10 to 100,000")
+ENTRY_ANGLE = Domain("number", -89.9, 0, "an angle from -89.9 to 0 degrees: down is negative")
+LATITUDE = Domain("number", -90, 90, "a latitude from -90 to 90 degrees")
+SENSE = Domain("word", words=("prograde", "retrograde"))
 SIDE = Domain("word", words=("north", "south"))
 BRANCH = Domain("word", words=("short", "long"))
 NAME = Domain("word")
@@ -67,6 +70,9 @@ Angle = Annotated[Distribution, _reads(ANGLE), _WRITES]
 Inclination = Annotated[Distribution, _reads(INCLINATION), _WRITES]
 Revolutions = Annotated[Distribution, _reads(REVOLUTIONS), _WRITES]
 Isp = Annotated[Distribution, _reads(ISP), _WRITES]
+EntryAngle = Annotated[Distribution, _reads(ENTRY_ANGLE), _WRITES]
+Latitude = Annotated[Distribution, _reads(LATITUDE), _WRITES]
+Sense = Annotated[Distribution, _reads(SENSE), _WRITES]
 Side = Annotated[Distribution, _reads(SIDE), _WRITES]
 Branch = Annotated[Distribution, _reads(BRANCH), _WRITES]
 Body = Annotated[Distribution, _reads(NAME), _WRITES]

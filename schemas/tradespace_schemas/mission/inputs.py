@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.mission import fields as f
 from tradespace_schemas.mission.distributions import NONE, Distribution, Domain
-from tradespace_schemas.mission.events import Event, Flyby, Orbit, Stay
+from tradespace_schemas.mission.events import Destination, Event, Flyby, Orbit, Stay
 from tradespace_schemas.mission.model import Mission
 from tradespace_schemas.mission.resonances import RESONANCE
 
@@ -42,7 +41,14 @@ _ORBIT_DOMAINS = {
     "periapsis_side": f.SIDE,
 }
 # Each is a column of the same name.
-_ARRIVAL_DOMAINS = {"bplane_angle_deg": f.ANGLE, "max_entry_speed_km_s": f.SPEED}
+_ARRIVAL_DOMAINS = {
+    "bplane_angle_deg": f.ANGLE,
+    "max_entry_speed_km_s": f.SPEED,
+    "entry_angle_deg": f.ENTRY_ANGLE,
+    "entry_latitude_deg": f.LATITUDE,
+    "entry_direction": f.SENSE,
+}
+_MOON_KEYS = ("min_planet_periapsis_km", "max_planet_apoapsis_km")
 _RADIUS_OF = {"altitude_km": "periapsis_km", "apoapsis_altitude_km": "apoapsis_km"}
 
 
@@ -69,12 +75,12 @@ def inputs_of(mission: Mission) -> Inputs:
         given = getattr(events[name], key)
         if given == "best" or (key == "body" and given.is_constant):
             continue
-        if key in _RADIUS_OF and (radius := _radius(given, events[name])):
+        if key in _RADIUS_OF and (radius := _radius(given, events[name], mission)):
             column, given = f"{orbit_name(name)}_{_RADIUS_OF[key]}", radius
         found[column] = given
     if final := mission.final_orbit:
         for apsis in ("periapsis", "apoapsis"):
-            radius = _radius(getattr(final, f"{apsis}_altitude_km"), mission.arrival)
+            radius = _radius(getattr(final, f"{apsis}_altitude_km"), mission.arrival, mission)
             found[f"final_{apsis}_km"] = getattr(final, f"{apsis}_km") or radius
     found["isp_s"] = mission.vehicle.isp_s if mission.vehicle else None
     return {name: given for name, given in found.items() if given is not None} | mission.inputs
@@ -122,11 +128,13 @@ def _slots(mission: Mission) -> Iterator[Slot]:
             if not (isinstance(event, Stay) and key == "true_anomaly_deg"):
                 yield f"{orbit_name(name)}_{key}", name, key, domain
     yield from ((key, "arrival", key, domain) for key, domain in _ARRIVAL_DOMAINS.items())
+    for name in (name for name, event in events.items() if isinstance(event, Destination)):
+        yield from ((leg_prefix(name) + key, name, key, f.RADIUS) for key in _MOON_KEYS)
 
 
-def _radius(altitude: Distribution | None, event: Event) -> Distribution | None:
+def _radius(altitude: Distribution | None, event: Event, mission: Mission) -> Distribution | None:
     """An altitude as a radius, which it is only where there is one planet to measure from."""
-    planet = PLANETS.get(event.body.values[0])
+    planet = mission.world(event.body.values[0])
     if altitude is None or planet is None or not event.body.is_constant:
         return None
     return altitude.shifted(planet.radius_km, f.RADIUS)

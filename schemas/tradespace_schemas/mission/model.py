@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from tradespace_schemas import report_fields
-from tradespace_schemas.bodies import planet_named
+from tradespace_schemas.bodies import PLANETS, Planet, planet_named
 from tradespace_schemas.columns import Column
 from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.dates import DAY_US
@@ -20,6 +20,7 @@ from tradespace_schemas.mission.options import Explore, FinalOrbit, Sampling, Ve
 from tradespace_schemas.mission.orbits import SmallBody
 from tradespace_schemas.mission.own import Derived, OwnInputs
 from tradespace_schemas.mission.search import SHORTEST_LEG_DAYS, Search
+from tradespace_schemas.moons import MOONS, Moon
 
 MOST_FLYBYS = 50
 
@@ -95,6 +96,13 @@ class Mission(f.Table):
         between = [*self.flyby, *self.via]
         names = numbered(event.kind for event in between)
         return {**dict(zip(names, between, strict=True)), "arrival": self.arrival}
+
+    def world(self, name: str) -> Planet | None:
+        """The planet or the moon of this name. A small body may have a moon's, as Europa does."""
+        return PLANETS.get(name) or (None if name in self.small_bodies else MOONS.get(name))
+
+    def moons_at(self, event: Event) -> list[Moon]:
+        return [world for world in map(self.world, event.body.labels) if isinstance(world, Moon)]
 
     def windows_us(self) -> dict[str, tuple[int, int]]:
         """The earliest and the latest date at each event. A stay's runs until it is left."""

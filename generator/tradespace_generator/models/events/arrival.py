@@ -21,6 +21,8 @@ _SHAPE = "turn_angle_deg", "deflection_deg", "b_magnitude_km"
 
 
 class Arrival(Event):
+    """`end` is the hyperbola that the leg ends on, and `orbit` the end at the target itself."""
+
     kind = "arrival"
 
     def __init__(self, place: Place, came: Side | None, goes: Side | None) -> None:
@@ -29,7 +31,8 @@ class Arrival(Event):
         mode = place.mission.arrival.mode
         given = ends.terminal(self.name, self.stop, mode, self.state, self.inputs)
         self.end, self.arc = ends.solve_end(given, came.v_km_s), came.arc
-        self.burns = [Burn("dv_capture_km_s", self.end.dv_km_s)]
+        self.orbit = self._orbit_after(self.end)
+        given, self.burns = self.orbit.terminal, [Burn("dv_capture_km_s", self.orbit.dv_km_s)]
         self.final_km: Columns = {}
         self._plane: ends.Plane | None = None
         if given.planet and place.mission.final_orbit:
@@ -37,8 +40,11 @@ class Arrival(Event):
             final_km = np.minimum(*drawn_km), np.maximum(*drawn_km)  # their ranges may overlap
             self.final_km = {"final_periapsis_km": final_km[0], "final_apoapsis_km": final_km[1]}
             mu = given.planet.gm_km3_s2
-            ways = apsides.two_burn_options(ends.apsides_km(self.end), final_km, mu)
+            ways = apsides.two_burn_options(ends.apsides_km(self.orbit), final_km, mu)
             self.burns.append(Burn("dv_final_orbit_km_s", (ways[:, 2] + ways[:, 3]).min(axis=0)))
+
+    def _orbit_after(self, end: ends.End) -> ends.End:
+        return end
 
     @property
     def plane(self) -> ends.Plane:
@@ -46,7 +52,7 @@ class Arrival(Event):
         return self._plane
 
     def faults(self) -> Faults:
-        yield from ends.orbit_faults(self.end, *self.final_km.values())
+        yield from ends.orbit_faults(self.orbit, *self.final_km.values())
         if self.end.terminal.inclination_deg is not None:
             yield "inclination_unreachable", self.plane.unreachable
 
@@ -54,21 +60,21 @@ class Arrival(Event):
         return ends.price_of(self.end)
 
     def columns(self, wanted: Wanted) -> Columns:
-        end, given = self.end, self.end.terminal
-        found = ends.shape_columns("capture", end) | self.final_km
+        end, given = self.end, self.orbit.terminal
+        found = ends.shape_columns("capture", self.orbit) | self.final_km
         found["vinf_arrival_km_s"] = end.vinf_km_s
         found["arrival_ra_deg"], found["arrival_declination_deg"] = end.ra_deg, end.declination_deg
         if wanted.any(*_SHAPE):
             found |= self._shape()
         if wanted.any("capture_", "transfer_equator"):
             found |= ends.orientation_columns("capture", end, self.plane)
-            found["capture_period_days"] = ends.period_days(end)
+            found["capture_period_days"] = ends.period_days(self.orbit)
             found["transfer_equator_angle_deg"] = self.plane.transfer_tilt_deg
         if wanted.any("earth_distance", "solar_elongation"):
             found |= self._from_earth()
         if given.planet and given.mode == "entry":
             well = 2 * given.planet.gm_km3_s2 / given.periapsis_km
-            speed_km_s = np.sqrt(end.approach_km_s**2 + well)
+            speed_km_s = np.sqrt(self.orbit.approach_km_s**2 + well)
             # Rounding must not put a braked entry over the limit that a user then filters by.
             limit_km_s = self.inputs.get("max_entry_speed_km_s", np.inf)
             found["entry_speed_km_s"] = np.minimum(speed_km_s, limit_km_s)

@@ -22,6 +22,8 @@ from tradespace_generator.samplers import Columns
 
 
 class Stay(Event):
+    """`end_in` and `end_out` are the legs' hyperbolas, and `orbit` the end at the body itself."""
+
     kind = "stay"
 
     def __init__(self, place: Place, came: Side | None, goes: Side | None) -> None:
@@ -32,14 +34,18 @@ class Stay(Event):
         leaving = replace(arriving, sense=hyperbola.DEPARTING, state=self.leave)
         self.end_in = ends.solve_end(arriving, came.v_km_s)
         self.end_out = ends.solve_end(leaving, goes.v_km_s)
+        self.orbit, leaving_orbit = self._orbits()
         masses = (self.inputs.get(f"{name}_{verb}_mass_kg", 0.0) for verb in ("drop", "collect"))
         self.burns = [
-            Burn(f"{name}_dv_in_km_s", self.end_in.dv_km_s, Cargo(f"{name}_mass_kg", *masses)),
-            Burn(f"{name}_dv_out_km_s", self.end_out.dv_km_s),
+            Burn(f"{name}_dv_in_km_s", self.orbit.dv_km_s, Cargo(f"{name}_mass_kg", *masses)),
+            Burn(f"{name}_dv_out_km_s", leaving_orbit.dv_km_s),
         ]
 
+    def _orbits(self) -> tuple[ends.End, ends.End]:
+        return self.end_in, self.end_out
+
     def faults(self) -> Faults:
-        yield from ends.orbit_faults(self.end_in)
+        yield from ends.orbit_faults(self.orbit)
         if self.end_in.terminal.inclination_deg is not None:
             for end, arc in zip((self.end_in, self.end_out), self.arcs, strict=True):
                 yield "inclination_unreachable", ends.plane_of(end, arc).unreachable
@@ -51,10 +57,10 @@ class Stay(Event):
         return (self.end_in if side == "in" else self.end_out).dv_km_s
 
     def columns(self, wanted: Wanted) -> Columns:
-        name, found = self.name, ends.shape_columns(self.name, self.end_in)
+        name, found = self.name, ends.shape_columns(self.name, self.orbit)
         del found[f"{name}_true_anomaly_deg"]
         for side, end in (("in", self.end_in), ("out", self.end_out)):
             found[f"{name}_vinf_{side}_km_s"] = end.vinf_km_s
             found[f"{name}_declination_{side}_deg"] = end.declination_deg
-        found[f"{name}_period_days"] = ends.period_days(self.end_in)
+        found[f"{name}_period_days"] = ends.period_days(self.orbit)
         return found | {f"{name}_leave_utc": self.leave_utc_us}
