@@ -1,7 +1,7 @@
 """Lambert's problem: the conic that joins two positions in a given time (Izzo, 2015).
 
-Every row takes three Householder steps on SIMD lanes. The few that have not then converged, and
-those with whole revolutions, are solved again one by one inside a bracket.
+Every row takes three Householder steps on SIMD lanes, and a fourth if it has whole revolutions.
+The few that have not then converged are solved again one by one inside a bracket.
 """
 
 import math
@@ -23,7 +23,7 @@ from tradespace_generator.astro.vectors import (
 
 # With the sine of the transfer angle under this, rounding would choose the transfer's plane.
 _LEAST_SINE = 1e-10
-_LAM, _GAP, _TIME, _X, _STEP = (row * TILE for row in range(5))
+_LAM, _GAP, _TIME, _X, _STEP, _TURNS, _SIDE = (row * TILE for row in range(7))
 
 
 @kernel
@@ -38,15 +38,24 @@ def solve(
 ) -> Array:
     """Velocities at both ends, (6, n), prograde about `pole`; NaN where there is no solution."""
     count = len(tof_s)
-    out, tile, work = np.empty((6, count)), np.empty(6 * TILE), np.empty(5 * TILE)
+    out, tile, work = np.empty((6, count)), np.empty(6 * TILE), np.empty(7 * TILE)
     for start in range(0, count, TILE):
         lanes = min(TILE, count - start)
         for lane in range(lanes):
             r1, r2 = vector_at(r1_km, start, lane), vector_at(r2_km, start, lane)
             put(work, lane, _parameters(r1, r2, at(tof_s, start, lane), gm_km3_s2, pole))
-        _iterate(work, lanes)
+        turning = 0
         for lane in range(lanes):
-            _mend(work, lane, revolutions[start + lane], long_period[start + lane])
+            turns = at(revolutions, start, lane)
+            turning += turns > 0
+            work[np.uint64(_TURNS + lane)] = turns
+            work[np.uint64(_SIDE + lane)] = (
+                1.0 if (turns > 0) & at(long_period, start, lane) else -1.0
+            )
+        if _guess(work, lanes, turning):
+            _iterate(work, lanes, 3 + (turning > 0))
+        for lane in range(lanes):
+            _mend(work, lane)
         for lane in range(lanes):
             r1, r2 = vector_at(r1_km, start, lane), vector_at(r2_km, start, lane)
             x, lam, gap = at(work, _X, lane), at(work, _LAM, lane), at(work, _GAP, lane)
@@ -71,31 +80,55 @@ def _parameters(
 
 
 @inlined
-def _iterate(work: Array, lanes: int) -> None:
-    for lane in range(lanes):
+def _guess(work: Array, lanes: int, turning: int) -> bool:
+    """Starts each x, and tells whether any row may have a solution. The rest get a T of NaN."""
+    for lane in range(lanes if turning < lanes else 0):
         lam, gap, goal = at(work, _LAM, lane), at(work, _GAP, lane), at(work, _TIME, lane)
         work[np.uint64(_X + lane)] = equation.first_guess(goal, lam, gap)
-    for _ in range(3):
-        for lane in range(lanes):
-            lam, gap, x = at(work, _LAM, lane), at(work, _GAP, lane), at(work, _X, lane)
-            y = equation.y_of(x, lam, gap)
-            time = equation.closed_time(x, y, lam, 0.0)
-            miss = time - at(work, _TIME, lane)
-            step = equation.householder_step(miss, equation.slopes(x, y, time, lam, gap))
-            work[np.uint64(_X + lane)] = x - step
-            # A step can also be small where the iteration has stalled, so the miss must be too.
-            work[np.uint64(_STEP + lane)] = abs(step) + abs(miss / time)
+    hopeful = lanes - turning
+    for lane in range(lanes if turning else 0):
+        lam, gap, goal = at(work, _LAM, lane), at(work, _GAP, lane), at(work, _TIME, lane)
+        turns, long = at(work, _TURNS, lane), at(work, _SIDE, lane) > 0
+        x, may_fit = equation.turning_guess(goal, lam, gap, turns, long)
+        hopeful += may_fit
+        work[np.uint64(_X + lane)] = x if turns > 0 else at(work, _X, lane)
+        work[np.uint64(_TIME + lane)] = goal if may_fit | (turns == 0) else math.nan
+    return hopeful > 0
 
 
 @inlined
-def _mend(work: Array, lane: int, revolutions: float, long_period: bool) -> None:
+def _iterate(work: Array, lanes: int, steps: int) -> None:
+    for number in range(steps):
+        for lane in range(lanes):
+            lam, gap, x = at(work, _LAM, lane), at(work, _GAP, lane), at(work, _X, lane)
+            y = equation.y_of(x, lam, gap)
+            turns = at(work, _TURNS, lane)
+            time = equation.closed_time(x, y, lam, turns)
+            miss = time - at(work, _TIME, lane)
+            slopes = equation.slopes(x, y, time, lam, gap)
+            step = equation.householder_step(miss, slopes)
+            # A step can also be small where the iteration has stalled, so the miss must be too.
+            # With revolutions, T rises at the long period's root and falls at the short one's.
+            astray = (turns > 0) & (slopes[0] * at(work, _SIDE, lane) <= 0)
+            error = 1.0 if astray else abs(step) + abs(miss / time)
+            # A row's result must not depend on whether others in its tile have revolutions.
+            moves = (number < 3) | (turns > 0)
+            work[np.uint64(_X + lane)] = x - step if moves else x
+            work[np.uint64(_STEP + lane)] = error if moves else at(work, _STEP, lane)
+
+
+@inlined
+def _mend(work: Array, lane: int) -> None:
     x, gap, goal = at(work, _X, lane), at(work, _GAP, lane), at(work, _TIME, lane)
-    well_posed = abs(1 - x * x) > equation.NEAR_PARABOLA and gap > 1e-3 and -1 < x < 100
+    turns = at(work, _TURNS, lane)
+    well_posed = (
+        abs(1 - x * x) > equation.NEAR_PARABOLA and gap > 1e-3 and -1 < x < (1 if turns else 100)
+    )
     if not goal > 0:
         work[_X + lane] = math.nan
-    elif not (revolutions == 0 and well_posed and at(work, _STEP, lane) < 1e-6):
-        lam = at(work, _LAM, lane)
-        work[_X + lane] = equation.careful_root(goal, lam, gap, revolutions, long_period)
+    elif not (well_posed and at(work, _STEP, lane) < 1e-6):
+        lam, long = at(work, _LAM, lane), at(work, _SIDE, lane) > 0
+        work[_X + lane] = equation.careful_root(goal, lam, gap, turns, long)
 
 
 @inlined

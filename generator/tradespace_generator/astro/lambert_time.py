@@ -27,6 +27,25 @@ def first_guess(time: float, lam: float, gap: float) -> float:
 
 
 @inlined
+def turning_guess(
+    time: float, lam: float, gap: float, revolutions: float, long: bool
+) -> tuple[float, bool]:
+    """A starter for whole revolutions, and whether the time may be long enough for them.
+
+    Near its least, T is about T(0) - 2x + 1.5 T(0) x². Beyond T(0) the starter is Izzo's.
+    """
+    root_gap = math.sqrt(gap)
+    time_0 = atan2(root_gap, lam) + lam * root_gap + revolutions * math.pi
+    ratio = 8 * time / (revolutions * math.pi) if long else (revolutions + 1) * math.pi / (8 * time)
+    far = rough_exp(2 / 3 * log(ratio))
+    spread = math.sqrt(max(1 + 1.5 * time_0 * (time - time_0), 0.01))
+    near = (1 + (spread if long else -spread)) / (1.5 * time_0)
+    # That parabola falls by 2 / 3T(0). Towards 360 degrees T has a corner, and falls further.
+    fall = (0.85 if lam > -0.6 else 3.0) / time_0
+    return (near if time < 1.15 * time_0 else (far - 1) / (far + 1)), time > time_0 - fall
+
+
+@inlined
 def y_of(x: float, lam: float, gap: float) -> float:
     return math.sqrt(gap + lam * lam * x * x)
 
