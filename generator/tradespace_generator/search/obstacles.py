@@ -6,32 +6,31 @@ from typing import Any
 import numpy as np
 
 from tradespace_generator.runs.tally import plain_row, tally_of
-from tradespace_generator.search.space import Space, Trial
-from tradespace_schemas.where import parse
+from tradespace_schemas.where import Expression, parse
 
 
 class Obstacles:
     """Counts, for each constraint, the designs that met it and those that failed it alone."""
 
-    def __init__(self, space: Space, *needed: str) -> None:
+    def __init__(self, where: Expression | None, *needed: str) -> None:
         implied = ["status == 'ok'", *(f"not isnull({name})" for name in needed)]
-        clauses = [*(space.where.clauses() if space.where else []), *map(parse, implied)]
+        clauses = [*(where.clauses() if where else []), *map(parse, implied)]
         self.clauses = list({clause.text: clause for clause in clauses}.values())
         self.tried, self.statuses = 0, Counter[str]()
         self.met, self.alone = np.zeros((2, len(self.clauses)), int)
         self.nearest: list[tuple[float, Any]] = [(np.inf, None)] * len(self.clauses)
 
-    def note(self, trial: Trial) -> None:
-        shortfalls = np.array([clause.shortfall(trial.batch) for clause in self.clauses])
+    def note(self, batch: Any) -> None:
+        shortfalls = np.array([clause.shortfall(batch) for clause in self.clauses])
         failed = shortfalls > 0
         self.tried += failed.shape[1]
         self.met += (~failed).sum(axis=1)
         self.alone += (failed & (failed.sum(axis=0) == 1)).sum(axis=1)
-        self.statuses.update(tally_of(trial.batch).statuses)
+        self.statuses.update(tally_of(batch).statuses)
         # Of the designs that fail fewest of the others, the nearest to meeting each constraint.
         for index, misses in enumerate(1e3 * (failed.sum(axis=0) - failed) + shortfalls):
             if misses[row := int(misses.argmin())] < self.nearest[index][0]:
-                self.nearest[index] = misses[row], trial.batch.slice(row, 1)
+                self.nearest[index] = misses[row], batch.slice(row, 1)
 
     def explanation(self) -> str:
         lead = f"None of the {self.tried:,} designs tried is feasible."

@@ -34,7 +34,7 @@ class Optimizer:
                 "range to search."
             )
         self.space, self.column, self.sign, self.watch = space, column, sign, watch
-        self.tried, self.obstacles = 0, Obstacles(space, column)
+        self.tried, self.obstacles = 0, Obstacles(space.where, column)
         self.best: Any = None
         self._least, self._point = np.inf, np.empty(0)
 
@@ -107,4 +107,4 @@ class Optimizer:
             self._least, self._point = energies[row], trial.points[:, row].copy()
             self.best = trial.batch.slice(row, 1)
         if self.best is None:
-            self.obstacles.note(trial)
+            self.obstacles.note(trial.batch)

@@ -4,16 +4,18 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.arrow import to_batch
-from tradespace_generator.models.assists import lowest_periapsis_km
+from tradespace_generator.models.events.flyby import lowest_periapsis_km
+from tradespace_generator.models.flight import OK
 from tradespace_generator.models.model import Model
-from tradespace_generator.models.outputs import OK
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.samplers import Columns, options, values_at
-from tradespace_schemas.columns import STATUSES, describe, unknown_column
+from tradespace_schemas.columns import STATUSES, unknown_column
 from tradespace_schemas.dates import DAY_US
+from tradespace_schemas.mission.fields import FRACTION
 from tradespace_schemas.where import Expression
 from tradespace_schemas.where.values import column_value
 
@@ -45,9 +47,31 @@ class Space:
             for name, given in model.inputs.items()
             if not given.is_constant
         }
+        self._optional_burns = set[str]()
+        if model.mission.open_search:
+            self._open_axes()
+
+    def _open_axes(self) -> None:
+        """A searched route's legs may be as long as its flight, and most have no burn.
+
+        The lower half of such a burn's axis stands for none.
+        """
+        whole_us = self.model.mission.windows_us()
+        whole_days = (whole_us["arrival"][1] - whole_us["departure"][0]) / DAY_US
+        for name, axis in self.axes.items():
+            if name.startswith("flyby") and name.endswith("_tof_days"):
+                self.axes[name] = replace(
+                    axis, values=(axis.span[0], max(whole_days, axis.span[1]))
+                )
+            elif name.endswith("midcourse_fraction") and axis.is_continuous:
+                self.axes[name] = replace(axis, values=(-axis.span[1], axis.span[1]))
+                self._optional_burns.add(name)
 
     def require_numbers(self, *names: str) -> None:
-        known = [n for n in self.empty.schema.names if describe(n).kind in ("number", "date")]
+        fields = self.empty.schema
+        known = [
+            f.name for f in fields if pa.types.is_floating(f.type) or pa.types.is_timestamp(f.type)
+        ]
         for name in names:
             if name not in known:
                 raise unknown_column(name, known, "column of numbers")
@@ -56,6 +80,8 @@ class Space:
         inputs = self.model.inputs_at(np.empty((0, points.shape[1])), [])
         for (name, axis), fractions in zip(self.axes.items(), points, strict=True):
             inputs[name] = values_at(axis, fractions)
+        for name in self._optional_burns:
+            inputs[name] = np.where(inputs[name] < FRACTION.low, np.nan, inputs[name])
         return self.try_inputs(inputs, points, first_id)
 
     def try_inputs(self, inputs: Columns, points: Array | None = None, first_id: int = 0) -> Trial:
@@ -74,7 +100,8 @@ class Space:
         for row, (name, axis) in enumerate(self.axes.items()):
             if axis.is_continuous:
                 low, high = axis.span
-                points[row] = np.clip((inputs[name] - low) / (high - low), 0, 1)
+                share = np.clip((inputs[name] - low) / (high - low), 0, 1)
+                points[row] = np.nan_to_num(share, nan=0.1)
             else:
                 index = (inputs[name][:, None] == options(axis)).argmax(axis=1)
                 points[row] = (index + 0.5) / len(axis.values)
@@ -95,13 +122,17 @@ class Space:
             if f"{orbit}_inclination_deg" in self.model.inputs:
                 reach_deg = 90 - np.abs(90 - columns[f"{orbit}_inclination_deg"])
                 margin += np.fmax(np.abs(columns[declination]) - reach_deg, 0) / 90
-        for name, stops in list(self.model.sky.stops.items())[1:-1]:
+        flybys = (name for name, event in self.model.mission.legs.items() if event.kind == "flyby")
+        for name in flybys:
+            stops, code = self.model.sky.stops[name], columns.get(f"{name}_body", 0)
             lowest = [
                 lowest_periapsis_km(stop, columns.get(f"{name}_min_altitude_km")) for stop in stops
             ]
             by_body = np.array([np.broadcast_to(km, status.shape) for km in lowest])
-            lowest_km = by_body[columns.get(f"{name}_body", 0), np.arange(len(status))]
-            margin += np.fmax(1 - columns[f"{name}_periapsis_km"] / lowest_km, 0)
+            highest_km = np.array([stop.planet.soi_km if stop.planet else np.nan for stop in stops])
+            periapsis_km = columns[f"{name}_periapsis_km"]
+            margin += np.fmax(1 - periapsis_km / by_body[code, np.arange(len(status))], 0)
+            margin += np.fmax(1 - highest_km[code] / periapsis_km, 0)
         margin += np.where(status <= STATUSES.index("no_solution"), 100.0, 0.0)
         margin += np.where(status <= STATUSES.index("outside_soi"), 1.0, 0.0)
         return np.where(status == OK, 0.0, margin + 1e-12)

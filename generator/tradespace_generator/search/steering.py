@@ -18,6 +18,7 @@ from tradespace_generator.search.space import Space, Trial
 from tradespace_schemas import where as where_language
 from tradespace_schemas.errors import TradespaceError, unknown
 from tradespace_schemas.mission import Mission, inputs_of
+from tradespace_schemas.mission.inputs import nullable_inputs
 
 SAMPLERS = ("basic", "inside", "manual", "attractor", "preference", "pareto")
 MOST_DESIGNS = 5_000_000
@@ -110,12 +111,12 @@ def _batches(
     if request.sampler == "basic":
         yield from _basic(space, request.count, int(rng.integers(2**62)))
         return
-    obstacles = Obstacles(space)
+    obstacles = Obstacles(space.where)
     for trial in trials(space, request, designs, rng):
         if (allowed := trial.shortfall == 0).any():
-            obstacles = Obstacles(space)
+            obstacles = Obstacles(space.where)
         else:
-            obstacles.note(trial)
+            obstacles.note(trial.batch)
         if obstacles.tried > _PATIENCE:
             raise TradespaceError(obstacles.explanation())
         yield trial.batch.filter(allowed)
@@ -147,7 +148,9 @@ def _seeds(space: Space, designs: Any, rng: np.random.Generator) -> Trial | None
     """The designs so far, solved again: a file may have lost columns that the goal needs."""
     if designs is None or not len(designs) or not space.axes.keys() <= set(designs.schema.names):
         return None
-    designs = designs.select(list(space.axes)).drop_null()
+    designs = designs.select(list(space.axes))
+    for name in space.axes.keys() - nullable_inputs(space.model.mission):
+        designs = designs.filter(designs[name].is_valid())
     if len(designs) > _MOST_SEEDS:
         designs = designs.take(np.sort(rng.choice(len(designs), _MOST_SEEDS, replace=False)))
     if not len(designs):

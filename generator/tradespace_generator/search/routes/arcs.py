@@ -1,0 +1,130 @@
+"""Every Lambert arc between two bodies on their grids of dates, solved once for all sequences."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from tradespace_generator.astro import lambert
+from tradespace_generator.astro.clock import DAY_S
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.ephemeris import State
+from tradespace_generator.astro.frames import ECLIPTIC_POLE
+from tradespace_generator.models.legs import inner, length
+from tradespace_generator.search.routes.plan import Leg, Span, within
+from tradespace_schemas.bodies import SUN_GM_KM3_S2
+
+START, END = 0, 1
+_BLOCK = 32_768
+
+
+@dataclass(frozen=True)
+class Post:
+    """A body on a grid of dates, and the excess speeds at which a leg may leave or reach it."""
+
+    days: Array
+    state: State
+    axes: Array  # (3, 3, n): see `axes_of`
+    speeds_km_s: Span
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Legs between two posts. The first index of `at` and of `ends` is START or END."""
+
+    at: Array  # (2, n): places in the posts' days
+    ends: Array  # (2, 4, n): the excess speed, then its direction in the body's own axes
+    way: Array  # (n,)
+    # Only for legs with a deep-space burn, (4, n): its size, the fraction of the leg before it,
+    # and the resonance that the leg is near.
+    burns: Array
+
+    def __len__(self) -> int:
+        return len(self.way)
+
+
+def joined(parts: list[Arcs]) -> Arcs:
+    f4 = np.float32
+    none = Arcs(
+        np.empty((2, 0), "i4"), np.empty((2, 4, 0), f4), np.empty(0, "i2"), np.empty((4, 0), f4)
+    )
+    columns = ([getattr(part, f.name) for part in (none, *parts)] for f in fields(Arcs))
+    return Arcs(*(np.concatenate(column, axis=-1) for column in columns))
+
+
+def cross(a: Array, b: Array) -> Array:
+    return np.array([a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))])
+
+
+def axes_of(r_km: Array, v_km_s: Array) -> Array:
+    """A body's own axes: along its track, inwards in its plane, and its orbit's normal."""
+    along, normal = v_km_s / length(v_km_s), cross(r_km, v_km_s)
+    normal /= length(normal)
+    return np.array([along, cross(normal, along), normal])
+
+
+def speed_for_period(r_km: Array, period_days: Array | float) -> Array:
+    """The speed about the Sun, in km/s, of the orbits with this period through these points."""
+    axis_km = np.cbrt(SUN_GM_KM3_S2 * (period_days * DAY_S / (2 * np.pi)) ** 2)
+    return np.asarray(np.sqrt(SUN_GM_KM3_S2 * (2 / length(r_km) - 1 / axis_km)))
+
+
+def solve(r1_km: Array, r2_km: Array, days: Array, way: Array) -> Array:
+    """Velocities at both ends, (6, n)."""
+    r1_km, r2_km = np.ascontiguousarray(r1_km), np.ascontiguousarray(r2_km)
+    revolutions, long = (way // 2).astype(float), way % 2 == 1
+    return lambert.solve(
+        r1_km, r2_km, days * DAY_S, revolutions, long, SUN_GM_KM3_S2, ECLIPTIC_POLE
+    )
+
+
+def count_pairs(start_days: Array, end_days: Array, days: Span) -> tuple[Array, Array]:
+    """For each start, the first end that is `days` later, and the number that are."""
+    first = np.searchsorted(end_days, start_days + days[0] - 1e-9)
+    return first, np.maximum(np.searchsorted(end_days, start_days + days[1] + 1e-9) - first, 0)
+
+
+def pairs(
+    start_days: Array, end_days: Array, days: Span, only: tuple[float, ...] = ()
+) -> Iterator[Array]:
+    """Places of every start and end that are `days` apart, (2, n), a block at a time."""
+    first, counts = count_pairs(start_days, end_days, days)
+    cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _BLOCK)) + 1
+    for starts in np.split(np.arange(len(counts)), cuts):
+        each = counts[starts]
+        ends = np.arange(each.sum()) + np.repeat(first[starts] - (np.cumsum(each) - each), each)
+        at = np.array([np.repeat(starts, each), ends], np.int32)
+        if only:
+            apart = end_days[at[END]] - start_days[at[START]]
+            at = at.compress(np.any([within(apart, (one, one)) for one in only], axis=0), axis=1)
+        yield at
+
+
+def lambert_arcs(start: Post, end: Post, leg: Leg, days: Span) -> Arcs:
+    parts = []
+    for at in pairs(start.days, end.days, days, leg.only_days):
+        r1_km, r2_km = start.state.r_km.take(at[START], 1), end.state.r_km.take(at[END], 1)
+        flown_days = end.days[at[END]] - start.days[at[START]]
+        # No ellipse through both points is quicker round than the one of least energy.
+        axis_km = (length(r1_km) + length(r2_km) + length(r2_km - r1_km)) / 4
+        turns = flown_days * DAY_S / (2 * np.pi * axis_km * np.sqrt(axis_km / SUN_GM_KM3_S2))
+        for way in leg.ways:
+            rows = np.flatnonzero(turns >= way // 2)
+            ways = np.full(len(rows), way, np.int16)
+            v_km_s = solve(r1_km.take(rows, 1), r2_km.take(rows, 1), flown_days[rows], ways)
+            parts.append(tabled(start, end, at.take(rows, 1), v_km_s, ways, np.empty((4, 0))))
+    return joined(parts)
+
+
+def tabled(start: Post, end: Post, at: Array, v_km_s: Array, way: Array, burns: Array) -> Arcs:
+    """Of the legs with these velocities at their ends, (6, n), those that the posts allow."""
+    posts = (start, end)
+    excess = [v_km_s[3 * i : 3 * i + 3] - posts[i].state.v_km_s.take(at[i], 1) for i in (0, 1)]
+    speeds = [length(vector) for vector in excess]
+    rows = np.flatnonzero(within(speeds[0], start.speeds_km_s) & within(speeds[1], end.speeds_km_s))
+    at, ends = at.take(rows, 1), np.empty((2, 4, len(rows)), np.float32)
+    for side, post in enumerate(posts):
+        ends[side, 0] = speed = speeds[side][rows]
+        direction = excess[side].take(rows, 1) / np.maximum(speed, 1e-12)
+        ends[side, 1:] = [inner(axis.take(at[side], 1), direction) for axis in post.axes]
+    return Arcs(at, ends, way[rows], (burns.take(rows, 1) if burns.size else burns).astype("f4"))

@@ -1,0 +1,103 @@
+"""The ways of reaching a body, each with its cost so far and a pointer to the way before."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.legs import length
+from tradespace_generator.search.routes import joining as j
+from tradespace_generator.search.routes.arcs import Arcs, Post, speed_for_period
+from tradespace_generator.search.routes.plan import Ratio, Slot
+from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.mission.resonances import YEAR_DAYS
+
+# Past this many ways, a front keeps the most promising. It bounds a task's time and memory.
+MOST_WAYS = 300_000
+
+
+@dataclass(frozen=True)
+class Ways:
+    """`came` is each way's place among the ways before, and `by` its arc's or its resonance's."""
+
+    table: Array  # (joining.ROWS, n); the clock is the launch day
+    at: Array
+    came: Array
+    by: Array
+
+    def __len__(self) -> int:
+        return len(self.at)
+
+    def only(self, rows: Array) -> "Ways":
+        return Ways(self.table.take(rows, 1), self.at[rows], self.came[rows], self.by[rows])
+
+
+def together(parts: Sequence[Ways]) -> Ways:
+    none = Ways(np.empty((j.ROWS, 0), np.float32), *np.empty((3, 0), np.int32))
+    columns = zip(*((w.table, w.at, w.came, w.by) for w in (none, *parts)), strict=True)
+    return Ways(*(np.concatenate(column, axis=-1) for column in columns))
+
+
+def cheapest(costs: Array, most: int = MOST_WAYS) -> Array:
+    """Places of about the `most` least, in their order. Ties stay together, on any processor."""
+    if len(costs) <= most:
+        return np.arange(len(costs))
+    return np.flatnonzero(costs <= np.partition(costs, most)[most])
+
+
+def plain_ways(at: Array, ends: Array, cost: Array, clock: Array, came: Array, by: Array) -> Ways:
+    """Ways with one direction each. `ends` is their speed and direction, (4, n)."""
+    table = np.empty((j.ROWS, len(at)), np.float32)
+    table[j.SPEED], table[j.PUMP_COS], table[j.COST], table[j.CLOCK] = ends[0], ends[1], cost, clock
+    table[j.PUMP_SIN] = aside = np.sqrt(ends[2] ** 2 + ends[3] ** 2)
+    table[j.CRANK_COS] = np.divide(ends[2], aside, out=np.ones_like(aside), where=aside > 0)
+    table[j.CRANK_SIN] = ends[3] / np.maximum(aside, 1e-30)
+    table[j.WIDTH_COS], table[j.WIDTH_SIN], table[j.BEND] = 1.0, 0.0, 1.0
+    return Ways(table, *(index.astype(np.int32, copy=False) for index in (at, came, by)))
+
+
+class Front:
+    """Ways to one body, sorted so that a leg finds those of its date and near its speed."""
+
+    def __init__(self, ways: Ways, slot: Slot, body: str, post: Post) -> None:
+        self.body, self.post = body, post
+        speed_bins = np.minimum(ways.table[j.SPEED] * j.BINS_PER_KM_S, j.SPEED_BINS - 1)
+        keys = ways.at.astype(np.int64) * j.SPEED_BINS + speed_bins.astype(np.int64)
+        self.ways = ways.only(np.sort(keys << 32 | np.arange(len(keys))) & 0xFFFFFFFF)
+        counts = np.bincount(keys + 1, minlength=len(post.days) * j.SPEED_BINS + 1)
+        self.bins = np.cumsum(counts, dtype=np.int32)
+        self.least = np.full(len(post.days), np.inf, np.float32)
+        np.minimum.at(self.least, self.ways.at, self.ways.table[j.COST])
+        if slot.role != "flyby":
+            self.rule = j.STAY, np.inf, np.inf, np.inf
+        elif body not in PLANETS:
+            self.rule = j.SMALL_BODY, np.inf, np.inf, float(slot.most_burn_km_s)
+        else:
+            low, high = (km / PLANETS[body].gm_km3_s2 for km in slot.periapses_km(body))
+            self.rule = j.PLANET, low, high, float(slot.most_burn_km_s)
+            self.ways.table[j.BEND] = 1 / (1 + low * self.ways.table[j.SPEED] ** 2)
+
+    def join(
+        self, arcs: Arcs, side: int, rows: Array, bounds: Array, *, listed: bool
+    ) -> tuple[Array, Array, Array]:
+        """See `joining.join`. `side` is the end of the arcs that is at this body."""
+        table, at, ends = self.ways.table, arcs.at[side], arcs.ends[side]
+        return j.join(table, self.bins, at, ends, rows, bounds, self.rule, listed)
+
+    def resonant(self, ratios: Sequence[Ratio], post: Post, sense: int) -> Ways:
+        """The ways after each resonant return, at `post`: later if `sense` is 1, earlier if -1."""
+        state, year_days, parts = self.post.state, YEAR_DAYS[self.body], []
+        for number, (years, revolutions) in enumerate(ratios):
+            back_days = self.post.days + sense * years * year_days
+            place = np.rint(np.interp(back_days, post.days, np.arange(len(post.days)))).astype("i4")
+            step_days = np.diff(post.days).min(initial=year_days / 20)
+            wanted = speed_for_period(state.r_km, years * year_days / revolutions)
+            wanted[np.abs(post.days[place] - back_days) > step_days] = np.nan
+            speeds = np.array([length(state.v_km_s), wanted])
+            came, (pump, width) = j.resonate(self.ways.table, self.ways.at, speeds)
+            table = self.ways.table.take(came, 1)
+            table[j.PUMP_COS], table[j.PUMP_SIN] = pump, np.sqrt(1 - pump**2)
+            table[j.WIDTH_COS], table[j.WIDTH_SIN] = np.cos(width), np.sin(width)
+            parts.append(Ways(table, place[self.ways.at[came]], came, np.full_like(came, number)))
+        return together(parts)

@@ -1,0 +1,159 @@
+"""What can be known of `where` before any design is priced, as limits on a plan's slots.
+
+Each limit only drops what the model's own columns would fail, so `where` is applied again at the
+end, whole. A clause that sets no limit is applied only then.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+
+from tradespace_generator.models.mass import dla_limit_deg, launch_mass_kg
+from tradespace_generator.search.routes.plan import ANY, Plan, Slot, Span, overlap
+from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.columns.searched import sequence_name
+from tradespace_schemas.dates import DAY_US, parse_date
+from tradespace_schemas.where import Expression
+
+_SPEEDS_KM_S = np.arange(0, 60, 0.0005)
+_OPEN = 1e-7
+
+
+def narrow(plan: Plan, where: Expression | None) -> None:
+    """Narrows the plan by `where`, and by the inclinations that the mission's orbits can have."""
+    clauses = where.clauses() if where else []
+    limits = _Limits(plan, clauses)
+    plan.flight_days = overlap(plan.flight_days, limits.span("tof_days"))
+    plan.most_dv_km_s = limits.span("dv_total_km_s")[1]
+    plan.chains = [[limits.narrowed(slot) for slot in chain] for chain in plan.chains]
+    for chain in plan.chains:
+        plan.barred |= limits.barred(chain)
+
+
+class _Limits:
+    def __init__(self, plan: Plan, clauses: list[Expression]) -> None:
+        self.plan, self.mission, self.clauses = plan, plan.model.mission, clauses
+        self.spans: dict[str, Span] = {}
+        for clause in clauses:
+            if found := self._range_of(clause):
+                self.spans[found[0]] = overlap(self.span(found[0]), found[1])
+
+    def span(self, column: str) -> Span:
+        return self.spans.get(column, ANY)
+
+    def narrowed(self, slot: Slot) -> Slot:
+        name, leaves = slot.event, slot.role == "leave"
+        slot = replace(
+            slot,
+            window=overlap(slot.window, self.span(f"{name}{'_leave' * leaves}_utc")),
+            leg_days=self.span(f"{name}_days" if leaves else f"{name}_tof_days"),
+            speed_in_km_s=overlap(slot.speed_in_km_s, self._speeds(slot, "in")),
+            speed_out_km_s=overlap(slot.speed_out_km_s, self._speeds(slot, "out")),
+            periapsis_km=self.span(f"{name}_periapsis_km"),
+            most_burn_km_s=min(slot.most_burn_km_s, self.span(f"{name}_dv_km_s")[1]),
+        )
+        return replace(slot, declination_deg=self._declinations(slot))
+
+    def barred(self, chain: list[Slot]) -> set[tuple[str, ...]]:
+        """The sequences that fail a clause on bodies, or on a flyby that they lack."""
+        sequences, events = self.plan.sequences(chain), [slot.event for slot in chain]
+        met = [k for k, slot in enumerate(chain) if slot.role != "leave"]
+        names = {"sequence": [sequence_name(bodies[k] for k in met) for bodies in sequences]}
+        names |= {f"{events[k]}_body": [bodies[k] for bodies in sequences] for k in met}
+        known = {name: pa.array(values, pa.string()) for name, values in names.items()}
+        lacking = tuple(f"{name}_" for name in self.mission.events if name not in events)
+        for field in self.plan.model.empty_batch().schema:
+            if field.name.startswith(lacking):
+                known[field.name] = pa.nulls(len(sequences), field.type)
+        passes = np.ones(len(sequences), bool)
+        for clause in self.clauses:
+            if known.keys() >= set(clause.columns):
+                passes &= clause.mask(pa.table(known))
+        return {bodies for bodies, kept in zip(sequences, passes, strict=True) if not kept}
+
+    def _range_of(self, clause: Expression) -> tuple[str, Span] | None:
+        """Of `x <= 20`, `1 < x < 2` or `abs(x) <= 28.5`. Dates become the plan's days."""
+        tree = clause.tree
+        folded = (
+            tree.kind == "compare"
+            and tree.children[0].kind == "call"
+            and tree.children[0].value == "abs"
+        )
+        if folded:
+            clause = Expression(
+                replace(tree, children=(tree.children[0].children[0], *tree.children[1:]))
+            )
+        if (found := clause.interval()) is None:
+            return None
+        low, high = (
+            sign * math.inf if end is None else self._number(end) - sign * _OPEN * is_open
+            for end, sign, is_open in (
+                (found.low, -1, found.low_open),
+                (found.high, 1, found.high_open),
+            )
+        )
+        return found.column, ((-high, high) if folded else (low, high))
+
+    def _number(self, end: float | str) -> float:
+        return (
+            (parse_date(end) - self.plan.epoch_us) / DAY_US if isinstance(end, str) else float(end)
+        )
+
+    def _speeds(self, slot: Slot, side: str) -> Span:
+        """The excess speeds on one side of a slot that pass every limit which they alone decide."""
+        if (slot.role, side) in (
+            ("launch", "in"),
+            ("leave", "in"),
+            ("stop", "out"),
+            ("arrival", "out"),
+        ):
+            return ANY
+        end = slot.role in ("launch", "arrival")
+        speeds = self.span(f"vinf_{slot.event}_km_s" if end else f"{slot.event}_vinf_{side}_km_s")
+        if slot.role == "flyby":
+            return speeds
+        # An end's price may hold more than its own column, such as a final orbit's burns.
+        priced = {"launch": "dv_departure_km_s", "arrival": "dv_capture_km_s"}.get(slot.role)
+        most_km_s = self.span(priced or f"{slot.event}_dv_{side}_km_s")[1]
+        if most_km_s < math.inf and not (slot.role == "arrival" and self.mission.final_orbit):
+            tolls = [self.plan.toll(slot, body, _SPEEDS_KM_S) for body in slot.bodies]
+            speeds = overlap(speeds, _hull(np.min(tolls, axis=0) <= most_km_s))
+        if slot.role == "launch":
+            low, high = (math.sqrt(max(c3, 0)) for c3 in self.span("c3_km2_s2"))
+            return overlap(overlap(speeds, (low or -math.inf, high)), self._launchable())
+        return speeds
+
+    def _launchable(self) -> Span:
+        least_kg = max(self.span(name)[0] for name in ("launch_mass_kg", "delivered_mass_kg"))
+        if not self.mission.vehicle or (least_kg == -math.inf and not self._keeps_to_curve()):
+            return ANY
+        if any(getattr(event, "collect_mass_kg", None) for event in self.mission.events.values()):
+            least_kg = self.span("launch_mass_kg")[0]
+        return _hull(launch_mass_kg(self.mission.vehicle.curve, _SPEEDS_KM_S**2) >= least_kg)
+
+    def _keeps_to_curve(self) -> bool:
+        past = pa.table({"launch_limit": ["c3_off_curve", "dla_past_limit"]})
+        return any(c.columns == ("launch_limit",) and not c.mask(past).any() for c in self.clauses)
+
+    def _declinations(self, slot: Slot) -> Span:
+        if slot.role not in ("launch", "arrival"):
+            return ANY
+        launches = slot.role == "launch"
+        span, reaches = self.span("dla_deg" if launches else "arrival_declination_deg"), []
+        orbit = "parking" if launches else "capture"
+        held = self.plan.held.get(f"{orbit}_inclination_deg")
+        if held is not None and all(body in PLANETS for body in slot.bodies):
+            reaches.append(90 - abs(90 - float(held[0])))
+        if launches and self.mission.vehicle and self._keeps_to_curve():
+            reaches.append(dla_limit_deg(self.mission.vehicle) or 90)
+        return overlap(span, (-min(reaches), min(reaches))) if reaches else span
+
+
+def _hull(passes: np.ndarray) -> Span:
+    """From the least to the greatest speed that passes."""
+    speeds = _SPEEDS_KM_S[passes]
+    if not len(speeds):
+        return math.inf, -math.inf
+    return -math.inf if passes[0] else speeds[0], math.inf if passes[-1] else speeds[-1]

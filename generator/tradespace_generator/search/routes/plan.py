@@ -1,0 +1,278 @@
+"""A mission laid out for a search: a chain of dated slots, each with its bodies and its grid.
+
+Times are days since the first launch date. A stay takes two slots, its arrival and its leaving.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from itertools import combinations
+from typing import Any, Literal
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.ephemeris import State
+from tradespace_generator.models.model import Model
+from tradespace_generator.search.lattice import span_us, stepped
+from tradespace_generator.search.routes.memo import Memo
+from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.dates import DAY_US
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission import Distribution
+from tradespace_schemas.mission.distributions import NONE
+from tradespace_schemas.mission.resonances import YEAR_DAYS, parse
+from tradespace_schemas.mission.search import RESONANCES, SHORTEST_LEG_DAYS, settings_of
+
+Span = tuple[float, float]
+Ratio = tuple[int, int]  # the planet's years, and the spacecraft's revolutions
+ANY: Span = (-math.inf, math.inf)
+
+# With `via`. Slower is a loiter beside the planet, and faster is hardly bent by a small one.
+FLYBY_SPEEDS_KM_S = (1.0, 22.0)
+_HOHMANN_TRANSFERS = 2.2
+_MOST_DATES = 50_000
+_TOLLED_KM_S = np.arange(0, 64, 1 / 512)
+
+
+class Kind(IntEnum):
+    """How a leg is flown. A lever coasts to or from a tangent pass, with a burn near an apsis."""
+
+    ARC = 0
+    RESONANT = 1
+    LEVER_UP = 2  # leaves along the planet's track, and comes back faster
+    LEVER_DOWN = 3  # the same in reverse
+    STAY = 4
+
+
+LEVERS = Kind.LEVER_UP, Kind.LEVER_DOWN
+
+
+@dataclass(frozen=True)
+class Leg:
+    """The ways of reaching a slot from the one before."""
+
+    days: Span
+    ways: tuple[int, ...] = ()  # of Lambert arcs: twice the revolutions, plus 1 on the long branch
+    resonances: tuple[Ratio, ...] = ()
+    levers: bool = False
+    only_days: tuple[float, ...] = ()  # of a choice of durations
+
+
+@dataclass(frozen=True)
+class Slot:
+    event: str
+    role: Literal["launch", "flyby", "stop", "leave", "arrival"]
+    bodies: tuple[str, ...]
+    grid: str  # slots with one grid share their arcs
+    leg: Leg
+    window: Span
+    only_dates: bool = False
+    lowest_altitude_km: float | None = None
+    # The rest are limits that `where` may narrow.
+    leg_days: Span = ANY
+    speed_in_km_s: Span = ANY
+    speed_out_km_s: Span = ANY
+    periapsis_km: Span = ANY
+    most_burn_km_s: float = math.inf
+    declination_deg: Span = ANY
+
+    def periapses_km(self, body: str) -> Span:
+        """The lowest and the highest that a flyby of this planet may pass."""
+        planet, given_km = PLANETS[body], self.lowest_altitude_km
+        lowest_km = planet.radius_km + (planet.flyby_altitude_km if given_km is None else given_km)
+        return overlap((lowest_km, planet.soi_km), self.periapsis_km)
+
+
+def overlap(a: Span, b: Span) -> Span:
+    return max(a[0], b[0]), min(a[1], b[1])
+
+
+def within(values: Array, span: Span) -> Array:
+    """With room for the rounding of a date."""
+    return (span[0] - 1e-9 <= values) & (values <= span[1] + 1e-9)
+
+
+def route_type(slots: int) -> np.dtype[Any]:
+    """A route as a record. Each field but the cost has an entry for each slot and the leg to it.
+
+    `body` counts in the slot's bodies. `way` is the Lambert arc's, and `ratio` that of a resonant
+    return or a lever. `aim` holds a resonance's crank in radians, or a lever's excess velocity at
+    its tangent end, in the planet's own axes, and then the fraction of the leg before its burn.
+    """
+    each = [("body", "i4"), ("day", "f8"), ("kind", "i1"), ("way", "i2")]
+    fields: list[Any] = [(name, kind, (slots,)) for name, kind in each]
+    return np.dtype(
+        [("cost", "f8"), *fields, ("ratio", "i2", (slots, 2)), ("aim", "f4", (slots, 4))]
+    )
+
+
+class Plan:
+    """`chains` has a chain of slots for each number of flybys, the fewest first."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, mission = model, model.mission
+        self.settings, launch = settings_of(mission), mission.departure
+        self.held = model.inputs_at(np.empty((0, 1)), [])  # what is not searched: at its median
+        self._tolls = Memo()
+        self.epoch_us = span_us(launch.date)[0]
+        self._dates_us = {"departure": self._stepped(launch.date)}
+        self.flight_days: Span = (0.0, math.inf)
+        self.most_dv_km_s = math.inf
+        self.barred: set[tuple[str, ...]] = set()  # sequences, by the body at each slot
+        first = Slot(
+            "departure", "launch", launch.body.labels, "departure", Leg(ANY),
+            self._window(launch.date), not launch.date.is_continuous,
+        )  # fmt: skip
+        self.chains = self._open_chains(first) if self.settings.via else self._own_chains(first)
+
+    @property
+    def slows_down(self) -> bool:
+        """Whether a lower excess speed at a planet can pay: only if the route stops at one."""
+        if not (via := self.settings.via):
+            return True
+        return any(body in via for body in self.chains[0][-1].bodies)
+
+    def sequences(self, chain: list[Slot], *, barred: bool = False) -> list[tuple[str, ...]]:
+        """The body at each slot, for every sequence that is allowed, or `barred` too."""
+        found: list[tuple[str, ...]] = [()]
+        for slot in chain:
+            stays = slot.role == "leave"
+            found = [(*seq, body) for seq in found for body in (seq[-1:] if stays else slot.bodies)]
+        return [bodies for bodies in found if barred or bodies not in self.barred]
+
+    def days(self, slot: Slot) -> Array:
+        return (self._dates_us[slot.grid] - self.epoch_us) / DAY_US
+
+    def utc_us(self, days: Array) -> Array:
+        return np.asarray(self.epoch_us + np.rint(days * DAY_US).astype(np.int64))
+
+    def state(self, slot: Slot, body: str, days: Array) -> State:
+        sky = self.model.sky
+        stop = next(stop for stop in sky.stops[slot.event] if stop and stop.name == body)
+        return stop.track.state(sky.clock.tdb_s(self.utc_us(days)))
+
+    def toll(self, slot: Slot, body: str, speed_km_s: Array) -> Array:
+        """The model's price for leaving or reaching an end or a stay at this excess speed."""
+        side: Any = "out" if slot.role in ("launch", "leave") else "in"
+        table = self._tolls.get(
+            (slot.event, body, side), lambda: self.model.toll(slot.event, body, side, _TOLLED_KM_S)
+        )
+        # A parabola through three entries, since the polish takes second differences.
+        place = np.nan_to_num(speed_km_s.astype(float) / _TOLLED_KM_S[1])
+        near = np.clip(np.rint(place), 1, len(table) - 2).astype(np.intp)
+        off, below, at, above = place - near, table[near - 1], table[near], table[near + 1]
+        bend = np.where(off < 1, off * (above - 2 * at + below), 0.0)
+        return np.asarray(at + off * (above - below + bend) / 2 + 0 * speed_km_s)
+
+    def leg_days(self, before: Slot, slot: Slot, origin: str, target: str) -> Span:
+        """How long the leg to `slot` may last, before `where` has its say."""
+        if "flyby" not in (before.grid, slot.grid):
+            return slot.leg.days
+        axis_au = (PLANETS[origin].mean_axis_au + PLANETS[target].mean_axis_au) / 2
+        hohmann_days = YEAR_DAYS["earth"] / 2 * axis_au**1.5
+        longest = max(self.settings.max_leg_days, _HOHMANN_TRANSFERS * hohmann_days)
+        return overlap(slot.leg.days, (0, longest))
+
+    def ratios(self, before: Slot, slot: Slot, body: str) -> list[Ratio]:
+        """The resonant returns to `body` that fit the leg to `slot`."""
+        if body not in PLANETS or before.role not in ("launch", "flyby"):
+            return []
+        low, high = overlap(self.leg_days(before, slot, body, body), slot.leg_days)
+        return [ratio for ratio in slot.leg.resonances if low <= ratio[0] * YEAR_DAYS[body] <= high]
+
+    def _window(self, date: Distribution) -> Span:
+        low, high = span_us(date)
+        return (low - self.epoch_us) / DAY_US, (high - self.epoch_us) / DAY_US
+
+    def _stepped(self, given: Distribution) -> Array:
+        low, high = span_us(given)
+        if (count := (high - low) / DAY_US / self.settings.step_days) > _MOST_DATES:
+            raise TradespaceError(
+                f"The range {given.written()} holds {count:,.0f} steps; the limit is "
+                f"{_MOST_DATES:,}. Narrow it, or raise search.step_days."
+            )
+        return stepped(given, self.settings.step_days)
+
+    def _after(self, before: Slot, durations_us: Array) -> Array:
+        """Every date of the slot before, plus every duration."""
+        dates_us = self._dates_us[before.grid]
+        parts = np.array_split(durations_us, 1 + len(dates_us) * len(durations_us) // 2_000_000)
+        return np.unique(np.concatenate([np.unique(dates_us[:, None] + part) for part in parts]))
+
+    def _dated(self, before: Slot, slot: Slot, date: Any, days: Any, more_days: Any = ()) -> Slot:
+        """`slot` with its grid and its times, from a date, a duration or resonances' durations."""
+        if date:
+            self._dates_us[slot.grid] = self._stepped(date)
+            leg = replace(slot.leg, days=(1 / 24, math.inf))
+            return replace(
+                slot, leg=leg, window=self._window(date), only_dates=not date.is_continuous
+            )
+        durations_us = self._stepped(days) if days else np.rint(np.multiply(more_days, DAY_US))
+        self._dates_us[slot.grid] = self._after(before, durations_us.astype(np.int64))
+        ends = [*(days.span if days else ()), *more_days]
+        only = tuple(days.values) if days and days.kind == "choice" else ()
+        leg = replace(slot.leg, days=(max(min(ends), 0.0), max(ends)), only_days=only)
+        window = before.window[0] + leg.days[0], before.window[1] + leg.days[1]
+        return replace(slot, leg=leg, window=window)
+
+    def _own_chains(self, first: Slot) -> list[list[Slot]]:
+        legs = self.model.mission.legs
+        optional = [name for name, event in legs.items() if NONE in event.body.values]
+        counts = range(len(optional), -1, -1)
+        skips = (skipped for count in counts for skipped in combinations(optional, count))
+        return [self._own_chain(first, [n for n in legs if n not in skipped]) for skipped in skips]
+
+    def _own_chain(self, first: Slot, names: list[str]) -> list[Slot]:
+        chain = [first]
+        for name in names:
+            event: Any = self.model.mission.legs[name]
+            stay_days, altitude = (
+                getattr(event, k, None) for k in ("stay_days", "min_altitude_km")
+            )
+            role: Any = "arrival" if name == "arrival" else "stop" if stay_days else "flyby"
+            bodies, leg = event.body.labels, _own_leg(event)
+            slot = Slot(name, role, bodies, f"{chain[-1].grid} {name}", leg, ANY)
+            if role == "flyby":
+                altitude_km = self.held.get(f"{name}_min_altitude_km")
+                slot = replace(
+                    slot,
+                    lowest_altitude_km=float(altitude_km[0]) if altitude else None,
+                    most_burn_km_s=self.settings.max_burn_km_s,
+                )
+            years = [k * YEAR_DAYS[b] for k, _ in leg.resonances for b in bodies if b in PLANETS]
+            chain.append(self._dated(chain[-1], slot, event.date, event.tof_days, years))
+            if stay_days:
+                leave = Slot(name, "leave", bodies, f"{slot.grid} leave", Leg(ANY), ANY)
+                chain.append(self._dated(chain[-1], leave, None, stay_days))
+        return chain
+
+    def _open_chains(self, first: Slot) -> list[list[Slot]]:
+        settings, arrival = self.settings, self.model.mission.arrival
+        ways = (0, *range(2, 2 * settings.max_revolutions + 2))
+        last = Slot("arrival", "arrival", arrival.body.labels, "arrival", Leg(ANY, ways), ANY)
+        direct = self._dated(first, last, arrival.date, arrival.tof_days)
+        self.flight_days = direct.leg.days
+        leg = Leg((SHORTEST_LEG_DAYS, self.flight_days[1]), ways, (), settings.midcourse)
+        last = replace(direct, leg=leg)
+        step_us = round(settings.step_days * DAY_US)
+        self._dates_us["flyby"] = np.arange(self.epoch_us, self._dates_us["arrival"][-1], step_us)
+        leg = replace(leg, resonances=tuple(map(parse, RESONANCES * settings.resonances)))
+        flybys = [
+            Slot(f"flyby{number}", "flyby", tuple(settings.via or ()), "flyby", leg,
+                 (0.0, last.window[1]), speed_in_km_s=FLYBY_SPEEDS_KM_S,
+                 speed_out_km_s=FLYBY_SPEEDS_KM_S, most_burn_km_s=settings.max_burn_km_s)
+            for number in range(1, settings.max_flybys + 1)
+        ]  # fmt: skip
+        return [[first, direct], *([first, *flybys[:n], last] for n in range(1, len(flybys) + 1))]
+
+
+def _own_leg(event: Any) -> Leg:
+    resonances = event.resonance.labels if event.resonance else ()
+    counts = (
+        sorted({int(count) for count in event.revolutions.values}) if event.revolutions else [0]
+    )
+    longs = sorted({word == "long" for word in event.branch.values}) if event.branch else (0, 1)
+    ways = tuple(2 * count + long for count in counts for long in (longs if count else (0,)))
+    timed = event.date or event.tof_days
+    return Leg(ANY, ways if timed else (), tuple(map(parse, resonances)), bool(event.midcourse))

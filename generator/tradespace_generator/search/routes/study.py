@@ -1,0 +1,188 @@
+"""The search for routes, one number of flybys after another.
+
+Each round walks the grid, polishes the families that it finds, and has the model price both. The
+cheapest design so far sets the ceiling for the next round.
+"""
+
+import logging
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.flight import OK
+from tradespace_generator.models.model import Model
+from tradespace_generator.runs.executors import results
+from tradespace_generator.search.checkpoints import NothingFlies
+from tradespace_generator.search.obstacles import Obstacles
+from tradespace_generator.search.routes import families, polish, rows
+from tradespace_generator.search.routes.choices import Chooser
+from tradespace_generator.search.routes.estimate import estimate
+from tradespace_generator.search.routes.grid import Grid
+from tradespace_generator.search.routes.limits import narrow
+from tradespace_generator.search.routes.plan import Plan, Slot, route_type
+from tradespace_generator.search.routes.resonant import with_resonances
+from tradespace_generator.search.routes.walk import Walk
+from tradespace_generator.search.space import numbers_of
+from tradespace_generator.search.study import Estimate, Found, Tasks
+from tradespace_schemas.columns import unknown_column
+from tradespace_schemas.columns.searched import FOUND_BY
+from tradespace_schemas.mission import Mission
+from tradespace_schemas.mission.search import settings_of
+from tradespace_schemas.where import Expression
+
+# In each round: the most routes kept from the grid, the most families polished, and the most of
+# those that get their launch days and their quicker flights.
+_MOST_ROUTES, _MOST_SEEDS, _MOST_FAMILIES = 30_000, 1000, 250
+_log = logging.getLogger("tradespace")
+
+
+class RouteStudy:
+    def __init__(
+        self, mission: Mission, where: Expression | None, best_per: str | None, *, polish: bool
+    ) -> None:
+        mission = with_resonances(mission).model_copy(update={"search": settings_of(mission)})
+        self.search = RouteSearch(Model(mission), where, polish=polish)
+        if best_per is not None and best_per not in (names := self.search.empty.schema.names):
+            raise unknown_column(best_per, names)
+        self.best_per = best_per
+
+    def estimate(self) -> Estimate:
+        return estimate(self.search.plan)
+
+    def run(self, tasks: Tasks) -> Found:
+        search = self.search
+        if held := search.held_inputs():
+            _log.info(f"Held at their medians: {', '.join(held)}.")
+        table = search.designs(tasks)
+        if not len(table):
+            raise NothingFlies(search.obstacle(tasks))
+        if self.best_per:
+            table = _best_per(table, self.best_per)
+        ids = pa.array(np.arange(len(table), dtype=np.int64))
+        return Found(table.set_column(0, "design_id", ids), search.plan.model.mission)
+
+
+class RouteSearch:
+    """`around` adds each family's launch days and quicker flights."""
+
+    def __init__(
+        self, model: Model, where: Expression | None, *, polish: bool = True, around: bool = True
+    ) -> None:
+        self.plan, self.where, self.polish, self.around = Plan(model), where, polish, around
+        chain = self.plan.chains[0]
+        self.empty = rows.priced(self.plan, chain, "grid", np.empty(0, route_type(len(chain))))
+        if where:
+            where.mask(self.empty)
+        narrow(self.plan, where)
+        self.grid, self.least_km_s = Grid(self.plan), math.inf
+        self.obstacles = Obstacles(where)
+
+    def held_inputs(self) -> list[str]:
+        """The inputs that the mission varies and the search does not."""
+        searched = ("_utc", "tof_days", "_body", "revolutions", "branch", "resonance", "fraction")
+        stays = [f"{slot.event}_days" for slot in self.plan.chains[-1] if slot.role == "leave"]
+        varied = (name for name, given in self.plan.model.inputs.items() if not given.is_constant)
+        return [name for name in varied if not (name.endswith(searched) or name in stays)]
+
+    def designs(self, tasks: Tasks) -> Any:
+        """Every design that is kept, the cheapest first, as an Arrow table."""
+        batches = [self.empty]
+        for chain in filter(self.plan.sequences, self.plan.chains):
+            priced = self._round(tasks, chain)
+            batches += [
+                b.filter(numbers_of(b, "dv_total_km_s") <= self._ceiling_km_s()) for b in priced
+            ]
+        table = pa.Table.from_batches(batches).unify_dictionaries().combine_chunks()
+        return table.sort_by("dv_total_km_s")
+
+    def obstacle(self, tasks: Tasks) -> str:
+        """Why no design was kept. `where` may have dropped them unseen, so it looks without."""
+        if self.where:
+            free = RouteSearch(self.plan.model, None, polish=self.polish, around=False)
+            if not len(found := free.designs(Tasks(tasks.executor))):
+                return free.obstacle(tasks)
+            self.obstacles.note(found.to_batches()[0])
+        if self.obstacles.tried:
+            return self.obstacles.explanation()
+        return Walk(Chooser(self.grid, self.plan.chains[0], math.inf, bounded=False)).dead_end()
+
+    def _ceiling_km_s(self, excess_km_s: float = 0.0) -> float:
+        margin_km_s = self.plan.settings.margin_km_s
+        return min(self.plan.most_dv_km_s + excess_km_s, self.least_km_s + margin_km_s)
+
+    def _round(self, tasks: Tasks, chain: list[Slot]) -> list[Any]:
+        chooser = Chooser(self.grid, chain, self._ceiling_km_s(families.GRID_EXCESS_KM_S))
+        walk, flybys = Walk(chooser), sum(slot.role == "flyby" for slot in chain)
+        which = f" with {flybys} flyby{'s' * (flybys != 1)}" if len(self.plan.chains) > 1 else ""
+
+        def prepare() -> None:
+            results(tasks.executor, chooser.prepare, chooser.needed(), f"tables of legs{which}")
+
+        found = tasks.map(f"branches{which}", walk.routes, walk.beginnings(), prepare)
+        routes, seeds = (
+            np.concatenate([part[key] for part in found]) for key in ("routes", "seeds")
+        )
+        priced = self._priced(
+            tasks, chain, families.foremost(self._cheap(routes), _MOST_ROUTES), "grid"
+        )
+        if not self.polish:
+            return priced
+        seeds = families.foremost(self._cheap(seeds, families.GRID_EXCESS_KM_S), _MOST_SEEDS)
+        optima = families.distinct(
+            self._polished(tasks, chain, seeds, polish.FREE, f"families{which}")
+        )
+        priced += self._priced(tasks, chain, optima, "optimum")
+        if self.around:
+            leading = families.foremost(self._cheap(optima), _MOST_FAMILIES)
+            for name, varied, held in (
+                ("launch_day", polish.launch_days, polish.LAUNCH),
+                ("quicker", polish.quicker, polish.FLIGHT),
+            ):
+                starts, things = (
+                    varied(leading, self.plan, chain),
+                    f"{name.replace('_', ' ')} designs",
+                )
+                priced += self._priced(
+                    tasks, chain, self._polished(tasks, chain, starts, held, things), name
+                )
+        return priced
+
+    def _cheap(self, routes: Array, excess_km_s: float = 0.0) -> Array:
+        return np.asarray(routes[routes["cost"] <= self._ceiling_km_s(excess_km_s) + 0.01])
+
+    def _polished(
+        self, tasks: Tasks, chain: list[Slot], routes: Array, held: int, things: str
+    ) -> Array:
+        task, batches = partial(polish.polished, self.plan, chain), polish.batches(routes, held)
+        found = tasks.map(f"batches of {things}", task, batches)
+        return self._cheap(np.concatenate([routes[:0], *(part["routes"] for part in found)]))
+
+    def _priced(self, tasks: Tasks, chain: list[Slot], routes: Array, found_by: str) -> list[Any]:
+        """The designs that pass, in Arrow batches. It lowers the ceiling if one is the cheapest."""
+        task, kept = partial(rows.priced, self.plan, chain, found_by), []
+        for batch in results(tasks.executor, task, rows.batches(routes), "batches priced"):
+            passes = batch["status"].indices.to_numpy() == OK
+            if self.where:
+                passes &= self.where.mask(batch)
+            if passes.any():
+                kept.append(batch.filter(passes))
+                self.least_km_s = min(self.least_km_s, numbers_of(kept[-1], "dv_total_km_s").min())
+            elif self.least_km_s == math.inf:
+                self.obstacles.note(batch)
+        return kept
+
+
+def _best_per(table: Any, column: str) -> Any:
+    """The first design with each value, and the number of grid designs that have it."""
+    values = table[column].combine_chunks()
+    if pa.types.is_dictionary(values.type):
+        values = values.dictionary_decode()
+    codes = values.dictionary_encode(null_encoding="encode").indices.to_numpy()
+    on_grid = table["found_by"].combine_chunks().indices.to_numpy() == FOUND_BY.index("grid")
+    firsts = np.sort(np.unique(codes, return_index=True)[1])
+    counts = np.bincount(codes, on_grid).astype(np.int64)[codes[firsts]]
+    return table.take(firsts).append_column("viable_count", pa.array(counts))

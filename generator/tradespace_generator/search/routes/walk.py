@@ -1,0 +1,193 @@
+"""The walk down the tree of sequences, in which a shared beginning is joined once."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.search.routes import families
+from tradespace_generator.search.routes import joining as j
+from tradespace_generator.search.routes.arcs import END, START, Arcs
+from tradespace_generator.search.routes.choices import Choices, Chooser
+from tradespace_generator.search.routes.fronts import Front, Ways, cheapest, plain_ways
+from tradespace_generator.search.routes.plan import ANY, LEVERS, Kind, Ratio, route_type, within
+from tradespace_schemas.mission.resonances import YEAR_DAYS
+
+# A launch straight onto a resonance has no arc to set its excess speed, so these are tried.
+_LAUNCH_SPEEDS_KM_S = np.arange(1, 12, 0.25, dtype=np.float32)
+# A day, as a float32, may be this far out.
+_ROUNDING_DAYS = 0.01
+
+
+@dataclass(frozen=True)
+class _Node:
+    """The ways to one body by one kind of leg. Their `by` counts in `legs`."""
+
+    body: str
+    ways: Ways
+    kind: Kind = Kind.ARC
+    legs: Arcs | list[Ratio] | None = None
+    before: "_Node | None" = None
+
+
+class Walk:
+    """The routes along one chain that cost no more than the chooser's ceiling."""
+
+    def __init__(self, chooser: Chooser) -> None:
+        self.chooser, self.grid, self.plan = chooser, chooser.grid, chooser.plan
+        self.chain = chooser.chain
+        self._sequences = self.plan.sequences(self.chain)
+        self._reached = 0  # the furthest place that any way has got to
+
+    def beginnings(self) -> list[tuple[str, ...]]:
+        """The first few bodies of each branch of the tree. Each branch is a task."""
+        depth = max(min(3, len(self.chain) - 1), len(self.chain) - 3)
+        return list(dict.fromkeys(bodies[:depth] for bodies in self._sequences))
+
+    def routes(self, beginning: tuple[str, ...]) -> dict[str, Array]:
+        """A branch's `routes` to keep as they are, and the `seeds` of its families."""
+        branch = [bodies for bodies in self._sequences if bodies[: len(beginning)] == beginning]
+        kept, seeds = ([np.empty(0, route_type(len(self.chain)))] for _ in range(2))
+        with np.errstate(all="ignore"):
+            for last in self._from(self._launch(beginning[0], resonant=False), 0, branch):
+                cost, launch_day = last.ways.table[j.COST], last.ways.table[j.CLOCK]
+                flight_days = self.plan.days(self.chain[-1])[last.ways.at] - launch_day
+                most = families.quota(len(self._sequences))
+                spread = families.spread(
+                    cost, launch_day, flight_days, self.plan.settings.step_days, most
+                )
+                routes = self._traced(last, np.union1d(spread, cheapest(cost, families.LOOKED_AT)))
+                seeds.append(families.seeds(routes, len(self._sequences)))
+                kept.append(self._traced(last, spread))
+        return {"routes": np.concatenate(kept), "seeds": np.concatenate(seeds)}
+
+    def dead_end(self) -> str:
+        """Where the walk stops, when it finds no route, and what would let it go on."""
+        for beginning in self.beginnings():
+            self.routes(beginning)
+        place = min(self._reached + 1, len(self.chain) - 1)
+        before, slot = self.chain[place - 1], self.chain[place]
+        with np.errstate(all="ignore"):
+            keys = [key for key in self.chooser.needed() if key[0] == place]
+            legs = sum(len(self.chooser.allowed(*key)[1]) for key in keys)
+        lead = f"No route gets from {before.event} to {slot.event}:"
+        if before.role == "flyby" and (legs or slot.leg.resonances):
+            return (
+                f"{lead} every pass at {before.event} is below its lowest altitude or needs more "
+                f"than {before.most_burn_km_s:g} km/s. Widen the dates around it, lower "
+                f"{before.event}.min_altitude_km, or raise search.max_burn_km_s."
+            )
+        if {before.declination_deg, slot.declination_deg} != {ANY}:
+            return f"{lead} no asymptote lies within reach of inclination_deg. Raise that."
+        return f"{lead} no leg fits its dates, flight times and revolutions. Widen them."
+
+    def _launch(self, body: str, *, resonant: bool) -> _Node:
+        slot = self.chain[0]
+        days = self.plan.days(slot)
+        dates, speeds = np.flatnonzero(within(days, slot.window)), np.ones(1, np.float32)
+        if resonant:
+            speeds = _LAUNCH_SPEEDS_KM_S[within(_LAUNCH_SPEEDS_KM_S, slot.speed_out_km_s)]
+        at, ends = np.repeat(dates, len(speeds)), np.zeros((4, len(dates) * len(speeds)), "f4")
+        ends[0], ends[2] = np.tile(speeds, len(dates)), 1.0
+        cost = self.plan.toll(slot, body, ends[0]) if resonant else np.zeros(len(at))
+        ways = plain_ways(at, ends, cost, days[at], at, at)
+        ways.table[j.WIDTH_COS] = -1.0
+        return _Node(body, ways)
+
+    def _front(self, node: _Node, place: int) -> tuple[_Node, Front]:
+        """A node's ways as a front, and the node again with its ways in the front's order."""
+        slot = self.chain[place]
+        front = Front(node.ways, slot, node.body, self.grid.post(slot, node.body))
+        return _Node(node.body, front.ways, node.kind, node.legs, node.before), front
+
+    def _from(self, node: _Node, place: int, branch: list[tuple[str, ...]]) -> Iterator[_Node]:
+        """The last nodes of the sequences in `branch`, all of which have `node` at `place`."""
+        if not len(node.ways):
+            return
+        self._reached = max(self._reached, place)
+        if place == len(self.chain) - 1:
+            yield node
+            return
+        node, front = self._front(node, place)
+        after = self.chain[place + 1]
+        for target in dict.fromkeys(bodies[place + 1] for bodies in branch):
+            onward = [bodies for bodies in branch if bodies[place + 1] == target]
+            for kind in self.grid.kinds(after, node.body, target):
+                choices = self.chooser.choices((place + 1, node.body, target, kind))
+                ways = self._joined(front, choices, place + 1)
+                yield from self._from(
+                    _Node(target, ways, kind, choices.arcs, node), place + 1, onward
+                )
+            if target == node.body and self.plan.ratios(self.chain[place], after, target):
+                yield from self._from(self._returned(node, front, place), place + 1, onward)
+
+    def _joined(self, front: Front, choices: Choices, place: int) -> Ways:
+        arcs, (shortest, longest) = choices.arcs, self.plan.flight_days
+        room = self.chooser.ceiling_km_s - choices.own_km_s - choices.to_come_km_s
+        least = front.least[arcs.at[START, choices.rows]]
+        tried = np.flatnonzero((least <= room) & (least < np.inf))
+        rows, soonest = choices.rows[tried], choices.soonest_day[tried]
+        latest = soonest - (shortest if place == len(self.chain) - 1 else -math.inf)
+        bounds = [room[tried], soonest - longest - _ROUNDING_DAYS, latest + _ROUNDING_DAYS]
+        _, pairs, cost = front.join(arcs, START, rows, np.array(bounds, "f4"), listed=True)
+        chosen = tried[pairs[:, 0]]
+        cost = cost + choices.own_km_s[chosen]
+        kept = cheapest(cost + choices.to_come_km_s[chosen])
+        by, came = choices.rows[chosen[kept]], pairs[kept, 1]
+        clock = front.ways.table[j.CLOCK, came]
+        return plain_ways(arcs.at[END, by], arcs.ends[END].take(by, 1), cost[kept], clock, came, by)
+
+    def _returned(self, node: _Node, front: Front, place: int) -> _Node:
+        before, slot = self.chain[place], self.chain[place + 1]
+        if before.role == "launch":
+            node, front = self._front(self._launch(node.body, resonant=True), place)
+        ratios, post = self.plan.ratios(before, slot, node.body), self.grid.post(slot, node.body)
+        ways, to_come = front.resonant(ratios, post, 1), self.chooser.arrival_km_s
+        table, days = ways.table, post.days[ways.at]
+        if slot.role != "flyby":
+            table[j.COST] += self.plan.toll(slot, node.body, table[j.SPEED])
+        kept = (
+            table[j.COST] + (0.0 if slot.role == "arrival" else to_come)
+            <= self.chooser.ceiling_km_s
+        )
+        kept &= within(days, slot.window) & within(table[j.SPEED], slot.speed_in_km_s)
+        rows = np.flatnonzero(kept & (days - table[j.CLOCK] <= self.plan.flight_days[1]))
+        ways = ways.only(rows[cheapest(table[j.COST, rows])])
+        return _Node(node.body, ways, Kind.RESONANT, ratios, node)
+
+    def _traced(self, last: _Node, rows: Array) -> Array:
+        """The routes that end in these ways, by following their pointers back."""
+        routes = np.zeros(len(rows), route_type(len(self.chain)))
+        routes["cost"] = last.ways.table[j.COST, rows]
+        node: _Node | None = last
+        for place, slot in reversed(list(enumerate(self.chain))):
+            assert node
+            routes["body"][:, place], routes["kind"][:, place] = (
+                slot.bodies.index(node.body),
+                node.kind,
+            )
+            routes["day"][:, place] = self.grid.post(slot, node.body).days[node.ways.at[rows]]
+            _note_leg(routes, place, node, node.ways.by[rows])
+            node, rows = node.before, node.ways.came[rows]
+        for place, slot in enumerate(self.chain):
+            # A resonant return was rounded to the grid.
+            if (routes["kind"][:, place] == Kind.RESONANT).any():
+                year_days = YEAR_DAYS[slot.bodies[routes["body"][0, place]]]
+                routes["day"][:, place] = (
+                    routes["day"][:, place - 1] + routes["ratio"][:, place, 0] * year_days
+                )
+        return routes
+
+
+def _note_leg(routes: Array, place: int, node: _Node, by: Array) -> None:
+    if isinstance(node.legs, list):
+        routes["ratio"][:, place] = np.array(node.legs)[by]
+    elif node.legs is not None:
+        routes["way"][:, place] = node.legs.way[by]
+        if node.kind in LEVERS:
+            speed, *direction = node.legs.ends[START if node.kind == Kind.LEVER_UP else END][:, by]
+            _, fraction, *ratio = node.legs.burns[:, by]
+            routes["aim"][:, place] = np.transpose([*(speed * np.array(direction)), fraction])
+            routes["ratio"][:, place] = np.transpose(ratio)
