@@ -9,12 +9,15 @@ import math
 import numpy as np
 
 from tradespace_generator.astro.compiled import TILE, Array, at, flush, inlined, kernel, put
+from tradespace_generator.astro.frames import ECLIPTIC_POLE
+from tradespace_generator.astro.lanes import atan2
 from tradespace_generator.astro.prices import three
 from tradespace_generator.astro.vectors import Vector, cross, dot, minus, mix, norm, scaled
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 
-# A leg: both positions, its time, and the least and the greatest fraction of it before the burn.
-START, END, TIME, EARLIEST, LATEST = 0, 3, 6, 7, 8
+# A leg: both positions, its time, the least and the greatest fraction of it before the burn, the
+# fewest and the most whole revolutions, and the least excess speed allowed at either end.
+START, END, TIME, EARLIEST, LATEST, FEWEST, MOST, SLOWEST = 0, 3, 6, 7, 8, 9, 10, 11
 # A path: the first velocity, the fraction, the burn's place, the velocities before and after it,
 # and the last velocity.
 FIRST, FRACTION, PLACE, BEFORE, AFTER, LAST, PATH_ROWS = 0, 3, 4, 7, 10, 13, 16
@@ -107,12 +110,28 @@ def _state(work: Array, lane: int, r0: Vector, v0: Vector) -> tuple[Vector, Vect
     return mix(1.0, r, -late_s, v), mix(1.0, v, late_s * _MU * per_radius**3, r)
 
 
+@inlined
+def turns_between(a: Vector, b: Vector) -> float:
+    """The prograde angle from a to b about the ecliptic's pole, in turns from 0 to 1."""
+    flat = dot(a, b) - dot(a, ECLIPTIC_POLE) * dot(b, ECLIPTIC_POLE)
+    turns = atan2(dot(cross(a, b), ECLIPTIC_POLE), flat) * (0.5 / math.pi)
+    return turns + 1 if turns < 0 else turns
+
+
+@inlined
+def turns_coasted(r0: Vector, v0: Vector, r: Vector, time_s: float) -> float:
+    """With the whole ones."""
+    alpha = max(2 / norm(r0) - dot(v0, v0) * (1 / _MU), 0.0)
+    periods = time_s * alpha * math.sqrt(alpha) * (_ROOT_MU * 0.5 / math.pi)
+    return float(np.floor(periods)) + turns_between(r0, r)
+
+
 @kernel
 def slopes(leg: Array, path: Array) -> Array:
     """How the burn and the last velocity change, (24, n): twelve rows each, a vector for each of
     the first velocity's components and one for the fraction."""
     count = leg.shape[1]
-    out, tile = np.empty((24, count)), np.empty(24 * TILE)
+    out, tile, other = np.empty((24, count)), np.empty(12 * TILE), np.empty(12 * TILE)
     for start in range(0, count, TILE):
         for lane in range(min(TILE, count - start)):
             n = np.uint64(start + lane)
@@ -138,8 +157,10 @@ def slopes(leg: Array, path: Array) -> Array:
                 *minus(_applied(back_sped, z), sped[2]),
                 *_applied(back_sped, later),
             )
-            put(tile, lane, (*burn, *x, *y, *z, *later))
-        flush(tile, out, start)
+            put(tile, lane, burn)
+            put(other, lane, (*x, *y, *z, *later))
+        flush(tile, out[:12], start)
+        flush(other, out[12:], start)
     return out
 
 

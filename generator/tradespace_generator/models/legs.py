@@ -8,6 +8,8 @@ import numpy as np
 from tradespace_generator.astro import lambert
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.frames import ECLIPTIC_POLE
+from tradespace_generator.astro.vector_rows import inner as inner
+from tradespace_generator.astro.vector_rows import length as length
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 
 Path = TypeVar("Path")
@@ -124,12 +126,3 @@ def connect(start: Point, end: Point, revolutions: Array, long_period: Array) ->
         start.r_km, end.r_km, tof_s, revolutions, long_period, SUN_GM_KM3_S2, ECLIPTIC_POLE
     )
     return Arc(start, end, revolutions, long_period, v_km_s[:3], v_km_s[3:])
-
-
-def inner(a: Array, b: Array) -> Array:
-    # Written out, since the order of a NumPy sum may depend on the array's shape.
-    return np.asarray(a[0] * b[0] + a[1] * b[1] + a[2] * b[2])
-
-
-def length(vectors: Array) -> Array:
-    return np.asarray(np.sqrt(inner(vectors, vectors)))

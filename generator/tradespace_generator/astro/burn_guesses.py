@@ -1,0 +1,123 @@
+"""Where the search for a deep-space burn starts: first velocities, and times for the burn."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tradespace_generator.astro import coasting, lambert, prices
+from tradespace_generator.astro.compiled import Array, kernel
+from tradespace_generator.astro.frames import ECLIPTIC_POLE
+from tradespace_generator.astro.prices import three
+from tradespace_generator.astro.vector_rows import inner, length
+from tradespace_schemas.bodies import SUN_GM_KM3_S2
+
+_MU = SUN_GM_KM3_S2
+_POLE = np.array(ECLIPTIC_POLE)[:, None]
+
+
+@dataclass(frozen=True)
+class Guesses:
+    """One for each column: the leg that it is for, and its closing arc's revolutions and branch."""
+
+    legs: Array
+    trial: Array  # the first velocity and the fraction
+    revolutions: Array
+    long_period: Array
+
+
+def guesses(leg: Array, start: Array, fractions: Sequence[Array | float], *, widely: bool) -> Guesses:
+    """In the order of the legs. `start` is the price of each one's first velocity."""
+    velocities, laps = zip(*_first_velocities(leg, start, widely=widely), strict=True)
+    shape = leg.shape[1], len(laps), len(fractions)
+    trial = np.empty((4, *shape))
+    trial[:3] = np.stack(velocities, axis=-1)[..., None]
+    for index, fraction in enumerate(fractions):
+        trial[3, :, :, index] = np.reshape(fraction, (-1, 1))
+    usable = np.flatnonzero(np.isfinite(trial[0]))
+    legs, trial = usable // (shape[1] * shape[2]), trial.reshape(4, -1).take(usable, axis=1)
+    revolutions = np.stack(laps, axis=-1).ravel()[usable // shape[2]]
+    if not revolutions.any():
+        return Guesses(legs, trial, revolutions, np.zeros(len(legs), bool))
+    own = leg.take(legs, axis=1)
+    closing = _closing_revolutions(own, trial, coasting.coast(own, trial), revolutions)
+    # A closing arc with revolutions has two branches.
+    each = np.repeat(np.arange(len(legs)), (closing >= 0).astype(np.intp) + (closing > 0))
+    is_second = np.append(False, each[1:] == each[:-1])[: len(each)]
+    return Guesses(legs[each], trial.take(each, axis=1), closing[each], is_second)
+
+
+def has_time_to_lap(r1_km: Array, r2_km: Array, tof_s: Array) -> Array:
+    """Whether an orbit about as large as those of the ends has time for an extra revolution."""
+    axis_km = (length(r1_km) + length(r2_km)) / 2
+    period_s = 2 * np.pi * axis_km * np.sqrt(axis_km / _MU)
+    return np.asarray(tof_s > 0.8 * (1 + _turns(r1_km, r2_km)) * period_s)
+
+
+def _first_velocities(leg: Array, start: Array, *, widely: bool) -> Iterator[tuple[Array, Array]]:
+    """Each with the revolutions of the whole leg; NaN for a leg that it does not suit."""
+    fewest, most = leg[coasting.FEWEST], leg[coasting.MOST]
+    body_km_s, other_km_s = start[:3], start[prices.OTHER : prices.OTHER + 3]
+    for revolutions, suits in ((fewest, fewest >= 0), (most, most > fewest)):
+        if not suits.any() and revolutions is most:
+            continue
+        found = list(_orbits(leg, body_km_s, revolutions, widely=widely))
+        if widely and start[prices.GM].any():
+            found += [_unpowered(start, v_km_s) for v_km_s in found]
+        # Keeping company with the body, or going on past it with a slight bend.
+        found.append(body_km_s + other_km_s + 0.2 * _POLE * length(other_km_s) if widely else body_km_s)
+        yield from ((np.where(suits, v_km_s, np.nan), revolutions) for v_km_s in found)
+
+
+def _orbits(leg: Array, body_km_s: Array, revolutions: Array, *, widely: bool) -> Iterator[Array]:
+    r1_km, r2_km, time_s = leg[:3], leg[3:6], leg[coasting.TIME]
+    # Flattened into the ecliptic, an arc has no ridge at 180 degrees.
+    flat = [r_km - _POLE * inner(_POLE, r_km) for r_km in (r1_km, r2_km)]
+    for long in (False, True)[: 1 + bool(revolutions.any())]:
+        span_s = np.where(revolutions > 0, time_s, np.nan) if long else time_s
+        branch = np.full(len(time_s), long)
+        yield lambert.solve(flat[0], flat[1], span_s, revolutions, branch, _MU, ECLIPTIC_POLE)[:3]
+    if not widely:
+        return
+    # Along the body's motion: on the orbit that is back about when the leg ends, which a burn at
+    # its far side levers, and on the one that just reaches the end's distance.
+    laps = np.rint(revolutions + _turns(r1_km, r2_km))
+    resonant_km = np.cbrt(_MU * (time_s / (2 * np.pi * np.where(laps > 0, laps, np.nan))) ** 2)
+    radius_km, reach_km = length(r1_km), length(r2_km)
+    is_apart = np.abs(reach_km - radius_km) > 0.1 * radius_km
+    for axis_km in (resonant_km, np.where(is_apart, (radius_km + reach_km) / 2, np.nan)):
+        yield body_km_s * np.sqrt(_MU * (2 / radius_km - 1 / axis_km)) / length(body_km_s)
+
+
+def _unpowered(price: Array, wanted_km_s: Array) -> Array:
+    """The velocity nearest `wanted` that a flyby gives with no burn; NaN at another event."""
+    body_km_s, other = price[:3], price[prices.OTHER : prices.OTHER + 3]
+    wanted, speed = wanted_km_s - body_km_s, length(other)
+    along = inner(wanted, other) / speed
+    aside = wanted - along * other / speed
+    most = 2 * np.arcsin(1 / (1 + price[prices.LOWEST] * speed**2 / price[prices.GM]))
+    bend = np.minimum(np.arctan2(length(aside), along), 0.98 * most)
+    turned = np.cos(bend) * other + np.sin(bend) * speed * aside / length(aside)
+    return np.asarray(body_km_s + turned)
+
+
+@kernel
+def _turns(r1_km: Array, r2_km: Array) -> Array:
+    out = np.empty(r1_km.shape[1])
+    for row in range(len(out)):
+        n = np.uint64(row)
+        out[n] = coasting.turns_between(three(r1_km, 0, n), three(r2_km, 0, n))
+    return out
+
+
+@kernel
+def _closing_revolutions(leg: Array, trial: Array, coasted: Array, revolutions: Array) -> Array:
+    """Those that the closing arc needs for the leg to have its own; negative if it has too many."""
+    out = np.empty(len(revolutions))
+    for row in range(len(out)):
+        n = np.uint64(row)
+        first, time_s = three(leg, coasting.START, n), trial[3, n] * leg[coasting.TIME, n]
+        done = coasting.turns_coasted(first, three(trial, 0, n), three(coasted, 0, n), time_s)
+        whole = revolutions[n] + coasting.turns_between(first, three(leg, coasting.END, n))
+        out[n] = np.floor(whole - done) if revolutions[n] > 0 else 0.0
+    return out
