@@ -1,59 +1,75 @@
 import re
 import warnings
-from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
-from tradespace._api.common import Location, Overrides, as_frame, read_mission
+from tradespace._api.common import Location, MissionLike, Overrides, as_frame, read_mission
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from tradespace_generator.designs.design import Design
+    from tradespace_schemas.mission import Mission
 
 
 def transfer(
-    origin: str,
-    target: str,
-    depart: object,
-    arrive: object,
+    origin: MissionLike,
+    target: str | None = None,
+    depart: object = None,
+    arrive: object = None,
     *,
     overrides: Overrides = None,
     plot: Location | None = None,
     oem: Location | None = None,
     force: bool = False,
+    encoding: str | None = None,
 ) -> "pd.Series[Any]":
     """One design in full: its columns, both hyperbolas, the B-plane and the sensitivities.
 
+    Give two bodies and two dates, or as `origin` alone a whole mission that varies nothing.
     `arrive` is a date, or a flight time such as "210d". `plot` and `oem` name files to write.
     """
-    found = transfer_report(origin, target, depart, arrive, overrides, plot, oem, force)[1]
-    return as_frame([found]).iloc[0]
+    from tradespace_schemas.metadata import stamped
+
+    mission = read_mission(route_of(origin, target, depart, arrive), overrides, encoding=encoding)
+    found = as_frame([transfer_report(mission, plot, oem, force)[1]]).iloc[0]
+    found.attrs["tradespace"] = stamped({"mission": mission.written()}, map(str, found.index))
+    return found
+
+
+def route_of(
+    origin: MissionLike, target: str | None, depart: object, arrive: object
+) -> MissionLike:
+    """The mission that the four arguments stand for."""
+    from tradespace_schemas import units
+    from tradespace_schemas.bodies import planet_named
+
+    given = [part is not None for part in (target, depart, arrive)]
+    if not any(given) and not (isinstance(origin, str) and planet_named(origin)):
+        return origin
+    if not all(given):
+        raise TradespaceError(
+            "A transfer takes two bodies and two dates, as in `earth mars 2005-08-15 210d`, or "
+            "one mission file. Add what is missing."
+        )
+    # A longer bare number could be a Julian or a spreadsheet's date.
+    is_days = units.is_duration(arrive) or re.fullmatch(r"\+?\d{1,4}(\.\d*)?", str(arrive).strip())
+    return {
+        "departure": {"body": origin, "date": depart},
+        "arrival": {"body": target, "tof_days" if is_days else "date": arrive},
+    }
 
 
 def transfer_report(
-    origin: str,
-    target: str,
-    depart: object,
-    arrive: object,
-    overrides: Overrides,
-    plot: Location | None,
-    oem: Location | None,
-    force: bool,
+    mission: "Mission", plot: Location | None, oem: Location | None, force: bool
 ) -> tuple["Design", dict[str, Any]]:
     from tradespace_schemas.mission import inputs_of
 
-    if isinstance(arrive, timedelta):
-        arrive = f"{arrive / timedelta(days=1):.11f}d"
-    # A longer bare number could be a Julian or a spreadsheet's date.
-    days = re.fullmatch(
-        r"\+?([0-9.]+(?= ?d)|\d{1,4}(?:\.\d*)?)(?: ?d(?:ays?)?)?", str(arrive).strip().lower()
-    )
-    route = {
-        "departure": {"body": origin, "date": depart},
-        "arrival": {"body": target, **({"tof_days": days[1]} if days else {"date": arrive})},
-    }
-    mission = read_mission(route, overrides)
+    if mission.open_search:
+        raise TradespaceError(
+            "A transfer is one design, but search.via leaves its flybys open. List them as "
+            "[[flyby]] tables, or use `tradespace search`."
+        )
     if varied := [name for name, given in inputs_of(mission).items() if not given.is_constant]:
         raise TradespaceError(
             f"A transfer is one design, but {varied[0]} is given several values. Give it one, or "
@@ -62,11 +78,11 @@ def transfer_report(
 
     from tradespace_generator.answers.report import report
     from tradespace_generator.designs.design import design_of
+    from tradespace_generator.designs.faults import explained
     from tradespace_generator.models.mass import warn_of_launch_limit
 
     design = design_of(mission, {})
-    if design.values["status"] == "no_solution" and design.values.get("revolutions"):
-        message = "The leg is too short for that many revolutions."
+    for message in explained(design):
         warnings.warn(message, TradespaceWarning, stacklevel=2)
     _export(design, plot, oem, force)
     warn_of_launch_limit([design.values], mission.vehicle)

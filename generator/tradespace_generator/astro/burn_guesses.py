@@ -26,7 +26,9 @@ class Guesses:
     long_period: Array
 
 
-def guesses(leg: Array, start: Array, fractions: Sequence[Array | float], *, widely: bool) -> Guesses:
+def guesses(
+    leg: Array, start: Array, fractions: Sequence[Array | float], *, widely: bool
+) -> Guesses:
     """In the order of the legs. `start` is the price of each one's first velocity."""
     velocities, laps = zip(*_first_velocities(leg, start, widely=widely), strict=True)
     shape = leg.shape[1], len(laps), len(fractions)
@@ -65,7 +67,9 @@ def _first_velocities(leg: Array, start: Array, *, widely: bool) -> Iterator[tup
         if widely and start[prices.GM].any():
             found += [_unpowered(start, v_km_s) for v_km_s in found]
         # Keeping company with the body, or going on past it with a slight bend.
-        found.append(body_km_s + other_km_s + 0.2 * _POLE * length(other_km_s) if widely else body_km_s)
+        found.append(
+            body_km_s + other_km_s + 0.2 * _POLE * length(other_km_s) if widely else body_km_s
+        )
         yield from ((np.where(suits, v_km_s, np.nan), revolutions) for v_km_s in found)
 
 

@@ -120,7 +120,9 @@ def _search(both: tuple[Array, Array, Array], effort: _Effort, *, is_fixed: bool
             break
         lanes = lanes.only(going)
     legs = best[_LEG].astype(np.intp)
-    path = _flown(leg.take(legs, axis=1), best[_TRIAL:_REVOLUTIONS], best[_REVOLUTIONS], best[_LONG] > 0)
+    path = _flown(
+        leg.take(legs, axis=1), best[_TRIAL:_REVOLUTIONS], best[_REVOLUTIONS], best[_LONG] > 0
+    )
     return np.vstack([np.where(legs % 2, _unmirrored(path), path), best[_COST] + 0 * path[-1]])
 
 
@@ -141,20 +143,32 @@ class _Lanes:
 
     @classmethod
     def at(
-        cls, both: tuple[Array, Array, Array], legs: Array, trial: Array, revolutions: Array, long: Array
+        cls,
+        both: tuple[Array, Array, Array],
+        legs: Array,
+        trial: Array,
+        revolutions: Array,
+        long: Array,
     ) -> "_Lanes":
         count, has_limits = len(legs), prices.has_limits(both[1])
         used = slice(None if has_limits else prices.SMOOTH_ROWS)
-        leg, start, end = (array.take(legs, axis=1) for array in (both[0], both[1][used], both[2][used]))
+        leg, start, end = (
+            array.take(legs, axis=1) for array in (both[0], both[1][used], both[2][used])
+        )
         plan, tally = np.zeros((steps.PLAN_ROWS, count)), np.full((steps.TALLY_ROWS, count), np.inf)
         plan[:4], plan[steps.SIZE], tally[steps.DAMPING] = trial, -1.0, _FIRST_DAMPING
-        path, limits = np.full((coasting.PATH_ROWS, count), np.nan), np.zeros((16 * has_limits, count))
+        path, limits = (
+            np.full((coasting.PATH_ROWS, count), np.nan),
+            np.zeros((16 * has_limits, count)),
+        )
         lanes = cls(legs, revolutions, long, leg, start, end, plan, path, limits, tally)
         lanes._try_plan()
         return lanes
 
     def only(self, which: Array) -> "_Lanes":
-        return replace(self, **{name: array.take(which, axis=-1) for name, array in vars(self).items()})
+        return replace(
+            self, **{name: array.take(which, axis=-1) for name, array in vars(self).items()}
+        )
 
     def advance(self, step_count: int) -> None:
         for _ in range(step_count):
@@ -197,9 +211,14 @@ def _standings(
         n, design = np.uint64(lane), np.uint64(legs[lane] // 2)
         r1, r2 = three(leg, coasting.START, n), three(leg, coasting.END, n)
         v1, place = three(path, coasting.FIRST, n), three(path, coasting.PLACE, n)
-        turns = coasting.turns_coasted(r1, v1, place, path[coasting.FRACTION, n] * leg[coasting.TIME, n])
+        turns = coasting.turns_coasted(
+            r1, v1, place, path[coasting.FRACTION, n] * leg[coasting.TIME, n]
+        )
         turns += revolutions[n] + coasting.turns_between(place, r2) - coasting.turns_between(r1, r2)
-        out, back = minus(v1, three(start, 0, n)), minus(three(path, coasting.LAST, n), three(end, 0, n))
+        out, back = (
+            minus(v1, three(start, 0, n)),
+            minus(three(path, coasting.LAST, n), three(end, 0, n)),
+        )
         is_as_asked = leg[coasting.FEWEST, n] - 0.5 < turns < leg[coasting.MOST, n] + 0.5
         if not (is_as_asked and min(norm(out), norm(back)) >= leg[coasting.SLOWEST, n]):
             continue

@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.astro.ephemeris import State
 from tradespace_generator.models import ends, spheres
 from tradespace_generator.models.events import Arrival, Departure, Flyby, event_at
 from tradespace_generator.models.events.event import Burn, Event, Faults, Place, Side
@@ -72,13 +71,7 @@ class Flight:
         for before, after in pairwise(self.events):
             yield "arrival_before_departure", after.utc_us <= before.leave_utc_us
             if is_return(before.place, after.place):
-                assert before.goes and after.came
-                out, back = (
-                    before.goes.v_km_s - before.leave.v_km_s,
-                    after.came.v_km_s - after.state.v_km_s,
-                )
-                slowest_km_s = slowest_return_km_s(before.place, after.place)
-                yield "no_transfer", np.minimum(length(out), length(back)) < slowest_km_s
+                yield "no_transfer", rides_along(before, after)
         for event in self.events:
             yield from event.faults()
 
@@ -128,6 +121,13 @@ def is_return(before: Place, after: Place) -> bool:
     return names[0] == names[1] or all(map(is_earth, names))
 
 
+def rides_along(before: Event, after: Event) -> Array:
+    """Where the leg between two events keeps company with its body, and so is no transfer."""
+    assert before.goes and after.came
+    out, back = before.goes.v_km_s - before.leave.v_km_s, after.came.v_km_s - after.state.v_km_s
+    return np.minimum(length(out), length(back)) < slowest_return_km_s(before.place, after.place)
+
+
 def slowest_return_km_s(before: Place, after: Place) -> Array | float:
     """The excess speed under which a leg back to the same body only rides along with it.
 
@@ -136,7 +136,7 @@ def slowest_return_km_s(before: Place, after: Place) -> Array | float:
     """
     if not is_return(before, after):
         return 0.0
-    state: State = before.leave
+    state = before.leave
     slowest_km_s = _RIDING_SHARE * length(state.v_km_s)
     if planet := before.stop.planet:
         radian_s = np.sqrt(length(state.r_km) ** 3 / SUN_GM_KM3_S2)

@@ -46,7 +46,7 @@ class Model:
         self.sky = Sky(mission, self._windows_us)
         self.labels = {name: given.labels for name, given in self.inputs.items() if given.labels}
         self.labels |= {f"{leg_prefix(name)}branch": BRANCH.words for name in mission.legs}
-        self.labels |= {"status": STATUSES, "launch_limit": LAUNCH_LIMITS}
+        self.labels |= {"status": STATUSES, "launch_limit": LAUNCH_LIMITS} | self.sky.fact_labels
         if mission.open_search:
             ends = mission.departure.body.labels, mission.arrival.body.labels
             names = map(sequence_name, mission.open_search.sequences(*ends))
@@ -125,6 +125,12 @@ class Model:
             return event_at(place, both, both).toll(side)
 
     def _flown(self, inputs: Columns, columns: Names) -> Columns:
+        """The flight's columns, then those of a catalogue of bodies."""
+        facts = self.sky.facts(inputs).items()
+        wanted = {name: values for name, values in facts if columns is None or name in columns}
+        return self._solved(inputs, columns) | wanted
+
+    def _solved(self, inputs: Columns, columns: Names) -> Columns:
         inputs = with_possible_resonances(self.mission, inputs)
         count, wanted = len(inputs["departure_utc"]), Wanted(columns)
         keys = [key for key in route_keys(self.mission, inputs) if count]

@@ -74,13 +74,12 @@ def read_raw(source: MissionSource) -> tuple[Raw, Path | None]:
     if isinstance(source, Mapping):
         return dict(source), None
     if not isinstance(source, str | os.PathLike):
-        if not hasattr(source, "attrs"):
+        if not (hasattr(source, "attrs") or hasattr(source, "columns")):
             raise TradespaceError(f"A mission is a path, a bundled name or a dict, not {source!r}.")
-        return embedded_mission(source.attrs.get("tradespace", {}), "the frame").written(), None
+        return embedded_mission(_metadata_of(source), "the frame").written(), None
     name = os.fspath(source)
-    if name.lower().rstrip("/").endswith(".parquet") or (
-        os.path.isdir(name) and name.casefold() not in mission_files()
-    ):
+    is_folder = os.path.isdir(name) and name.casefold() not in mission_files()
+    if is_folder or "://" in name or name.lower().rstrip("/").endswith(".parquet"):
         from tradespace_schemas.files.reading import open_source
 
         return embedded_mission(open_source(name).metadata, name).written(), None
@@ -88,6 +87,13 @@ def read_raw(source: MissionSource) -> tuple[Raw, Path | None]:
     if not os.path.isfile(path) and not path.suffix and len(path.parts) <= 1:
         path = bundled_file(name)
     return parse_toml(decode(read_bytes(path, MOST_BYTES), name), name), path.parent
+
+
+def _metadata_of(frame: Any) -> Mapping[str, Any]:
+    from tradespace_schemas.files.frames import is_pandas
+    from tradespace_schemas.files.reading import as_source
+
+    return frame.attrs.get("tradespace", {}) if is_pandas(frame) else as_source(frame).metadata
 
 
 def parse_toml(text: str, name: str) -> Raw:
