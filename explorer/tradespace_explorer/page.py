@@ -4,16 +4,15 @@ import asyncio
 import base64
 import json
 import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import param
-from panel.custom import JSComponent
+from panel.custom import Children, JSComponent
 
-from tradespace_explorer.engine.opening import Study
-from tradespace_explorer.live.run import Compute
-from tradespace_explorer.live.sampling_tab import LiveTab
+from tradespace_explorer.workspaces.kept_tab import KeptTab
 from tradespace_schemas.errors import TradespaceError
 
 _WEB = Path(__file__).parent / "web"
@@ -33,18 +32,43 @@ class Page(JSComponent):
     """The explorer. `owns_url` is false where it is a guest on a page, as in a notebook."""
 
     owns_url = param.Boolean(default=True)
+    # Tells this explorer from others in one browser tab.
+    place = param.String()
+    # The user's own plots, which the page shows as tiles beside its views.
+    own_views = Children()
+    own_titles = param.List(item_type=str)
 
     _esm = 'export { render } from "tradespace/main.js";'
     _importmap = {"imports": _modules()}  # noqa: RUF012
     _stylesheets = [path.read_text("utf-8") for path in sorted(_WEB.glob("*.css"))]  # noqa: RUF012
 
-    def __init__(self, study: Study | None, compute: Compute, **params: Any) -> None:
-        super().__init__(margin=0, **params)  # type: ignore[no-untyped-call]
-        self.tab = LiveTab(study, compute)
+    def __init__(self, tab: KeptTab, **params: Any) -> None:
+        params = {"margin": 0, "place": tab.record.start.place} | params
+        super().__init__(**params)  # type: ignore[no-untyped-call]
+        self.tab, tab.is_shown = tab, self._is_connected
+        self.on_kept: Callable[[], None] = lambda: None
+
+    def amend(self, changes: dict[str, Any]) -> None:
+        """Sets `focus` or keys of the state from Python, as an edit that the user can undo."""
+        self.tab.amend(changes)
+        self._send_msg(pack({"amend": changes}))
+
+    def _is_connected(self) -> bool:
+        """Whether a browser shows it through a server. A notebook's kernel cannot tell."""
+        documents = (model.document for model, _ in list(self._models.values()))
+        contexts = (getattr(document, "session_context", None) for document in documents)
+        sessions = (getattr(context, "session", None) for context in contexts)
+        return any(session and session.connection_count for session in sessions)
 
     async def _handle_msg(self, data: Any) -> None:  # type: ignore[override]
+        message = json.loads(data)
+        if message["name"] == "ping":  # At once: the page takes silence for a lost connection.
+            self._send_msg(pack({"id": message["id"]}))
+            return
         # On a thread, so that a slow request in one tab does not hold up the others.
-        self._send_msg(await asyncio.to_thread(self._reply, json.loads(data)))
+        self._send_msg(await asyncio.to_thread(self._reply, message))
+        if message["name"] in ("keep", "resume", "afresh", "reopen"):
+            self.on_kept()
 
     def _reply(self, message: dict[str, Any]) -> dict[str, Any]:
         reply = {"id": message["id"]}

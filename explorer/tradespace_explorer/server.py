@@ -2,12 +2,15 @@
 
 import asyncio
 import errno
+import os
 import secrets
 import socket
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager, suppress
 from typing import Any
+from urllib.parse import quote
 
 import psutil
 from bokeh.server.auth_provider import AuthProvider
@@ -20,6 +23,8 @@ from tornado.websocket import WebSocketHandler
 from tradespace_explorer.engine.opening import Study
 from tradespace_explorer.live.run import Compute
 from tradespace_explorer.page import Page
+from tradespace_explorer.workspaces.kept_tab import KeptTab
+from tradespace_explorer.workspaces.store import Store, write_privately
 from tradespace_schemas.errors import TradespaceError
 
 LOOPBACK = "127.0.0.1"
@@ -29,6 +34,30 @@ _PORTS_TRIED = 100
 
 def token_for(host: str) -> str | None:
     return None if host in (LOOPBACK, "localhost") else secrets.token_urlsafe(24)
+
+
+@contextmanager
+def lasting_token(host: str, port: int) -> Iterator[str | None]:
+    """A token that outlives an explorer that is killed, so that its open pages can reconnect.
+
+    One that is stopped with Ctrl+C takes its token with it.
+    """
+    if (token := token_for(host)) is None:
+        yield None
+        return
+    folder = Store().folder
+    path = folder / f"token-{quote(host, safe='')}-{port}"
+    with suppress(OSError, ValueError):
+        process, left = path.read_text("ascii").split()
+        token = token if psutil.pid_exists(int(process)) else left
+    with suppress(OSError):
+        folder.mkdir(0o700, parents=True, exist_ok=True)
+        write_privately(path, f"{os.getpid()} {token}".encode())
+    try:
+        yield token
+    finally:
+        with suppress(OSError):
+            path.unlink()
 
 
 class _TokenCheck(AuthProvider):
@@ -119,9 +148,9 @@ class Server:
 
     def _bind(self, port: int) -> Any:
         def page() -> Page:
-            made = Page(self._study, self._compute, sizing_mode="stretch_both")
-            panel_state.on_session_destroyed(lambda _context: made.tab.close())
-            return made
+            tab = KeptTab(self._study, self._compute, is_shared=self._token is not None)
+            panel_state.on_session_destroyed(lambda _context: tab.close())
+            return Page(tab, sizing_mode="stretch_both")
 
         guard: dict[str, Any] = {"auth_provider": _TokenCheck(self._token)} if self._token else {}
         return get_server(

@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from tradespace_explorer.engine.fields import Indices
+from tradespace_explorer.engine.opening import PART_OF
+from tradespace_explorer.engine.pins import pin_at
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.state import State
 from tradespace_explorer.engine.table import Table
@@ -41,11 +43,14 @@ def parquet(table: Table, state: State, rows: Indices) -> bytes:
     pinned = np.array([pin.row for pin in state.pins], np.int64)
     rows = np.union1d(rows, pinned)
     moved = [
-        pin.model_copy(update={"row": int(row)})
+        pin_at(table, pin.row, pin.note).model_copy(update={"row": int(row)})
         for pin, row in zip(state.pins, np.searchsorted(rows, pinned), strict=True)
     ]
     view = state.model_copy(update={"pins": moved}).model_dump(mode="json")
-    return table_bytes(table.arrow(rows), "parquet", table.metadata | {"view": view})
+    metadata = table.metadata | {"view": view}
+    if len(rows) < table.count:
+        metadata.setdefault(PART_OF, table.count)
+    return table_bytes(table.arrow(rows), "parquet", metadata)
 
 
 def _rows_of(part: Part, selection: Selection, pinned: Indices) -> Indices:
@@ -74,10 +79,11 @@ class Uploads:
 
     def __init__(self) -> None:
         self._files: list[tuple[str, bytearray]] = []
+        self._taken: list[tuple[str, bytes]] = []
 
     def add(self, index: int, name: str, offset: int, piece_base64: str) -> None:
         if offset == 0:
-            self._files[index:] = [(name, bytearray())]
+            self._files[index:], self._taken = [(name, bytearray())], []
         piece = base64.b64decode(piece_base64)
         if sum(len(data) for _, data in self._files) + len(piece) > MOST_UPLOAD_BYTES:
             self._files = []
@@ -88,5 +94,11 @@ class Uploads:
         self._files[index][1].extend(piece)
 
     def take(self) -> list[Source]:
-        files, self._files = self._files, []
-        return [from_bytes(bytes(data), name) for name, data in files]
+        self._taken = [(name, bytes(data)) for name, data in self._files]
+        self._files = []
+        return [from_bytes(data, name) for name, data in self._taken]
+
+    def release(self) -> list[tuple[str, bytes]]:
+        """The names and contents of the files that were last taken, for the workspace to keep."""
+        taken, self._taken = self._taken, []
+        return taken

@@ -41,6 +41,7 @@ class Driver:
         self.root.evaluate(
             """async ({ app }) => {
               const painted = () => new Promise(requestAnimationFrame);
+              await app.opening;
               for (let calm = 0; calm < 3; await painted()) {
                 const isBusy = app.root.ariaBusy === "true" || app.link.waiting.size > 0;
                 calm = isBusy ? 0 : calm + 1;
@@ -163,9 +164,24 @@ class Driver:
         self.settle()
 
     def type(self, label, text):
+        self.write(label, text).press("Enter")
+        self.settle()
+
+    def write(self, label, text):
+        """Replaces a control's text key by key. `fill` would skip its key handlers."""
         field = self.page.get_by_label(label, exact=True).last
-        field.fill(text)
-        field.press("Enter")
+        field.press("ControlOrMeta+a")
+        field.press("Backspace")
+        field.press_sequentially(text)
+        return field
+
+    def kept(self):
+        """Waits until the server has stored the page's part of the workspace."""
+        self.settle()
+        self.root.evaluate("({ app }) => app.workspace.send()")
+
+    def reload(self):
+        self.page.reload()
         self.settle()
 
     def configure(self, kind, *flags, **choices):
@@ -231,7 +247,7 @@ class Driver:
 
     def sample(self, sampler, count):
         self.select("Sampler", sampler)
-        self.page.get_by_label("Designs to add").fill(str(count))
+        self.write("Designs to add", str(count))
         self.press("Add")
         self.finish_run()
 
@@ -256,5 +272,5 @@ class Driver:
         self.settle()
         self.press("Pin")
         if note:
-            self.page.get_by_label("Note").last.fill(note)
+            self.write("Note", note)
         self.press("Close the card")

@@ -188,7 +188,7 @@ def test_dropped_files_open_but_never_drop_work_unasked(explorer, mars, flyable,
     page.sample("Inside brushes", 10)
     assert "Batch" in page.page.get_by_label("Brush a column").inner_text()
     assert "10 designs made here and not saved" in page.answering(False, replace)
-    page.answering(False, lambda: page.page.evaluate("setTimeout(() => location.reload())"))
+    page.reload()
     assert (page.count, page.state["pins"][0]["note"]) == (len(flyable) + 10, "keep me")
     page.download(tmp_path, lambda: page.press("Save"))
     assert "not saved" not in page.answering(True, replace)

@@ -7,14 +7,16 @@ from tradespace_explorer.engine import state as s
 from tradespace_explorer.engine.added import with_added
 from tradespace_explorer.engine.brushes import brushes_from_where
 from tradespace_explorer.engine.layout import first_colour, first_state, fitted_axes
-from tradespace_explorer.engine.layout import widened_axes as widened_axes
 from tradespace_explorer.engine.loading import load_table
 from tradespace_explorer.engine.mission_brush import mission_brushes
-from tradespace_explorer.engine.pins import relocated
+from tradespace_explorer.engine.pins import with_pins_found
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.table import Table
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.reading import Source
+
+# In the metadata of a shared selection: how many designs it was chosen from.
+PART_OF = "part_of"
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,8 @@ class Study:
     table: Table
     state: s.State
     notices: tuple[str, ...] = ()
+    # The brush that the user asked for when opening it.
+    where: str | None = None
 
 
 def open_study(sources: Sequence[Source], where: str | None = None) -> Study:
@@ -31,6 +35,12 @@ def open_study(sources: Sequence[Source], where: str | None = None) -> Study:
     notices = []
     if table.count < (total := sum(source.num_rows for source in sources)):
         notices.append(f"{total:,} designs do not fit in memory; only those passing were read.")
+    whole = table.metadata.get(PART_OF) if "view" in table.metadata else None
+    if len(sources) == 1 and isinstance(whole, int) and whole > table.count:
+        notices.append(
+            f"This file holds {table.count:,} of its sender's {whole:,} designs. To loosen a "
+            "brush, ask for Share > Whole trade space as Parquet."
+        )
     state = None
     if "view" in table.metadata:
         try:
@@ -41,7 +51,7 @@ def open_study(sources: Sequence[Source], where: str | None = None) -> Study:
         state = with_where(state or first_state(table, []), table, where)
     elif state is None:
         state = first_state(table, mission_brushes(table, notices))
-    return Study(table, state, tuple(notices))
+    return Study(table, state, tuple(notices), where)
 
 
 def first_study(table: Table) -> Study:
@@ -68,6 +78,7 @@ def usable(state: s.State, table: Table, notices: list[str]) -> s.State:
     Brushes all stay: one that cannot apply says so in the list, where it can be removed.
     """
     lacking: dict[str, None] = {}
+    state = with_pins_found(state, table, notices)
     table, _ = with_added(table, state.added)
 
     def present(names: Iterable[str | None]) -> list[str]:
@@ -84,12 +95,10 @@ def usable(state: s.State, table: Table, notices: list[str]) -> s.State:
             data["columns"] = [n for n in dict.fromkeys(present(data["columns"])) if n != s.SCORE]
         if all(present([data[key]]) for key in data.keys() & {"x", "y", "z"}):
             views[view.id] = type(view).model_validate(data)
-    pins = relocated(state.pins, table)
     changes = {
         "views": list(views.values()),
         "colour": next(iter(present([state.colour])), None) or first_colour(table, state.axes),
         "axes": {name: axis for name, axis in state.axes.items() if name in table.fields},
-        "pins": pins,
         "preferences": [
             each
             for each in state.preferences
@@ -99,6 +108,4 @@ def usable(state: s.State, table: Table, notices: list[str]) -> s.State:
     }
     if lacking:
         notices.append(f"The view uses columns that this table lacks: {', '.join(lacking)}.")
-    if len(pins) < len(state.pins):
-        notices.append(f"{len(state.pins) - len(pins)} pinned designs are not in this table.")
     return state.model_copy(update=changes)

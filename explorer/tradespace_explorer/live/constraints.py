@@ -8,17 +8,19 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tradespace_explorer.engine.brushes import rows_passing
+from tradespace_explorer.engine.brushes import columns_of, rows_passing
+from tradespace_explorer.engine.fields import Field
+from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.state import (
     Brush,
     CategoryBrush,
+    CombinedBrush,
     LassoBrush,
     RangeBrush,
     WhereBrush,
 )
 from tradespace_explorer.engine.table import Table, table_from_arrow
 from tradespace_schemas.bodies import FIRST_DATE_US, LAST_DATE_US
-from tradespace_schemas.columns import describe
 from tradespace_schemas.dates import format_date
 from tradespace_schemas.where import parse, quote_column, quote_text
 from tradespace_schemas.where.syntax import MOST_CHARACTERS
@@ -44,7 +46,7 @@ class Constraints:
         return designs
 
     def _seen_by(self, brush: Brush, designs: pa.Table) -> Table:
-        columns = {name: designs[name] for name in _columns(brush) or designs.column_names[:1]}
+        columns = {name: designs[name] for name in columns_of(brush) or designs.column_names[:1]}
         if isinstance(brush, LassoBrush | RangeBrush):
             for name in columns.keys() & self.labels.keys():
                 known = pa.array(self.labels[name], pa.string())
@@ -57,13 +59,23 @@ def constraints_of(brushes: Sequence[Brush], made: Collection[str], table: Table
     where, kept, ignored = "", [], dict[str, None]()
     labels = {name: f.labels for name, f in table.fields.items() if f.kind == "category"}
     for brush in _separate(brushes):
-        if unmade := [name for name in _columns(brush) if name not in made]:
+        if unmade := [name for name in columns_of(brush) if name not in made]:
             ignored |= dict.fromkeys(unmade)
             continue
         kept.append(brush)
-        longer = " and ".join(filter(None, [where, _term(brush, labels)]))
+        longer = " and ".join(filter(None, [where, _term(brush, table)]))
         where = longer if len(longer) <= MOST_CHARACTERS else where
     return Constraints(where or None, kept, list(ignored), labels)
+
+
+def applied_brushes(selection: Selection) -> list[Brush]:
+    effects = zip(selection.brushes, selection.effects, strict=True)
+    return [brush for brush, effect in effects if brush.on and not effect.error]
+
+
+def where_of(brushes: Sequence[Brush], table: Table) -> str:
+    """One expression for all of `brushes`, which must apply to `table`."""
+    return " and ".join(filter(None, (_term(brush, table) for brush in brushes)))
 
 
 def date_text(utc_ms: float) -> str:
@@ -79,26 +91,26 @@ def _separate(brushes: Sequence[Brush]) -> Iterator[Brush]:
             yield brush
 
 
-def _columns(brush: Brush) -> Sequence[str]:
-    if isinstance(brush, WhereBrush):
-        return parse(brush.text).columns
-    return (brush.x, brush.y) if isinstance(brush, LassoBrush) else (brush.column,)
-
-
-def _term(brush: Brush, labels: Labels) -> str:
+def _term(brush: Brush, table: Table) -> str:
+    """Exact, but for a lasso, which becomes its box, and a difference, its first part."""
     match brush:
         case WhereBrush():
             return f"({brush.text})" if parse(brush.text).tree.kind == "or" else brush.text
         case LassoBrush():
             sides = zip((brush.x, brush.y), zip(*brush.points, strict=True), strict=True)
-            return " and ".join(
-                _between(name, min(ends), max(ends), labels) for name, ends in sides
-            )
+            return " and ".join(_between(table[name], min(ends), max(ends)) for name, ends in sides)
+        case CombinedBrush():
+            parts = brush.parts if brush.operation == "union" else brush.parts[:1]
+            ways = [where_of([each for each in part if each.on], table) for part in parts]
+            return _either(ways) if all(ways) else ""
         case RangeBrush():
-            ways = [_between(brush.column, low, high, labels) for low, high in brush.ranges]
+            ways = [_between(table[brush.column], low, high) for low, high in brush.ranges]
         case CategoryBrush():
             ways = [_among(brush.column, brush.values)]
-    ways += [f"isnull({quote_column(brush.column)})"] * brush.missing
+    return _either(ways + [f"isnull({quote_column(brush.column)})"] * brush.missing)
+
+
+def _either(ways: Sequence[str]) -> str:
     return f"({' or '.join(ways)})" if len(ways) > 1 else next(iter(ways), _NEVER)
 
 
@@ -106,11 +118,12 @@ def _among(name: str, values: Sequence[str]) -> str:
     return f"{quote_column(name)} in ({', '.join(map(quote_text, values))})" if values else _NEVER
 
 
-def _between(name: str, low: float | None, high: float | None, labels: Labels) -> str:
-    if name in labels:
+def _between(field: Field, low: float | None, high: float | None) -> str:
+    if field.kind == "category":
         first, last = -math.inf if low is None else low, math.inf if high is None else high
-        return _among(name, [text for k, text in enumerate(labels[name]) if first <= k <= last])
-    column, spelled = quote_column(name), partial(_literal, name)
+        inside = [text for k, text in enumerate(field.labels) if first <= k <= last]
+        return _among(field.name, inside)
+    column, spelled = quote_column(field.name), partial(_literal, field)
     if low is None:
         return f"not isnull({column})" if high is None else f"{column} <= {spelled(high)}"
     if high is None:
@@ -118,5 +131,5 @@ def _between(name: str, low: float | None, high: float | None, labels: Labels) -
     return f"{spelled(low)} <= {column} <= {spelled(high)}"
 
 
-def _literal(name: str, value: float) -> str:
-    return quote_text(date_text(value)) if describe(name).kind == "date" else repr(value)
+def _literal(field: Field, value: float) -> str:
+    return quote_text(date_text(value)) if field.kind == "date" else repr(value).removesuffix(".0")

@@ -1,13 +1,12 @@
 """Adding a sampler's designs to an open table."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from tradespace_explorer.engine.brushes import rows_passing
-from tradespace_explorer.engine.fields import BATCH, Indices, field_from_arrow
+from tradespace_explorer.engine.fields import BATCH, Indices
 from tradespace_explorer.engine.pareto import front_of
 from tradespace_explorer.engine.pins import DESIGN_ID
 from tradespace_explorer.engine.rowset import RowSet
@@ -16,7 +15,8 @@ from tradespace_explorer.engine.state import CategoryBrush, State
 from tradespace_explorer.engine.table import SOURCE, Table
 from tradespace_explorer.live import limits
 from tradespace_explorer.live.aims import Order, aim_of
-from tradespace_explorer.live.constraints import Constraints, constraints_of
+from tradespace_explorer.live.batches import repeated, with_batches
+from tradespace_explorer.live.constraints import Constraints, applied_brushes, constraints_of
 from tradespace_explorer.live.run import Run
 from tradespace_generator.models.model import Model
 from tradespace_generator.runs.executors import Executor
@@ -85,23 +85,17 @@ class Growth:
     def join(self, table: Table | None, designs: pa.Table) -> Table:
         """The table keeps its own columns, and gains `batch`."""
         assert table is not None
-        if BATCH not in table.fields:
-            first = pa.chunked_array([_repeated(growth.FIRST_BATCH, table.count)])
-            fields = [*table.fields.values(), field_from_arrow(describe(BATCH), first)]
-            table = Table(fields, table.name, table.metadata)
         columns = {name: designs[name] for name in designs.column_names if name in table.fields}
-        columns[BATCH] = _repeated(self.label, len(designs))
+        columns[BATCH] = repeated(self.label, len(designs))
         if self.order.source is not None:
-            columns[SOURCE] = _repeated(self.order.source, len(designs))
-        return table.appended(pa.table(columns))
+            columns[SOURCE] = repeated(self.order.source, len(designs))
+        return with_batches(table).appended(pa.table(columns))
 
     def _constraints(self) -> Constraints:
         if not self.is_guided:
             return Constraints()
         made = set(Model(self.mission).empty_batch().schema.names) - {DESIGN_ID}
-        effects = zip(self.selection.brushes, self.selection.effects, strict=True)
-        active = [brush for brush, effect in effects if brush.on and not effect.error]
-        return constraints_of(active, made, self.selection.table)
+        return constraints_of(applied_brushes(self.selection), made, self.selection.table)
 
     def _seeds(self) -> pa.Table | None:
         """Inputs to start from: the best designs, a sample of the brushed, and one of the rest."""
@@ -129,7 +123,3 @@ def _next_id(table: Table) -> int:
 
 def _some(rows: Indices) -> Indices:
     return np.random.default_rng(0).choice(rows, min(len(rows), _SEEDS), replace=False)
-
-
-def _repeated(label: str, count: int) -> Any:
-    return pa.DictionaryArray.from_arrays(np.zeros(count, np.int32), [label])

@@ -59,6 +59,8 @@ class Run:
     def __init__(self, label: str, wanted: int, table: Table | None, join: Join) -> None:
         self.label, self.wanted, self.table, self.made = label, wanted, table, 0
         self.is_running, self.was_stopped = True, False
+        # Whether it makes a trade space of its own, and whether that has yet to be shown.
+        self.is_first = self.is_unseen = table is None
         self.error: str | None = None
         self.notes: list[str] = []
         self._join, self._waiting, self._next_join_s = join, list[pa.Table](), 0.0

@@ -7,7 +7,8 @@ import numpy as np
 
 from tradespace_explorer import sharing
 from tradespace_explorer.card_tab import CardTab
-from tradespace_explorer.engine import opening
+from tradespace_explorer.engine import layout, opening
+from tradespace_explorer.engine.fields import Indices
 from tradespace_explorer.engine.opening import Study
 from tradespace_explorer.engine.state import State
 from tradespace_explorer.live import form, limits
@@ -25,17 +26,27 @@ class LiveTab(CardTab):
         super().__init__(study)
         self._compute = compute
         self._run: Run | None = None
-        self._starts_afresh = self._is_first_run = False
         self._added_rows, self._saved = np.empty(0, np.int64), 0
 
-    def close(self) -> None:
-        if self._run:
-            self._run.abandon()
+    def hand_over_run(self) -> Run | None:
+        """Lets go of the run, for the tab that takes this one's place to follow."""
+        with self._lock:
+            run, self._run = self._run, None
+            return run
 
     def replace_study(self, study: Study, keeps_rows: bool) -> None:
-        self.close()
-        self._run = None
+        self._abandon_run()
         self._show_new(study, keeps_rows)
+
+    def restore(self, study: Study | None, added_rows: Indices, saved: int) -> None:
+        """Shows a table whose `added_rows` were made earlier, `saved` of them downloaded."""
+        self._abandon_run()
+        self._added_rows, self._saved = added_rows, min(saved, len(added_rows))
+        self.show(study)
+
+    def _abandon_run(self) -> None:
+        if run := self.hand_over_run():
+            run.abandon()
 
     def _show_new(self, study: Study, keeps_rows: bool) -> None:
         if not keeps_rows:
@@ -61,7 +72,7 @@ class LiveTab(CardTab):
         start = Start(form.mission_from(text)[0])
         run = Run("initial", start.mission.sampling.count, None, start.join)
         self._compute.start(run, start.work)
-        self._run, self._starts_afresh, self._is_first_run = run, True, True
+        self._run = run
         return self._status()
 
     @request
@@ -73,7 +84,7 @@ class LiveTab(CardTab):
         limits.check_room(table.count, len(self._added_rows), growth.count, len(table.fields) + 1)
         run = Run(growth.label, growth.count, table, growth.join)
         self._compute.start(run, growth.work)
-        self._run, self._is_first_run = run, False
+        self._run = run
         return self._status()
 
     @request
@@ -91,26 +102,31 @@ class LiveTab(CardTab):
 
     @request
     def wider_axes(self, state: State, first_row: int) -> Answer:
-        rows = self._select(state).rows.indices()
-        axes = opening.widened_axes(self.table, rows[rows >= first_row], state.axes)
+        selection = self._select(state)
+        rows = selection.rows.indices()
+        axes = layout.widened_axes(selection.table, rows[rows >= first_row], state.axes)
         return {name: axis.model_dump() for name, axis in axes.items()}
 
     @request
     def save(self, state: State, part: Literal["all", "new"]) -> bytes:
-        rows = np.arange(self.table.count) if part == "all" else self._added_rows
-        if part == "all" and len(rows) * len(self.table.fields) > sharing.MOST_DOWNLOAD_VALUES:
+        table = self._select(state).table
+        if part == "all" and table.count * len(table.fields) > sharing.MOST_DOWNLOAD_VALUES:
+            new = ", and Share > New designs as Parquet" if len(self._added_rows) else ""
             raise TradespaceError(
-                f"{len(rows):,} designs are too many to download. Choose Share > New designs as "
-                "Parquet, and open that beside the first file."
+                f"{table.count:,} designs are too many to download. Send the file that you "
+                f"opened, with Share > The view alone{new}."
             )
-        data = sharing.parquet(self.table, state, rows)
-        self._saved = len(self._added_rows)
+        rows = np.arange(table.count) if part == "all" else self._added_rows
+        data = sharing.parquet(table, state, rows)
+        self._mark_saved()
         return data
+
+    def _mark_saved(self) -> None:
+        self._saved = len(self._added_rows)
 
     def _require_idle(self) -> None:
         if self._status()["running"]:
             raise TradespaceError("A run is under way in this tab. Stop it, or wait for its end.")
-        self._starts_afresh = False
 
     def _status(self) -> Answer:
         run, status = self._run, dict[str, Any](running=False)
@@ -134,15 +150,15 @@ class LiveTab(CardTab):
 
     def _take_designs(self, run: Run) -> bool:
         """Whether they are the first of a new trade space."""
-        table, is_fresh = run.table, self._starts_afresh
+        table, is_fresh = run.table, run.is_unseen
         if table is None or (self.study and table is self.study.table):
             return False
         before = 0 if is_fresh else self.table.count
         # The opening view is chosen from the first designs, and again from all of them.
-        if is_fresh or (self._is_first_run and table.count == run.wanted):
+        if is_fresh or (run.is_first and table.count == run.wanted):
             self._show_new(opening.first_study(table), keeps_rows=not is_fresh)
         else:
             self.show(replace(self._opened(), table=table))
         self._added_rows = np.concatenate([self._added_rows, np.arange(before, table.count)])
-        self._starts_afresh = False
+        run.is_unseen = False
         return is_fresh

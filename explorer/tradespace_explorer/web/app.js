@@ -2,12 +2,15 @@
 //
 // Events: "table" when a table opens, "state" at once on any edit, "frame" when the server has
 // answered for it, "focus" when another design's card is wanted, "run" as a sampler makes progress,
-// "columns" when the table has grown, and "target" when the attractor's has changed.
+// "columns" when the table has grown, "target" when the attractor's has changed, and "form" when
+// the mission form has.
 
-import { linkTo, stateInAddress, whereInAddress } from "tradespace/address.js";
+import { linkTo } from "tradespace/address.js";
+import { Connection } from "tradespace/connection.js";
 import { Link } from "tradespace/link.js";
 import { Runs } from "tradespace/live/runs.js";
 import { Overlays } from "tradespace/overlays.js";
+import { Workspace } from "tradespace/workspace.js";
 
 const MOST_UNDO = 200;
 // Browsers throttle a page that rewrites its address on every frame.
@@ -19,7 +22,9 @@ export class App {
     this.ownsUrl = model.owns_url;
     this.listeners = {};
     this.overlays = new Overlays(root);
-    this.link = new Link(model, () => this.onLost());
+    this.link = new Link(model, (changes) => this.opening.then(() => this.amend(changes)));
+    this.connection = new Connection(this, model);
+    this.workspace = new Workspace(this, model.place);
     Object.assign(this, { runs: new Runs(this), target: {}, isAiming: false, isDragging: false });
     this.wantedViews = () => ({ sizes: {} });
   }
@@ -49,11 +54,6 @@ export class App {
     return this.columns.get(name) ?? { name, label: name, unit: "", kind: "number", labels: [] };
   }
 
-  async openFromAddress() {
-    if (!this.ownsUrl) return this.open();
-    await this.open({ link: await this.attempt(stateInAddress), where: whereInAddress() });
-  }
-
   async open(args = {}) {
     this.describe(await this.link.ask("open", args));
     Object.assign(this, {
@@ -71,14 +71,24 @@ export class App {
     await this.runs.update();
   }
 
+  /** Opens another view of the same table, as an edit that can be undone. */
+  async openView(args) {
+    const past = this.state ? [...this.past, this.state] : [];
+    await this.open(args);
+    this.past.unshift(...past);
+    if (this.state) this.setState(this.state);
+  }
+
   describe(about) {
     this.about = about;
     this.columns = new Map(about.columns?.map((column) => [column.name, column]));
   }
 
-  onLost() {
-    const text = "The connection is lost. Start the explorer again if it has stopped, and reload.";
-    this.overlays.notify(text, true);
+  /** Takes in what was set from Python. */
+  amend({ focus, ...changes }) {
+    if (!this.state) return;
+    this.edit((state) => Object.assign(state, changes));
+    if (focus !== undefined) this.setFocus(focus);
   }
 
   /** Applies `change` to a copy of the state. Edits that share a `gesture` undo as one. */
@@ -89,6 +99,7 @@ export class App {
     if (gesture === null || gesture !== this.gesture) this.past.push(this.state);
     if (this.past.length > MOST_UNDO) this.past.shift();
     this.future = [];
+    this.overlays.dismissError();
     this.setState(next, gesture);
   }
 
@@ -119,7 +130,10 @@ export class App {
   keepAddress() {
     if (!this.ownsUrl) return;
     clearTimeout(this.addressTimer);
-    const write = async () => history.replaceState(null, "", await linkTo(this.state));
+    const write = async () => {
+      history.replaceState(null, "", await linkTo(this.state));
+      this.workspace.keepAddress();
+    };
     this.addressTimer = setTimeout(write, ADDRESS_PAUSE_MS);
   }
 
@@ -148,11 +162,15 @@ export class App {
     while (this.isStale) {
       this.isStale = false;
       const [state, start] = [this.state, performance.now()];
-      await this.attempt(async () => {
+      try {
         const frame = await this.ask("frame", { ...this.wantedViews(), focus: this.focus });
         this.frame = { ...frame, state };
         this.emit("frame");
-      });
+        this.frameError = this.frameError?.remove();
+      } catch (error) {
+        if (!this.link.isClosed) this.frameError = this.overlays.notify(error.message, true);
+      }
+      this.connection.setFrameFailed(Boolean(this.frameError));
       this.frameMs = performance.now() - start;
     }
     this.drawing = null;

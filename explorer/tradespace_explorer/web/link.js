@@ -20,28 +20,51 @@ function unpack({ head, body }) {
   });
 }
 
+// Asking these twice does no harm.
+const REPEATABLE = ["resume", "open", "frame", "keep", "progress"];
+const CLOSED = "There is no connection to the explorer. Try again when the page has reconnected.";
+
 export class Link {
-  constructor(model, onLost) {
-    this.model = model;
+  constructor(model, onAmend) {
+    Object.assign(this, { model, heard: 0, isClosed: false });
     this.waiting = new Map();
     // Two displays of one explorer in a notebook hear each other's replies.
     this.prefix = Math.random().toString(36).slice(2);
     this.sent = 0;
     model.on("msg:custom", (packed) => {
       const message = unpack(packed);
+      this.heard++;
+      if (message.amend) return onAmend(message.amend);
       const promise = this.waiting.get(message.id);
       this.waiting.delete(message.id);
       if ("error" in message) promise?.reject(new Error(message.error));
       else promise?.resolve(message.answer);
     });
-    model.document?.on_event("connection_lost", onLost);
   }
 
   ask(name, args = {}) {
     const id = `${this.prefix}${this.sent++}`;
     return new Promise((resolve, reject) => {
-      this.waiting.set(id, { resolve, reject });
-      this.model.send_msg(JSON.stringify({ id, name, arguments: args }));
+      if (this.isClosed) return reject(new Error(CLOSED));
+      const text = JSON.stringify({ id, name, arguments: args });
+      this.waiting.set(id, { resolve, reject, name, text });
+      this.model.send_msg(text);
     });
+  }
+
+  ping() {
+    if (!this.isClosed) this.model.send_msg(JSON.stringify({ id: "", name: "ping" }));
+  }
+
+  repeatUnanswered() {
+    for (const { name, text } of this.waiting.values()) {
+      if (REPEATABLE.includes(name)) this.model.send_msg(text);
+    }
+  }
+
+  close() {
+    this.isClosed = true;
+    for (const { reject } of this.waiting.values()) reject(new Error(CLOSED));
+    this.waiting.clear();
   }
 }

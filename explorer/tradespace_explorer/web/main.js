@@ -2,27 +2,41 @@
 
 import { App } from "tradespace/app.js";
 import { el } from "tradespace/dom.js";
+import { listenForKeys } from "tradespace/keys.js";
 import { MissionForm } from "tradespace/live/form.js";
 import { SamplerPanel, runPanel } from "tradespace/live/samplers.js";
+import { asidePanel } from "tradespace/panels/aside.js";
 import { Board } from "tradespace/panels/board.js";
 import { brushPanel } from "tradespace/panels/brushes.js";
 import { Card } from "tradespace/panels/card.js";
-import { isMission, upload } from "tradespace/panels/files.js";
+import { isMission, isView, upload } from "tradespace/panels/files.js";
 import { countPanel, header } from "tradespace/panels/header.js";
+import { showOwnViews } from "tradespace/panels/own_views.js";
 import { preferencePanel } from "tradespace/panels/preferences.js";
 import { shortlistPanel } from "tradespace/panels/shortlist.js";
 
-export function render({ model }) {
+// Panel renders again when a layout around the page changes, and the work in it must stay.
+const BUILT = new WeakMap();
+
+export function render({ model, view }) {
+  if (!BUILT.has(view)) BUILT.set(view, build(model));
+  const { root, board } = BUILT.get(view);
+  showOwnViews(board.node, model.get_child("own_views"), model.own_titles);
+  return root;
+}
+
+function build(model) {
   const root = el(".explorer.empty", { tabIndex: -1, "aria-busy": true });
   const app = (root.app = new App(model, root));
   const board = new Board(app);
   app.form = new MissionForm(app);
   const panels = [
-    countPanel(app, runPanel(app)),
+    countPanel(app, [runPanel(app), app.workspace.warning]),
     brushPanel(app),
     preferencePanel(app),
     new SamplerPanel(app).node,
     shortlistPanel(app),
+    asidePanel(app),
   ];
   root.append(
     header(app, board),
@@ -34,27 +48,10 @@ export function render({ model }) {
   app.on("table", () => root.classList.toggle("empty", !app.state));
   listenForKeys(app, board);
   listenForFiles(app);
-  const open = () => app.attempt(() => app.openFromAddress());
-  if (app.ownsUrl) addEventListener("hashchange", open);
-  open();
-  return root;
-}
-
-function listenForKeys(app, board) {
-  (app.ownsUrl ? document : app.root).addEventListener("keydown", (event) => {
-    const isTyping = event
-      .composedPath()[0]
-      .matches?.("textarea, input[type=text], input[type=search]");
-    const isAway = !app.state || app.root.matches(".composing");
-    if (isTyping || isAway || app.root.querySelector("dialog, .popover")) return;
-    const key = event.key.toLowerCase();
-    if (key === "escape" && app.isAiming) return app.setTarget(app.target, false);
-    if (key === "escape") return app.focus === null ? board.enlarge(null) : app.setFocus(null);
-    if (!(event.ctrlKey || event.metaKey) || !["y", "z"].includes(key)) return;
-    event.preventDefault();
-    if (key === "y" || event.shiftKey) app.redo();
-    else app.undo();
-  });
+  const follow = () => app.attempt(() => app.workspace.followLink());
+  if (app.ownsUrl) addEventListener("hashchange", follow);
+  app.opening = app.attempt(() => app.workspace.resume());
+  return { root, board };
 }
 
 function listenForFiles(app) {
@@ -66,7 +63,7 @@ function listenForFiles(app) {
     if (!files.length) return;
     event.preventDefault();
     const open = (beside) => () => app.attempt(() => upload(app, files, beside));
-    if (!app.state || isMission(files[0])) return open(false)();
+    if (!app.state || isMission(files[0]) || isView(files[0])) return open(false)();
     app.overlays.menu(event, [
       ["Open in place of this table", open(false)],
       ["Add to compare", open(true)],

@@ -10,17 +10,29 @@ export class Overlays {
     this.tip = el(".tooltip", { hidden: true, role: "tooltip" });
     this.notices = el(".notices");
     root.append(this.tip, this.notices);
+    const onAction = ({ type, target }) => {
+      if (type === "input" || target.closest("button")) this.dismissError();
+    };
+    for (const type of ["input", "click"]) root.addEventListener(type, onAction, true);
   }
 
-  /** An error stays until it is dismissed or another takes its place. */
-  notify(text, isError = false) {
+  /** An error stays until the user does something else. A notice that `stays` must be dismissed. */
+  notify(text, isError = false, stays = isError) {
     if (isError) this.dismissError();
     const close = iconButton("close", "Dismiss", () => notice.remove());
     const kind = isError ? ".notice.error" : ".notice";
     const notice = el(kind, { role: isError ? "alert" : "status" }, el("span", {}, text), close);
     this.notices.append(notice);
-    if (!isError) setTimeout(() => notice.remove(), NOTICE_MS);
+    if (!stays) setTimeout(() => notice.remove(), NOTICE_MS);
     return notice;
+  }
+
+  /** A notice with something to do about it. */
+  offer(text, label, action) {
+    const notice = this.notify(text, false, true);
+    const onclick = () => (notice.remove(), action());
+    notice.firstChild.after(el("button.quiet", { onclick }, label));
+    setTimeout(() => notice.remove(), 3 * NOTICE_MS);
   }
 
   dismissError() {
@@ -33,6 +45,9 @@ export class Overlays {
     node.addEventListener("toggle", (event) => event.newState === "closed" && node.remove());
     this.root.append(node);
     node.showPopover();
+    // It comes last in the page, so Tab would not lead into it from the button that opened it.
+    node.querySelector(":is(button, select, input):enabled")?.focus({ preventScroll: true });
+    node.addEventListener("beforetoggle", () => node.matches(":focus-within") && anchor.focus?.());
     const box = anchor.getBoundingClientRect?.();
     place(
       node,
@@ -58,6 +73,13 @@ export class Overlays {
       return el("button.entry", { onclick, role: "menuitem", disabled: !item[1] }, item[0]);
     };
     const node = this.popover(anchor, items.filter(Boolean).map(entry));
+    const entries = [...node.querySelectorAll("button:enabled")];
+    node.onkeydown = (event) => {
+      const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+      if (!step) return;
+      event.preventDefault();
+      entries.at((entries.indexOf(event.target) + step) % entries.length).focus();
+    };
   }
 
   dialog(title, ...content) {

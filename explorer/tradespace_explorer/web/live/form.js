@@ -3,6 +3,7 @@
 import { button, el, fill, saveFile, select, setValue } from "tradespace/dom.js";
 import { designs } from "tradespace/format.js";
 import { sectionsOf } from "tradespace/live/sections.js";
+import { showEarlierWork } from "tradespace/panels/earlier.js";
 import { chooseFiles, uploadLimit } from "tradespace/panels/files.js";
 
 const FIRST_MISSION = "earth-mars-2028";
@@ -57,7 +58,27 @@ export class MissionForm {
     app.root.classList.add("composing");
     if (text !== null) return this.changed((this.text.value = text));
     const [own] = Object.values(this.offer.open);
-    if (!this.isEdited) await this.startFrom(own ?? this.offer.bundled[FIRST_MISSION]);
+    if (!this.isEdited && !this.isChosen) {
+      return this.startFrom(own ?? this.offer.bundled[FIRST_MISSION]);
+    }
+    const { isEdited, typed } = this;
+    fill(this.sections, sectionsOf(this));
+    const checked = this.changed(typed);
+    this.isEdited = isEdited;
+    return checked;
+  }
+
+  /** What the workspace keeps of the form. `typed` is the text, if that was edited last. */
+  draft() {
+    const { keys, typed, isEdited, isChosen } = this;
+    const isOpen = this.app.root.matches(".composing");
+    return isEdited || isChosen ? { keys: keys ?? {}, typed, isEdited, isOpen } : null;
+  }
+
+  takeDraft(draft) {
+    const { keys = null, typed = null, isEdited = false } = draft ?? {};
+    Object.assign(this, { keys, typed, isEdited, isChosen: Boolean(draft) });
+    this.text.value = typed ?? "";
   }
 
   async openFile(file) {
@@ -70,6 +91,7 @@ export class MissionForm {
   close() {
     this.app.root.classList.remove("composing");
     fill(this.node);
+    this.app.emit("form");
   }
 
   mayReplace() {
@@ -85,7 +107,9 @@ export class MissionForm {
     ];
     const start = select("Start from", starts, null, (keys, node) => {
       node.selectedIndex = 0;
-      if (keys && this.mayReplace()) this.startFrom(keys);
+      if (!keys || !this.mayReplace()) return;
+      this.isChosen = true;
+      this.startFrom(keys);
     });
     const about = `Or drop a mission file, a trade space or any table: Parquet, CSV or xlsx, up to ${uploadLimit(app)}.`;
     return el(
@@ -95,6 +119,7 @@ export class MissionForm {
       start,
       el("span.hint", {}, about),
       button("Choose files…", () => chooseFiles(app, false), "open"),
+      button("Earlier work…", () => app.attempt(() => showEarlierWork(app))),
       app.state && button("Back to the designs", () => this.close(), "left"),
     );
   }
@@ -113,7 +138,8 @@ export class MissionForm {
 
   /** One check is in flight at a time, and the latest draft wins. */
   changed(text = null) {
-    Object.assign(this, { isEdited: true, waiting: { text } });
+    Object.assign(this, { isEdited: true, typed: text, waiting: { text } });
+    this.app.emit("form");
     return (this.checking ??= this.app.attempt(() => this.check()).then(() => this.show()));
   }
 
@@ -173,9 +199,14 @@ export class MissionForm {
     this.isStarting = true;
     this.message.classList.remove("problem");
     this.message.textContent = "Starting… The very first run also compiles the model.";
-    const onFresh = () => (this.isStarting = this.isEdited = false);
+    const onFresh = () => {
+      this.isStarting = this.isEdited = this.isChosen = false;
+      app.emit("form");
+    };
+    const begin = () => app.link.ask("generate", { text: this.verdict.text });
     await app.runs.stop();
-    const failure = await app.runs.start("generate", { text: this.verdict.text }, onFresh).then(
+    await app.workspace.send();
+    const failure = await app.runs.start(begin, onFresh).then(
       ({ run }) => run.error,
       (error) => error.message,
     );

@@ -14,7 +14,7 @@ export async function typeDesign(app, source) {
   const solve = async () => {
     const design = Object.fromEntries(inputs.map(({ name }, k) => [name, boxes[k].value]));
     const order = { sampler: "manual", source, design };
-    const { run, total } = await app.runs.start("sample", { state: app.state, order });
+    const { run, total } = await app.runs.start(() => app.ask("sample", { order }));
     if (run.error) throw new Error(run.error);
     dialog.close();
     if (run.made) app.setFocus(total - 1);

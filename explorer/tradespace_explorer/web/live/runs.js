@@ -3,6 +3,7 @@
 import { designs } from "tradespace/format.js";
 
 const POLL_MS = 200;
+const WAY_BACK = "Open > Earlier work brings them back. Go on?";
 const IDLE = { running: false, added: 0, unsaved: 0, total: 0 };
 
 const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
@@ -11,20 +12,16 @@ const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
 export class Runs {
   constructor(app) {
     Object.assign(this, { app, status: IDLE, isActive: false });
-    if (!app.ownsUrl) return;
-    addEventListener("beforeunload", (event) => {
-      if (this.status.unsaved || this.isActive) event.preventDefault();
-    });
   }
 
-  /** Starts a run with a request, and resolves to its last status. `onFresh` hears a new table. */
-  async start(name, args, onFresh = null) {
+  /** Starts a run by calling `begin`, and resolves to its last status. `onFresh` hears a new table. */
+  async start(begin, onFresh = null) {
     if (this.isActive) throw new Error("A run is under way. Stop it, or wait for its end.");
     Object.assign(this, { isActive: true, wantsStop: false });
     this.status = { ...this.status, run: null };
     this.app.overlays.dismissError();
     this.app.emit("run");
-    this.following = this.follow(name, args, onFresh);
+    this.following = this.follow(begin, onFresh);
     try {
       return await this.following;
     } finally {
@@ -35,10 +32,10 @@ export class Runs {
     }
   }
 
-  async follow(name, args, onFresh) {
+  async follow(begin, onFresh) {
     const { app } = this;
-    let [shown, isNew] = [app.frame?.total ?? 0, false];
-    let status = await app.link.ask(name, args);
+    let [shown, isNew] = [app.about.total, false];
+    let status = await begin();
     for (;;) {
       this.status = status;
       app.emit("run");
@@ -88,11 +85,15 @@ export class Runs {
     if (this.isActive) await this.following.catch(() => {});
   }
 
-  /** Catches up after something other than a run has changed the count of unsaved designs. */
+  /** Catches up with the count of unsaved designs, and with a run that began before a reload. */
   async update() {
     if (this.isActive) return;
-    this.status = await this.app.link.ask("progress");
-    this.app.emit("run");
+    const { app } = this;
+    const status = (this.status = await app.link.ask("progress"));
+    app.emit("run");
+    if (status.run && (status.running || status.fresh || status.total > app.about.total)) {
+      app.attempt(() => this.start(() => status));
+    }
   }
 
   /** Asks before `action` drops anything that exists only in this tab. */
@@ -101,6 +102,6 @@ export class Runs {
       this.app.state?.pins.length && "this shortlist and its notes",
       this.status.unsaved && `${designs(this.status.unsaved)} made here and not saved`,
     ].filter(Boolean);
-    return !lost.length || confirm(`${action} drops ${lost.join(", and ")}. Go on?`);
+    return !lost.length || confirm(`${action} drops ${lost.join(", and ")}. ${WAY_BACK}`);
   }
 }

@@ -41,7 +41,10 @@ export class SamplerPanel {
       value: "5,000",
       title: "How many designs to add",
       "aria-label": "Designs to add",
-      onkeydown: (event) => event.key === "Enter" && this.go.click(),
+      onkeydown: (event) => {
+        if (event.key === "Enter") this.go.click();
+      },
+      oninput: () => this.count.setAttribute("aria-invalid", false),
     });
     this.go = button("Add", () => app.attempt(() => this.add()));
     this.go.classList.add("primary");
@@ -101,7 +104,7 @@ export class SamplerPanel {
     app.setTarget(app.target, false);
     if (sampler === "pareto") app.edit((state) => (state.pareto = true));
     const order = { sampler, source, count: wanted, target: app.target };
-    await app.runs.start("sample", { state: app.state, order });
+    await app.runs.start(() => app.ask("sample", { order }));
   }
 }
 
@@ -119,9 +122,11 @@ export function runPanel(app) {
   const stop = quiet("Stop", () => app.runs.stop());
   const show = quiet("Colour by batch", () => app.edit((state) => (state.colour = "batch")));
   const save = quiet("Save", () => saveDesigns(app, "all"));
+  unsaved.title = "They are kept in this tab's workspace. Save downloads the whole trade space.";
   const meter = el(".meter", { role: "progressbar", "aria-label": "Sampling" }, share);
   const [latest, saving] = [el(".line", {}, text, stop, show), el(".line", {}, unsaved, save)];
   const node = el(".run", { hidden: true }, latest, meter, notes, problem, saving);
+  let failed = null;
   const update = () => {
     const { isActive, status } = app.runs;
     const { run } = status;
@@ -133,8 +138,11 @@ export function runPanel(app) {
     text.textContent = text.title = runText(run, isActive);
     share.style.width = `${run ? (100 * run.made) / run.wanted : 0}%`;
     notes.textContent = run?.notes.join(" ") ?? "";
-    problem.textContent = run?.error ?? "";
-    unsaved.textContent = `${designs(status.unsaved)} not saved`;
+    // A run fails on the brushes and preferences that it had, so a change of them ends the error.
+    const setting = JSON.stringify([app.state?.brushes, app.state?.preferences]);
+    if (run !== failed?.run) failed = { run, setting };
+    problem.textContent = (setting === failed?.setting && run?.error) || "";
+    unsaved.textContent = `${designs(status.unsaved)} not saved to a file`;
   };
   for (const event of ["run", "state"]) app.on(event, update);
   return node;

@@ -2,6 +2,7 @@
 
 import { KeyedList, el, icon, iconButton, select, setValue } from "tradespace/dom.js";
 import { limitText, roundValueOf, titleOf, unitOf } from "tradespace/format.js";
+import { plainNumber, readDate } from "tradespace/limits.js";
 import { columnOptions } from "tradespace/panels/settings.js";
 import { isInside } from "tradespace/plots/pen.js";
 
@@ -65,11 +66,12 @@ export function targetList(app) {
     node.selectedIndex = 0;
     app.attempt(async () => dropTarget(app, [[await app.ask("scale", { name }), 0.5, 100]]));
   };
-  app.on("table", () => {
+  const offerColumns = () => {
     if (!app.state) return;
     const options = columnOptions(app, { none: "Or aim at a column…", only: takesTarget });
     tools.replaceChildren(aim, select("Aim at a column", options, null, add));
-  });
+  };
+  for (const event of ["table", "columns"]) app.on(event, offerColumns);
   app.on("target", () => {
     list.show(Object.keys(app.target));
     aim.setAttribute("aria-pressed", app.isAiming);
@@ -81,7 +83,7 @@ function targetRow(app, name) {
   const column = app.column(name);
   const read = async () => {
     const text = input.value.trim();
-    const value = column.kind === "date" ? await app.link.ask("date", { text }) : Number(text);
+    const value = column.kind === "date" ? await readDate(app, text) : Number(plainNumber(text));
     if (text === "" || !Number.isFinite(value)) {
       throw new Error(`“${text}” is not a number. Type one like 5.7, or remove this column.`);
     }

@@ -1,8 +1,9 @@
 // The list of brushes: typed limits, expressions, and what each one removes.
 
 import { brushOn, setBrush } from "tradespace/brushing.js";
-import { KeyedList, checkbox, el, fill, iconButton, select, setValue } from "tradespace/dom.js";
+import { KeyedList, checkbox, el, fill, iconButton, select } from "tradespace/dom.js";
 import { brushText, count, limitText, titleOf } from "tradespace/format.js";
+import { plainNumber, readDate } from "tradespace/limits.js";
 import { Player } from "tradespace/panels/player.js";
 import { columnOptions } from "tradespace/panels/settings.js";
 
@@ -22,7 +23,7 @@ export function brushPanel(app) {
   });
   app.on("columns", () => {
     const fresh = columnAdder(app);
-    if (fresh.length !== adder.firstChild.length) adder.firstChild.replaceWith(fresh);
+    if (fresh.textContent !== adder.firstChild.textContent) adder.firstChild.replaceWith(fresh);
   });
   const update = () => {
     list.show(app.state.brushes);
@@ -49,10 +50,15 @@ function columnAdder(app) {
 /** An input that keeps what was typed, with the reason under it, if `apply` refuses it. */
 function checkedInput(properties, problem, apply) {
   const input = el("input", { type: "text", spellcheck: false, ...properties });
+  input.dataset.applied = true;
+  input.oninput = () => {
+    [input.dataset.applied, problem.textContent] = [false, ""];
+    input.setAttribute("aria-invalid", false);
+  };
   input.onchange = async () => {
     try {
       await apply(input.value.trim(), input);
-      problem.textContent = "";
+      [input.dataset.applied, problem.textContent] = [true, ""];
     } catch (error) {
       problem.textContent = error.message;
     }
@@ -61,8 +67,12 @@ function checkedInput(properties, problem, apply) {
   return input;
 }
 
-function showUnlessRefused(input, text) {
-  if (input.getAttribute("aria-invalid") !== "true") setValue(input, text);
+/** A drag or an undo changes the `key`, and overrules whatever was half typed or refused. */
+function showApplied(input, problem, key, text) {
+  if (input.shown === key) return;
+  if (input.getAttribute("aria-invalid") === "true") problem.textContent = "";
+  [input.shown, input.value, input.dataset.applied] = [key, text, true];
+  input.setAttribute("aria-invalid", false);
 }
 
 function whereAdder(app) {
@@ -122,13 +132,13 @@ function brushRow(app, player, brush, index) {
 
 function headingOf(app, brush) {
   if (brush.kind === "where") return "Where";
-  return brush.kind === "lasso" ? brushText(app, brush) : titleOf(app.column(brush.column));
+  return brush.column === undefined ? brushText(app, brush) : titleOf(app.column(brush.column));
 }
 
 async function parseLimit(app, column, text) {
   if (text === "") return null;
-  if (column.kind === "date") return app.link.ask("date", { text });
-  const number = Number(text.replace("−", "-"));
+  if (column.kind === "date") return readDate(app, text);
+  const number = Number(plainNumber(text));
   if (!Number.isFinite(number))
     throw new Error(`"${text}" is not a number. Write one as 12.5 or 1e4.`);
   return number;
@@ -166,10 +176,10 @@ function rangeEditor(app, brush, change, problem) {
       rows.forEach(({ inputs }, k) => {
         const key = JSON.stringify(ranges[k]);
         inputs.forEach((input, end) => {
-          // A drag or an undo overrules whatever was left half typed.
-          if (input.shown !== key) input.value = limitText(column, ranges[k][end]);
-          if (input.shown !== key) input.setAttribute("aria-invalid", false);
-          input.shown = key;
+          // Tab may have led on to the other limit while this one was being applied.
+          const isTyping = input.matches(":focus[data-applied=false]") && input.end === ranges[k][end];
+          if (!isTyping) showApplied(input, problem, key, limitText(column, ranges[k][end]));
+          [input.shown, input.end] = [key, ranges[k][end]];
         });
       }),
   };
@@ -209,7 +219,7 @@ function whereEditor(app, _, change, problem) {
       change((each) => (each.text = where));
     },
   );
-  return { node, update: ({ text }) => showUnlessRefused(node, (node.title = text)) };
+  return { node, update: ({ text }) => showApplied(node, problem, text, (node.title = text)) };
 }
 
 const EDITORS = {
@@ -217,4 +227,5 @@ const EDITORS = {
   categories: categoryEditor,
   where: whereEditor,
   lasso: () => ({ update() {} }),
+  combined: () => ({ update() {} }),
 };

@@ -3,6 +3,7 @@
 import { linkTo } from "tradespace/address.js";
 import { button, el, saveFile } from "tradespace/dom.js";
 import { designs } from "tradespace/format.js";
+import { showEarlierWork } from "tradespace/panels/earlier.js";
 import { report } from "tradespace/panels/report.js";
 
 const PIECE_BYTES = 3_000_000;
@@ -21,10 +22,20 @@ function base64Of(blob) {
 }
 
 export const isMission = (file) => file.name.toLowerCase().endsWith(".toml");
+export const isView = (file) => file.name.toLowerCase().endsWith(".json");
+
+async function openView(app, file) {
+  if (!app.state) throw new Error(`${file.name} is a view. Open its trade space first.`);
+  const text = file.size < PIECE_BYTES ? await file.text() : "";
+  const link = await new Response(text).json().catch(() => null);
+  if (!link?.views) throw new Error(`${file.name} is not a view that Share saved. Choose another.`);
+  await app.openView({ link });
+}
 
 export async function upload(app, files, beside) {
   if (!files.length) return;
   if (isMission(files[0])) return app.form.openFile(files[0]);
+  if (isView(files[0])) return openView(app, files[0]);
   const total = files.reduce((sum, file) => sum + file.size, 0);
   if (total > app.about.most_upload_bytes) {
     throw new Error(
@@ -33,6 +44,7 @@ export async function upload(app, files, beside) {
   }
   if (!beside && !app.runs.mayDrop("Opening other files")) return;
   await app.runs.stop();
+  await app.workspace.send();
   const notice = app.overlays.notify("Opening…");
   try {
     for (const [index, file] of files.entries()) {
@@ -57,7 +69,7 @@ export function chooseFiles(app, beside) {
   const input = el("input", {
     type: "file",
     multiple: true,
-    accept: ".parquet,.pq,.csv,.tsv,.txt,.xlsx,.toml",
+    accept: ".parquet,.pq,.csv,.tsv,.txt,.xlsx,.toml,.json",
     onchange,
   });
   input.click();
@@ -70,6 +82,9 @@ export function openButton(app) {
     ["Add files to compare…", () => chooseFiles(app, true)],
     "From a form",
     ["New mission…", () => app.attempt(() => app.form.open())],
+    "This tab's work is kept as it changes",
+    ["Earlier work…", () => app.attempt(() => showEarlierWork(app))],
+    ["Start afresh", () => app.attempt(() => app.workspace.change("afresh"))],
   ];
   return button("Open", (event) => app.overlays.menu(event.currentTarget, items()), "open");
 }
@@ -89,8 +104,8 @@ async function download(app, part, format) {
 export async function saveDesigns(app, part) {
   const bytes = await app.ask("save", { part });
   const isGrown = app.columns.has("batch");
-  const suffix = part === "new" ? "-new" : isGrown ? "-grown" : "";
-  saveFile(`${app.about.name.replace(/-grown$/, "")}${suffix}.parquet`, bytes);
+  const suffix = part === "new" ? "-new" : isGrown ? "-grown" : app.runs.status.added ? "" : "-shared";
+  saveFile(`${app.about.name.replace(/-(grown|shared)$/, "")}${suffix}.parquet`, bytes);
   await app.runs.update();
 }
 
@@ -125,18 +140,20 @@ export function shareButton(app, board) {
   ];
   const saveReport = async () =>
     saveFile(`${app.about.name}-report.html`, await report(app, board));
-  const made = ({ added }, { total }) => [
-    `Made here: ${designs(added)}`,
+  const saveView = () => saveFile(`${app.about.name}-view.json`, JSON.stringify(app.state));
+  const whole = ({ added }, { total }) => [
+    `With this view: ${designs(total)}`,
     ["Whole trade space as Parquet", action(() => saveDesigns(app, "all"))],
-    added < total && ["New designs as Parquet", action(() => saveDesigns(app, "new"))],
+    added > 0 && added < total && ["New designs as Parquet", action(() => saveDesigns(app, "new"))],
   ];
   const items = () => [
-    ...(app.runs.status.added ? made(app.runs.status, app.frame) : []),
+    ...whole(app.runs.status, app.frame),
     ...downloads("selection", "Selection", app.frame.count),
     ...downloads("shortlist", "Shortlist", app.state.pins.length),
     ...(app.frame.front ? downloads("front", "Pareto front", app.frame.front) : []),
     "The whole view",
     ["Report as HTML", action(saveReport)],
+    ["The view alone", saveView],
     app.ownsUrl && ["Link to this view", action(() => showLink(app))],
   ];
   const node = button("Share", (event) => app.overlays.menu(event.currentTarget, items()), "share");

@@ -1,0 +1,239 @@
+"""A tab whose work is written to its workspace as it changes, and read back when a page opens."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+from weakref import WeakValueDictionary
+
+from tradespace_explorer.engine import opening
+from tradespace_explorer.engine.opening import Study
+from tradespace_explorer.engine.state import State, read_state
+from tradespace_explorer.live.run import Compute, Run
+from tradespace_explorer.live.sampling_tab import LiveTab
+from tradespace_explorer.tab import Answer, request, slow_request
+from tradespace_explorer.workspaces import finding
+from tradespace_explorer.workspaces.finding import Claim
+from tradespace_explorer.workspaces.record import Record, Screen, StepKind, WorkspaceId
+from tradespace_explorer.workspaces.replay import replayed
+from tradespace_explorer.workspaces.store import Store, new_id
+from tradespace_explorer.workspaces.workspace import Workspace
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.files.writing import table_bytes
+
+# The tabs of this process, by workspace.
+_TABS: "WeakValueDictionary[str, KeptTab]" = WeakValueDictionary()
+_UNWATCHED_PAUSE_S = 1.0
+
+
+class KeptTab(LiveTab):
+    """`place` tells apart explorers that are guests in a notebook or an app.
+
+    If the server `is_shared`, a browser is offered no workspaces but its own.
+    """
+
+    def __init__(
+        self, study: Study | None, compute: Compute, place: str = "", is_shared: bool = False
+    ) -> None:
+        super().__init__(study, compute)
+        self.is_shown: Callable[[], bool] = lambda: False
+        self._first_study, self._is_shared = study, is_shared
+        self._start, self._store = finding.start_of(study, place), Store()
+        self._workspace = Workspace(self._store, Record(id=new_id(), start=self._start))
+        self._amendments: dict[str, Any] = {}
+
+    @property
+    def record(self) -> Record:
+        return self._workspace.record
+
+    @property
+    def state(self) -> State:
+        """The view as the page last reported it, or as it opens."""
+        kept = self.record.screen.state
+        return read_state(kept) if kept else self._opened().state
+
+    def amend(self, changes: dict[str, Any]) -> None:
+        """Sets `focus` or keys of the state. A workspace that opens later does not undo that."""
+        if not self._workspace.is_open:
+            self._amendments |= changes
+        screen = self.record.screen
+        state = read_state(self.state.model_dump(mode="json") | changes).model_dump(mode="json")
+        focus = changes.get("focus", screen.focus)
+        self._workspace.update(screen=Screen(state=state, focus=focus, form=screen.form))
+
+    def answer(self, name: str, arguments: dict[str, Any]) -> Any:
+        found = super().answer(name, arguments)
+        # A run that began before a reload may add rows between this answer and the next.
+        return found | {"total": self.table.count if self.study else 0} if name == "open" else found
+
+    @slow_request
+    def keep(self, screen: Screen) -> str | None:
+        """Stores the page's part of the workspace. Answers with a warning if any is not stored."""
+        if screen.state is not None:
+            read_state(screen.state)
+        if screen != self.record.screen or self._workspace.warning:
+            self._workspace.update(screen=screen)
+        return self._workspace.warning
+
+    @request
+    def resume(self, claim: Claim) -> Answer:
+        """Takes up the workspace that a page had, or the one that was left on the same data."""
+        notices: list[str] = []
+        if self._workspace.is_open:  # A notebook's explorer outlives the page that shows it.
+            if claim.screen and claim.id == self.record.id:
+                self.keep(claim.screen)
+            return self._resumed(notices)
+        self._store.prune({*_TABS, claim.id or ""})
+        self._workspace.update(visitor=claim.visitor)
+        own = claim.id and (self._store.read(claim.id) or Record(id=claim.id, start=self._start))
+        found = finding.workspace_for(self._start, own or None, claim.link, self._mine(), _is_shown)
+        if found:
+            self._take_up(found, claim, notices)
+        self._workspace.is_open, _TABS[self.record.id] = True, self
+        if self._amendments and self.study:
+            self.amend(self._amendments)
+        elif self.record.has_work:
+            self._write()
+        left_s = (
+            found.changed_s if found and found.has_work and found.id != self.record.id else None
+        )
+        return self._resumed(notices) | {"left_s": None if notices else left_s}
+
+    @request
+    def afresh(self) -> Answer:
+        """Back to what the explorer was started on. The work stays among the earlier workspaces."""
+        self._start_again(Screen())
+        return self._resumed([])
+
+    @request
+    def earlier(self) -> list[Answer]:
+        return [finding.summary(each, self._start) for each in self._others() if each.has_work]
+
+    @request
+    def reopen(self, workspace_id: WorkspaceId) -> Answer:
+        """Shows a copy of an earlier workspace in this tab, in place of its own."""
+        record, notices = self._other(workspace_id), list[str]()
+        if not record.opens_on(self._start) and not record.steps:
+            self._start_again(finding.carried_over(record, self._first_study, notices))
+            return self._resumed(notices)
+        if not record.opens_on(self._start):
+            record = finding.standing_alone(record, notices)
+        self._replay(record)
+        self._workspace.become_copy_of(record)
+        self._write()
+        return self._resumed(notices)
+
+    @request
+    def forget(self, workspace_id: WorkspaceId) -> None:
+        """Deletes an earlier workspace, with the editions of it that the list leaves out."""
+        record: Record | None = self._other(workspace_id)
+        if _is_shown(workspace_id):
+            raise TradespaceError("That workspace is open in another tab. Close the tab first.")
+        editions = {each.edition: each for each in self._mine() if not _is_shown(each.id)}
+        while record:
+            self._store.remove(record.id)
+            record = editions.pop(record.continues, None)
+
+    def close(self) -> None:
+        """The page has gone. A run goes on to its end, and its designs wait in the workspace."""
+
+        def follow() -> None:
+            while self.answer("progress", {})["running"]:
+                time.sleep(_UNWATCHED_PAUSE_S)
+
+        if self._run:
+            threading.Thread(target=follow, name="unwatched run", daemon=True).start()
+
+    def replace_study(self, study: Study, keeps_rows: bool) -> None:
+        super().replace_study(study, keeps_rows)
+        if not keeps_rows:
+            self._workspace.empty()
+        self._add_step("joined" if keeps_rows else "opened", self._uploads.release())
+
+    def _take_designs(self, run: Run) -> bool:
+        before = self.study.table.count if self.study else 0
+        if is_fresh := super()._take_designs(run):
+            before = 0
+            self._workspace.empty()
+        if self.study and (table := self.table).count > before:
+            metadata = {key: value for key, value in table.metadata.items() if key != "view"}
+            piece = table_bytes(table.arrow(slice(before, table.count)), "parquet", metadata)
+            self._add_step("generated" if run.is_first else "sampled", [(table.name, piece)])
+        return is_fresh
+
+    def _mark_saved(self) -> None:
+        super()._mark_saved()
+        self._write()
+
+    def _take_up(self, record: Record, claim: Claim, notices: list[str]) -> None:
+        is_own = record.id == claim.id
+        keeps_id = is_own and not claim.is_duplicate
+        run, holder = None, _TABS.get(record.id)
+        if holder and (keeps_id or not holder.is_shown()):
+            # Its run is taken first, so that it stores no designs after the record is read.
+            run, record = holder.hand_over_run(), self._store.read(record.id) or record
+        if is_own and claim.screen:
+            record = record.model_copy(update={"screen": claim.screen})
+        try:
+            if not record.opens_on(self._start):
+                screen = finding.carried_over(record, self._first_study, notices, with_view=is_own)
+                self._workspace.update(screen=screen)
+                return
+            self._replay(record)
+            self._run, run = run, None
+        except TradespaceError as error:
+            notices.append(f"The workspace's table could not be restored. {error}")
+            self._workspace.update(screen=record.screen.model_copy(update={"focus": None}))
+            return
+        finally:
+            if run:
+                run.abandon()
+        if keeps_id:
+            self._workspace.record = record.model_copy(update={"start": self._start})
+        else:
+            self._workspace.become_copy_of(record)
+        where = self._start.where
+        if where is not None and where != record.start.where and not record.has_own_table:
+            state = opening.with_where(self.state, self.table, where).model_dump(mode="json")
+            self._workspace.update(screen=record.screen.model_copy(update={"state": state}))
+
+    def _replay(self, record: Record) -> None:
+        study, made_rows = replayed(record, self._store, self._first_study)
+        self.restore(study, made_rows, record.downloaded)
+
+    def _start_again(self, screen: Screen) -> None:
+        self._workspace.empty()
+        self._replay(self.record)
+        self._write(screen=screen)
+
+    def _add_step(self, kind: StepKind, files: Sequence[tuple[str, bytes]]) -> None:
+        self._workspace.add_step(kind, files, list(_TABS))
+        self._write()
+
+    def _write(self, **changes: Any) -> None:
+        title = self.table.name if self.study else ""
+        made = len(self._added_rows)
+        self._workspace.update(title=title, made=made, downloaded=self._saved, **changes)
+
+    def _resumed(self, notices: list[str]) -> Answer:
+        return {"id": self.record.id, "screen": self.record.screen.model_dump(), "notices": notices}
+
+    def _mine(self) -> list[Record]:
+        records, visitor = self._store.latest_first(), self.record.visitor
+        return [each for each in records if each.visitor == visitor or not self._is_shared]
+
+    def _others(self) -> list[Record]:
+        """Less those that a copy has taken further."""
+        records = self._mine()
+        continued = {record.continues for record in records}
+        return [r for r in records if r.edition not in continued and r.id != self.record.id]
+
+    def _other(self, workspace_id: str) -> Record:
+        for record in self._others():
+            if record.id == workspace_id:
+                return record
+        raise TradespaceError("That workspace is no longer there. Open the list again.")
+
+
+def _is_shown(workspace_id: str) -> bool:
+    return (tab := _TABS.get(workspace_id)) is not None and tab.is_shown()

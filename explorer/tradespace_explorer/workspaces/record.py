@@ -1,0 +1,84 @@
+"""What is stored about a workspace.
+
+Stored workspaces must open in every later release: add optional keys, and never change the
+meaning of one.
+"""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, StringConstraints
+
+StepKind = Literal["opened", "joined", "generated", "sampled"]
+WorkspaceId = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{32}$")]
+
+
+class Screen(BaseModel):
+    """The page's own part: its view, the open card's row, and the mission form's draft."""
+
+    state: dict[str, Any] | None = None
+    focus: int | None = Field(default=None, ge=0)
+    form: dict[str, Any] | None = None
+
+
+class File(BaseModel):
+    """A file in the workspace's folder, and the name that the user knows it by."""
+
+    stored: str = Field(pattern=r"^\d+\.\w+$")
+    name: str
+
+
+class Step(BaseModel):
+    """One change to the table. `opened` and `generated` replace it, and the others add rows."""
+
+    kind: StepKind
+    files: list[File] = []
+
+
+class Start(BaseModel):
+    """What an explorer was started on. `data` and `view` are digests of the content."""
+
+    data: str = ""
+    view: str = ""
+    name: str = ""
+    columns: list[str] = []
+    where: str | None = None
+    # The notebook cell or the Panel app that holds the explorer, if it is not a page of its own.
+    place: str = ""
+
+
+class Record(BaseModel):
+    version: Literal[1] = 1
+    id: WorkspaceId
+    start: Start
+    steps: list[Step] = []
+    screen: Screen = Screen()
+    title: str = ""
+    # The browser that it belongs to, which matters where several people reach one server.
+    visitor: str = ""
+    changed_s: float = 0
+    # The `edition` of the workspace that this one began as a copy of.
+    continues: str = ""
+    made: int = 0
+    downloaded: int = 0
+
+    @property
+    def edition(self) -> str:
+        """Names the record as it is now. An id would not: that changes when it is set aside."""
+        return repr(self.changed_s)
+
+    @property
+    def has_own_table(self) -> bool:
+        """Whether the data that its explorer was started on has been replaced."""
+        return bool(self.steps) and self.steps[0].kind in ("opened", "generated")
+
+    @property
+    def has_work(self) -> bool:
+        return bool(self.steps or self.screen.state or self.screen.form)
+
+    def opens_on(self, start: Start) -> bool:
+        return self.has_own_table or self.start.data == start.data
+
+    @property
+    def pins(self) -> list[Any]:
+        state = self.screen.state or {}
+        return [*state.get("pins", []), *state.get("pins_aside", [])]

@@ -1,0 +1,71 @@
+"""One workspace, written through to the disk. If the disk refuses, it carries on and says so."""
+
+import threading
+import time
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Literal
+
+from tradespace_explorer.workspaces.record import Record, Screen, Step, StepKind
+from tradespace_explorer.workspaces.store import Store
+
+
+class Workspace:
+    """Nothing is written until it `is_open`, so an explorer that is never shown leaves no trace."""
+
+    def __init__(self, store: Store, record: Record) -> None:
+        self.store, self.record, self.is_open = store, record, False
+        self._lock = threading.RLock()
+        self._troubles: dict[Literal["files", "record"], str] = {}
+
+    @property
+    def warning(self) -> str | None:
+        """Why some of the work is not on the disk."""
+        return next(iter(self._troubles.values()), None)
+
+    def update(self, **changes: Any) -> None:
+        with self._lock, self._reporting("record"):
+            self.record = self.record.model_copy(update=changes | {"changed_s": time.time()})
+            if self.is_open:
+                self.store.write(self.record)
+                self._troubles.pop("record", None)
+
+    def add_step(
+        self, kind: StepKind, files: Sequence[tuple[str, bytes]], in_use: Collection[str]
+    ) -> None:
+        """`files` are names and contents. The workspaces `in_use` are not pruned to make room."""
+        if "files" in self._troubles:  # This step may rest on the one that was not stored.
+            return
+        with self._reporting("files"):
+            stored = [self.store.add(self.record.id, name, data, in_use) for name, data in files]
+            steps = list(self.record.steps)
+            if kind in ("generated", "sampled") and steps and steps[-1].kind == kind:
+                stored = steps.pop().files + stored
+            self.update(steps=[*steps, Step(kind=kind, files=stored)])
+
+    def empty(self) -> None:
+        """Starts again, with only the form's draft. What it held stays, under another id."""
+        with self._lock:
+            old, self._troubles = self.record, {}
+            with self._reporting("record"):
+                self.store.archive(old.id)
+            screen = Screen(form=old.screen.form)
+            self.record = Record(id=old.id, start=old.start, visitor=old.visitor, screen=screen)
+
+    def become_copy_of(self, other: Record) -> None:
+        with self._lock:
+            self.empty()
+            own = {key: getattr(self.record, key) for key in ("id", "start", "visitor")}
+            self.record = other.model_copy(update=own | {"continues": other.edition})
+            with self._reporting("files"):
+                self.store.copy(other, self.record.id)
+
+    @contextmanager
+    def _reporting(self, part: Literal["files", "record"]) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._troubles[part] = (
+                f"This work is not being kept ({error.strerror}), so a reload may lose it. "
+                "Download it with Share."
+            )

@@ -1,0 +1,188 @@
+"""The explorer as a Panel component. Importing this module loads Panel."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import panel as pn
+import param
+
+from tradespace._api.explore import Data, _check_scheduler, sources_of, spread
+from tradespace_explorer.engine import opening
+from tradespace_explorer.engine.pins import pin_at
+from tradespace_explorer.engine.selection import Selection
+from tradespace_explorer.guest import labels, places
+from tradespace_explorer.guest.own_view import OwnView
+from tradespace_explorer.live.constraints import applied_brushes, where_of
+from tradespace_explorer.live.run import Compute
+from tradespace_explorer.page import Page
+from tradespace_explorer.workspaces.kept_tab import KeptTab
+from tradespace_schemas.files.reading import to_frame
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Plotter = TypeVar("Plotter", bound=Callable[[pd.DataFrame], Any])
+_HEIGHT_PX = 820
+_WATCHED = ("where", "selected", "pinned", "focus")
+
+
+class Explorer(pn.viewable.Viewer):
+    """The explorer, to show in a notebook cell or to put in a Panel layout. It starts no server.
+
+    `data` is files or frames, as for `explore`. Other keywords set the parameters, or else
+    Panel's layout options, such as `height` and `sizing_mode`.
+
+    The parameters follow the page, and setting one changes the page. Designs are named by their
+    labels in the frame's index, so `frame.loc[explorer.selected]` is the selection.
+    """
+
+    where = param.String("", allow_None=True, doc="The brushes, as an expression.")
+    selected = param.Parameter(pd.Index([]), doc="The labels of the designs that pass them.")
+    pinned = param.Parameter([], instantiate=True, doc="The labels of the shortlist, in order.")
+    focus = param.Parameter(None, doc="The label of the design whose card is open, or None.")
+
+    def __init__(
+        self,
+        *data: Data,
+        where: str | None = None,
+        scheduler: "str | Client | None" = None,
+        encoding: str | None = None,
+        **params: Any,
+    ) -> None:
+        super().__init__()
+        data = spread(data)
+        sources = sources_of(data, encoding)
+        study = opening.open_study(sources, where) if sources else None
+        _check_scheduler(scheduler)
+        self._first_labels = labels.first_labels(data, [source.num_rows for source in sources])
+        if study is None or study.table.count != len(self._first_labels):
+            self._first_labels = pd.RangeIndex(study.table.count if study else 0)
+        # A named index is shown as columns too, which `selection` takes away again.
+        own_columns = {name for each in data if isinstance(each, pd.DataFrame) for name in each}
+        self._index_columns = set(self._first_labels.names) - own_columns
+        place = places.next_place()
+        self._tab = KeptTab(study, Compute(scheduler), place, is_shared=place.startswith("app"))
+        given = {name: params.pop(name) for name in _WATCHED if name in params}
+        self._page = Page(self._tab, **{"owns_url": False} | _layout(params))
+        self._page.on_kept = self._follow
+        self._views: list[OwnView] = []
+        self._selection: Selection | None = None
+        self._shown: dict[str, Any] = {}
+        self._follow(where)
+        self.param.watch(self._obey, list(_WATCHED))
+        self.param.update(**given)
+        if places.served_session():
+            pn.state.on_session_destroyed(lambda _context: self._tab.close())
+        elif places.kernel():
+            pn.extension(inline=True)
+
+    def __panel__(self) -> Page:
+        return self._page
+
+    def __repr__(self) -> str:
+        return f"Explorer(where={self.where!r}, {len(self.selected):,} selected)"
+
+    def selection(self) -> pd.DataFrame:
+        """The designs that pass the brushes now, under the labels that they came with.
+
+        Designs that were made in the page get labels that the frame does not use.
+        """
+        selection = self._tab.selection(self._tab.state)
+        table, rows = selection.table, selection.rows.indices()
+        hidden = () if self._tab.record.has_own_table else self._index_columns
+        names = [name for name in table.fields if name not in hidden]
+        frame: pd.DataFrame = to_frame(table.arrow(rows, names), table.metadata)
+        frame.index = self._labels().take(rows)
+        return frame
+
+    def add_view(self, function: Plotter, title: str | None = None) -> Plotter:
+        """Shows `function(selection)` beside the other views, anew whenever the selection changes.
+
+        It may return anything that Panel shows, such as an hvPlot. The function is handed back,
+        so this works as a decorator too.
+        """
+        self._views.append(OwnView(function, self.selection()))
+        name = getattr(function, "__name__", "").replace("_", " ").strip().capitalize()
+        title = title or (name if name[:1].isalpha() else f"Your view {len(self._views)}")
+        self._page.param.update(
+            own_titles=[*self._page.own_titles, title],
+            own_views=[view.holder for view in self._views],
+        )
+        return function
+
+    def _labels(self) -> "pd.Index[Any]":
+        count = self._tab.table.count
+        if self._tab.record.has_own_table:
+            return pd.RangeIndex(count)
+        return labels.extended(self._first_labels, count)
+
+    def _follow(self, where: str | None = None) -> None:
+        """Brings the parameters up to date. `where` is the user's own spelling of the brushes."""
+        if self._tab.study is None:
+            return
+        state, before, known = self._tab.state, self._selection, self._labels()
+        now = self._selection = self._tab.selection(state)
+        focus = self._tab.record.screen.focus
+        shown = {
+            "pinned": known.take([pin.row for pin in state.pins]).tolist(),
+            "focus": None if focus is None else known.take([focus]).tolist()[0],
+        }
+        if where is not None or before is None or before.brushes != now.brushes:
+            shown["where"] = where_of(applied_brushes(now), now.table) if where is None else where
+        is_same_table = before is not None and before.table is now.table
+        if not (before and is_same_table and np.array_equal(before.rows.bits, now.rows.bits)):
+            shown["selected"] = known.take(now.rows.indices())
+        self._shown |= shown
+        changes = {n: v for n, v in self._shown.items() if getattr(self, n) is not v}
+        if changes.get("pinned") == list(self.pinned):
+            self._shown["pinned"] = self.pinned
+            del changes["pinned"]
+        self.param.update(**changes)
+        if "selected" in shown and self._views:
+            frame = self.selection()
+            for view in self._views:
+                view.draw(frame.copy(deep=len(self._views) > 1))
+
+    def _obey(self, *events: param.parameterized.Event) -> None:
+        """Takes what the user has set to the page. A value that is refused is put back."""
+        given = {
+            each.name: each.new for each in events if each.new is not self._shown.get(each.name)
+        }
+        if not given:
+            return
+        try:
+            self._page.amend({k: v for name in given for k, v in self._changes(name, given[name])})
+        except Exception:
+            self.param.update(**self._shown)
+            raise
+        self._follow(given["where"] or "" if "where" in given else None)
+
+    def _changes(self, name: str, value: Any) -> Iterable[tuple[str, Any]]:
+        """The keys of the state that a parameter's new value sets."""
+        state, table = self._tab.state, self._tab.table
+        if name == "where":
+            brushes = opening.with_where(state, table, value or "").brushes
+            yield "brushes", [brush.model_dump(mode="json") for brush in brushes]
+        elif name == "selected":
+            brush = labels.brush_passing(self._rows(value, are_single=False), table)
+            yield "brushes", [brush.model_dump(mode="json")]
+        elif name == "pinned":
+            notes = {pin.row: pin.note for pin in state.pins}
+            rows = dict.fromkeys(self._rows(value).tolist())
+            yield "pins", [pin_at(table, row, notes.get(row, "")).model_dump() for row in rows]
+        else:
+            yield "focus", None if value is None else int(self._rows([value])[0])
+
+    def _rows(self, wanted: "Iterable[Hashable] | pd.DataFrame", are_single: bool = True) -> Any:
+        wanted = wanted.index if isinstance(wanted, pd.DataFrame) else wanted
+        return labels.rows_of(wanted, self._labels(), are_single)
+
+
+def _layout(given: dict[str, Any]) -> dict[str, Any]:
+    """As wide as its place, and tall enough to work in, unless told otherwise."""
+    if given.get("sizing_mode") in ("stretch_both", "stretch_height"):
+        return given
+    mode = "fixed" if "width" in given else "stretch_width"
+    return {"sizing_mode": mode, "height": _HEIGHT_PX} | given
