@@ -1,4 +1,3 @@
-import importlib
 import sys
 from typing import Annotated
 
@@ -38,7 +37,6 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Sample a mission, solve every design and write the trade space."""
-    _load_numba_without_blas()
     try:
         summary = generate(
             mission,
@@ -60,13 +58,3 @@ def command(
         print("Stopped. Repeat the command with --resume to finish the run.", file=sys.stderr)
         raise typer.Exit(130) from None
     printing.say(*printing.summary_lines(summary), printing.how_to_open(output))
-
-
-def _load_numba_without_blas() -> None:
-    """numba imports scipy.linalg to look for BLAS: a tenth of a short run, for nothing we use."""
-    if (blas := "scipy.linalg.cython_blas") not in sys.modules:
-        sys.modules[blas] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[blas]

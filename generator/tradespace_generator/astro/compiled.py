@@ -21,6 +21,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numba.core.event
 import numpy as np
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -95,15 +97,33 @@ class _CompileNotice(numba.core.event.Listener):  # type: ignore[misc]
 numba.core.event.register("numba:compile", _CompileNotice())
 
 
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """numba imports its whole compiler before it loads cached code, for a third of our start-up.
+
+    The code needs only numba's runtime. If it is not in the cache, the compiler loads itself.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
+        except Exception:  # as in a release of numba that does this differently
+            return super().load_overload(sig, target_context)
+
+
 def kernel(function: Function) -> Function:
-    """A function that Python calls with whole arrays. Every one lives in the generator."""
-    folder = _cache_folder(function.__module__)
-    compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder or ""
-    try:
-        return cast(Function, compiled(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    """A function that Python calls with whole arrays. Every one lives in the generator.
+
+    It must not hash text, as a set or a dict of strings does: `_QuickCache` leaves that unloaded.
+    """
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    if folder := _cache_folder(function.__module__):
+        users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            compiled._cache = _QuickCache(function)
+        finally:
+            numba.config.CACHE_DIR = users_folder
+    return cast(Function, compiled)
 
 
 def _for_kernels(*, inlined: bool) -> Callable[[Function], Function]:

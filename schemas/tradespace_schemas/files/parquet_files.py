@@ -58,8 +58,12 @@ class ParquetFile:
 
 def open_parquet(fs: Any, path: str, name: str, size_bytes: int) -> ParquetFile:
     if stores.is_local(fs):
-        return _opened(partial(pa.OSFile, path), name)
+        return open_local_parquet(path, name)
     return _opened(partial(_RemoteFile, fs, path, size_bytes), name)
+
+
+def open_local_parquet(path: str, name: str) -> ParquetFile:
+    return _opened(partial(pa.OSFile, path), name)
 
 
 def parquet_from_bytes(data: bytes, name: str) -> ParquetFile:

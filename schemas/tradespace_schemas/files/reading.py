@@ -16,6 +16,7 @@ from tradespace_schemas.files.frames import to_arrow
 from tradespace_schemas.files.parquet_files import (
     BATCH_ROWS,
     ParquetFile,
+    open_local_parquet,
     open_parquet,
     parquet_from_bytes,
     reading,
@@ -65,6 +66,8 @@ class Source:
 
 def open_source(location: Location) -> Source:
     name = os.fspath(location)
+    if name.endswith(".parquet") and os.path.isfile(name):  # spares a short run loading fsspec
+        return _from_parquet(open_local_parquet(os.path.abspath(name), name))
     fs, path = stores.filesystem(_example(name) if name.startswith(_EXAMPLE) else location)
     with reading(name):
         if (found := stores.entry(fs, path)) is None:
