@@ -116,9 +116,10 @@ def fly(places: Sequence[Place], legs: Sequence[Leg]) -> Flight:
 
 
 def is_return(before: Place, after: Place) -> bool:
-    """Whether the leg between them comes back to the body that it left."""
+    """Whether the leg between them comes back to the body that it left, or to its system."""
     names = before.stop.name, after.stop.name
-    return names[0] == names[1] or all(map(is_earth, names))
+    is_one_planet = before.stop.planet is not None and before.stop.planet == after.stop.planet
+    return is_one_planet or names[0] == names[1] or all(map(is_earth, names))
 
 
 def rides_along(before: Event, after: Event) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.arrow import to_batch
-from tradespace_generator.models.events import event_at
+from tradespace_generator.models.events import event_at, event_labels
 from tradespace_generator.models.events.event import Direction, Place, Side, Wanted
 from tradespace_generator.models.flight import Flight
 from tradespace_generator.models.legs import Arc, Point, length
@@ -47,6 +47,7 @@ class Model:
         self.labels = {name: given.labels for name, given in self.inputs.items() if given.labels}
         self.labels |= {f"{leg_prefix(name)}branch": BRANCH.words for name in mission.legs}
         self.labels |= {"status": STATUSES, "launch_limit": LAUNCH_LIMITS} | self.sky.fact_labels
+        self.labels |= event_labels(mission)
         if mission.open_search:
             ends = mission.departure.body.labels, mission.arrival.body.labels
             names = map(sequence_name, mission.open_search.sequences(*ends))

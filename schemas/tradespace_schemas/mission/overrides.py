@@ -16,8 +16,9 @@ _RIVALS = (
     ("periapsis_km", "altitude_km", "periapsis_altitude_km"),
     SIZE_KEYS,
     ("date", "tof_days"),
-    ("inclination_deg", "bplane_angle_deg"),
-    ("periapsis_side", "bplane_angle_deg"),
+    ("inclination_deg", "bplane_angle_deg", "entry_latitude_deg"),
+    ("periapsis_side", "bplane_angle_deg", "entry_latitude_deg"),
+    ("entry_direction", "inclination_deg", "bplane_angle_deg"),
     ("catalog", "spk", "elements"),
 )
 # The keys of these tables are the user's own names, which keep their spelling.
