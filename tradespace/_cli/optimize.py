@@ -2,19 +2,22 @@ from typing import Annotated
 
 import typer
 
+from tradespace._api.common import read_mission
 from tradespace._api.optimize import optimum
 from tradespace._cli import options, printing
-from tradespace_schemas.columns import describe
 from tradespace_schemas.errors import TradespaceError
 
 
 def command(
     mission: options.Mission,
     least: Annotated[
-        list[str] | None, typer.Option("--minimize", metavar="COL", help="Find its least.")
+        list[str] | None,
+        typer.Option(
+            "--minimize", metavar="EXPR", help="Find the least of a column or an expression."
+        ),
     ] = None,
     greatest: Annotated[
-        list[str] | None, typer.Option("--maximize", metavar="COL", help="Find its greatest.")
+        list[str] | None, typer.Option("--maximize", metavar="EXPR", help="Find its greatest.")
     ] = None,
     clauses: Annotated[
         list[str] | None, options.where_option("Constraints, beside a status of ok.")
@@ -28,17 +31,21 @@ def command(
     as_json: options.Json = False,
     force: options.Force = False,
 ) -> None:
-    """Search the mission's inputs for the best design, by differential evolution."""
+    """Find the one design that is best in a column or an expression."""
     minimize, maximize = _only(least), _only(greatest)
-    overrides, where = options.overrides(settings), options.joined(clauses)
-    best, tried = optimum(mission, output, minimize, maximize, where, seed, overrides, force)
+    resolved = read_mission(mission, options.overrides(settings), seed=seed)
+    best, tried = optimum(resolved, output, minimize, maximize, options.joined(clauses), force)
     if as_json:
         printing.say_json(best)
         return
-    column = str(minimize or maximize)
-    value = printing.quantity(best[column], describe(column).unit)
+    goal = str(minimize or maximize).strip()
+    value = (
+        printing.quantity(best[goal], resolved.describe(goal).unit)
+        if goal in best
+        else printing.quantity(best.pop("objective", None))
+    )
     printing.say(
-        f"{'Least' if minimize else 'Greatest'} {column}: {value}, of {tried:,} designs tried",
+        f"{'Least' if minimize else 'Greatest'} {goal}: {value}, of {tried:,} designs tried",
         *printing.report_lines(best),
         *([printing.how_to_open(output)] if output else []),
     )
@@ -47,7 +54,7 @@ def command(
 def _only(columns: list[str] | None) -> str | None:
     if columns and len(columns) > 1:
         raise TradespaceError(
-            f"optimize takes one column, not {' and '.join(columns)}. Limit the others with "
-            "--where, or trade them with `tradespace filter --pareto`."
+            f"optimize takes one column, not {' and '.join(columns)}. Weigh them in one "
+            "expression, limit the others with --where, or use `tradespace filter --pareto`."
         )
     return columns[0] if columns else None

@@ -23,7 +23,7 @@ def evolve(
     while True:
         fresh = size if pool.points.shape[1] < 4 else round(_FRESH_SHARE * size)
         points = np.hstack(
-            [rng.random((dimensions, fresh)), _children(pool.points, size - fresh, rng)]
+            [rng.random((dimensions, fresh)), children(pool.points, size - fresh, rng)]
         )
         trial = space.try_points(points)
         pool.admit(trial)
@@ -47,7 +47,7 @@ class _Pool:
         self.points, self.values, self.shortfall = points[:, kept], values[:, kept], shortfall[kept]
 
 
-def _children(parents: Array, count: int, rng: np.random.Generator) -> Array:
+def children(parents: Array, count: int, rng: np.random.Generator) -> Array:
     """A parent plus part of the difference of two others, as in differential evolution."""
     if not count:
         return parents[:, :0]

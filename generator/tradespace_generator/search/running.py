@@ -16,7 +16,7 @@ from tradespace_schemas.files.reading import open_source
 from tradespace_schemas.files.writing import format_of, write_table
 from tradespace_schemas.metadata import Metadata
 from tradespace_schemas.mission import Mission
-from tradespace_schemas.mission.search import settings_of
+from tradespace_schemas.mission.search import Search, settings_of
 from tradespace_schemas.where import parse
 
 _log = logging.getLogger("tradespace")
@@ -33,7 +33,7 @@ class Request:
         """Refuses one that is past the mission's limits on time or memory."""
         where = None if self.where is None else parse(self.where)
         study = RouteStudy(self.mission, where, self.best_per, polish=self.polish)
-        _admit(study.estimate(), self.mission)
+        admit(study.estimate(), settings_of(self.mission))
         return study
 
     def identity(self) -> dict[str, Any]:
@@ -82,12 +82,9 @@ def _is_result_of(request: Request, location: str) -> bool:
     return isinstance(options, dict) and options.get("request") == request.digest()
 
 
-def _admit(estimate: Estimate, mission: Mission) -> None:
-    settings, hours, gb = (
-        settings_of(mission),
-        estimate.core_seconds / 3600,
-        estimate.memory_bytes / 1e9,
-    )
+def admit(estimate: Estimate, settings: Search) -> None:
+    """Says how large a search is, or refuses it if it is past a limit."""
+    hours, gb = estimate.core_seconds / 3600, estimate.memory_bytes / 1e9
     size = f"about {_duration(estimate.core_seconds)} of one core, in {max(gb, 0.1):,.1f} GB"
     if hours > settings.max_core_hours or gb > settings.max_memory_gb:
         key = "max_core_hours" if hours > settings.max_core_hours else "max_memory_gb"

@@ -22,7 +22,7 @@ from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Distribution
 from tradespace_schemas.mission.distributions import NONE
 from tradespace_schemas.mission.resonances import YEAR_DAYS, parse
-from tradespace_schemas.mission.search import RESONANCES, SHORTEST_LEG_DAYS, settings_of
+from tradespace_schemas.mission.search import RESONANCES, SHORTEST_LEG_DAYS, Search
 
 Span = tuple[float, float]
 Ratio = tuple[int, int]  # the planet's years, and the spacecraft's revolutions
@@ -110,9 +110,9 @@ def route_type(slots: int) -> np.dtype[Any]:
 class Plan:
     """`chains` has a chain of slots for each number of flybys, the fewest first."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, settings: Search) -> None:
         self.model, mission = model, model.mission
-        self.settings, launch = settings_of(mission), mission.departure
+        self.settings, launch = settings, mission.departure
         self.held = model.inputs_at(np.empty((0, 1)), [])  # what is not searched: at its median
         self._tolls = Memo()
         self.epoch_us = span_us(launch.date)[0]

@@ -6,6 +6,7 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.arrow import to_batch
+from tradespace_generator.models.model import Model
 from tradespace_generator.samplers import Columns
 from tradespace_generator.search.routes.families import groups_of
 from tradespace_generator.search.routes.plan import LEVERS, Kind, Plan, Slot
@@ -14,7 +15,17 @@ from tradespace_schemas.mission.inputs import leg_prefix, tof_name
 from tradespace_schemas.mission.resonances import YEAR_DAYS
 
 _BATCH, _BURN_WORK = 16_384, 10
+_LEG_INPUTS = ("revolutions", "branch", "resonance", "midcourse_fraction")
 _NULLS = {"f": np.nan, "i": -1}
+
+
+def held_inputs(model: Model) -> list[str]:
+    """The inputs that the mission varies and a search does not."""
+    searched = {"tof_days"}
+    for name in model.mission.events:
+        searched |= {f"{name}_{key}" for key in ("utc", "tof_days", "days", "body")}
+        searched |= {leg_prefix(name) + key for key in _LEG_INPUTS}
+    return [n for n, given in model.inputs.items() if not (given.is_constant or n in searched)]
 
 
 def batches(routes: Array) -> list[Array]:

@@ -15,6 +15,7 @@ import pyarrow as pa
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.flight import OK
 from tradespace_generator.models.model import Model
+from tradespace_generator.runs.best_per import best_of, columns_read
 from tradespace_generator.runs.executors import results
 from tradespace_generator.search.checkpoints import NothingFlies
 from tradespace_generator.search.obstacles import Obstacles
@@ -28,8 +29,6 @@ from tradespace_generator.search.routes.resonant import with_resonances
 from tradespace_generator.search.routes.walk import Walk
 from tradespace_generator.search.space import numbers_of
 from tradespace_generator.search.study import Estimate, Found, Tasks
-from tradespace_schemas.columns import unknown_column
-from tradespace_schemas.columns.searched import FOUND_BY
 from tradespace_schemas.mission import Mission
 from tradespace_schemas.mission.search import settings_of
 from tradespace_schemas.where import Expression
@@ -44,10 +43,11 @@ class RouteStudy:
     def __init__(
         self, mission: Mission, where: Expression | None, best_per: str | None, *, polish: bool
     ) -> None:
-        mission = with_resonances(mission).model_copy(update={"search": settings_of(mission)})
-        self.search = RouteSearch(Model(mission), where, polish=polish)
-        if best_per is not None and best_per not in (names := self.search.empty.schema.names):
-            raise unknown_column(best_per, names)
+        settings = settings_of(mission)
+        mission = with_resonances(mission).model_copy(update={"search": settings})
+        self.search = RouteSearch(Plan(Model(mission), settings), where, polish=polish)
+        if best_per is not None:
+            columns_read(best_per, self.search.empty.schema.names)
         self.best_per = best_per
 
     def estimate(self) -> Estimate:
@@ -55,13 +55,13 @@ class RouteStudy:
 
     def run(self, tasks: Tasks) -> Found:
         search = self.search
-        if held := search.held_inputs():
+        if held := rows.held_inputs(search.plan.model):
             _log.info(f"Held at their medians: {', '.join(held)}.")
         table = search.designs(tasks)
         if not len(table):
             raise NothingFlies(search.obstacle(tasks))
         if self.best_per:
-            table = _best_per(table, self.best_per)
+            table = best_of(table, self.best_per)
         ids = pa.array(np.arange(len(table), dtype=np.int64))
         return Found(table.set_column(0, "design_id", ids), search.plan.model.mission)
 
@@ -70,9 +70,9 @@ class RouteSearch:
     """`around` adds each family's launch days and quicker flights."""
 
     def __init__(
-        self, model: Model, where: Expression | None, *, polish: bool = True, around: bool = True
+        self, plan: Plan, where: Expression | None, *, polish: bool = True, around: bool = True
     ) -> None:
-        self.plan, self.where, self.polish, self.around = Plan(model), where, polish, around
+        self.plan, self.where, self.polish, self.around = plan, where, polish, around
         chain = self.plan.chains[0]
         self.empty = rows.priced(self.plan, chain, "grid", np.empty(0, route_type(len(chain))))
         if where:
@@ -80,13 +80,6 @@ class RouteSearch:
         narrow(self.plan, where)
         self.grid, self.least_km_s = Grid(self.plan), math.inf
         self.obstacles = Obstacles(where)
-
-    def held_inputs(self) -> list[str]:
-        """The inputs that the mission varies and the search does not."""
-        searched = ("_utc", "tof_days", "_body", "revolutions", "branch", "resonance", "fraction")
-        stays = [f"{slot.event}_days" for slot in self.plan.chains[-1] if slot.role == "leave"]
-        varied = (name for name, given in self.plan.model.inputs.items() if not given.is_constant)
-        return [name for name in varied if not (name.endswith(searched) or name in stays)]
 
     def designs(self, tasks: Tasks) -> Any:
         """Every design that is kept, the cheapest first, as an Arrow table."""
@@ -102,7 +95,9 @@ class RouteSearch:
     def obstacle(self, tasks: Tasks) -> str:
         """Why no design was kept. `where` may have dropped them unseen, so it looks without."""
         if self.where:
-            free = RouteSearch(self.plan.model, None, polish=self.polish, around=False)
+            free = RouteSearch(
+                Plan(self.plan.model, self.plan.settings), None, polish=self.polish, around=False
+            )
             if not len(found := free.designs(Tasks(tasks.executor))):
                 return free.obstacle(tasks)
             self.obstacles.note(found.to_batches()[0])
@@ -174,15 +169,3 @@ class RouteSearch:
             elif self.least_km_s == math.inf:
                 self.obstacles.note(batch)
         return kept
-
-
-def _best_per(table: Any, column: str) -> Any:
-    """The first design with each value, and the number of grid designs that have it."""
-    values = table[column].combine_chunks()
-    if pa.types.is_dictionary(values.type):
-        values = values.dictionary_decode()
-    codes = values.dictionary_encode(null_encoding="encode").indices.to_numpy()
-    on_grid = table["found_by"].combine_chunks().indices.to_numpy() == FOUND_BY.index("grid")
-    firsts = np.sort(np.unique(codes, return_index=True)[1])
-    counts = np.bincount(codes, on_grid).astype(np.int64)[codes[firsts]]
-    return table.take(firsts).append_column("viable_count", pa.array(counts))

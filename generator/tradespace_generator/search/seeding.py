@@ -1,0 +1,45 @@
+"""The designs from which `optimize` starts on a mission with flybys or stays."""
+
+from typing import Any
+
+from tradespace_generator.models.model import Model
+from tradespace_generator.runs.executors import executor
+from tradespace_generator.search.routes.estimate import estimate
+from tradespace_generator.search.routes.plan import Plan
+from tradespace_generator.search.routes.study import RouteSearch
+from tradespace_generator.search.running import admit
+from tradespace_generator.search.study import Tasks
+from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.mission.search import Search
+from tradespace_schemas.where import Expression
+
+# Steps in days, and the most seconds of one core that a search at each is worth.
+_STEPS = ((1.0, 3.0), (2.5, 5.0), (5.0, 120.0), (10.0, 120.0), (20.0, 240.0))
+# The mission's own events may leave no cheap route, and the best of them is wanted all the same.
+_MOST_BURN_KM_S = 5.0
+
+
+def searched_designs(model: Model, where: Expression | None, *, spread: bool) -> Any:
+    """An Arrow table of designs that pass, or None. `spread` asks for more than the optima."""
+    if not model.mission.between or (settings := _settings(model)) is None:
+        return None
+    search = RouteSearch(Plan(model, settings), where, around=spread)
+    if model.mission.search:
+        admit(estimate(search.plan), settings)
+    with executor() as dask:
+        designs = search.designs(Tasks(dask))
+    return designs if len(designs) else None
+
+
+def _settings(model: Model) -> Search | None:
+    """The mission's own, or the finest that is quick; None if even the coarsest is not."""
+    if model.mission.search:
+        return model.mission.search
+    for step_days, most_s in _STEPS:
+        settings = Search.model_validate({"step_days": step_days, "max_burn_km_s": _MOST_BURN_KM_S})
+        try:
+            if estimate(Plan(model, settings)).core_seconds <= most_s:
+                return settings
+        except TradespaceError:  # a range of too many steps
+            continue
+    return None
