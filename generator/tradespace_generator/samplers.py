@@ -18,13 +18,27 @@ _SOBOL_BITS = 32
 
 
 class Sampler:
-    """`count` is the number of rows: for a grid, the largest full grid within the count asked."""
+    """`count` is the number of rows: for a grid, the largest full grid within the count asked.
 
-    def __init__(self, inputs: Mapping[str, Distribution], method: str, count: int, seed: int):
+    The values of the input `in_turn` are not drawn: each takes an equal run of rows.
+    """
+
+    def __init__(
+        self,
+        inputs: Mapping[str, Distribution],
+        method: str,
+        count: int,
+        seed: int,
+        in_turn: str | None = None,
+    ) -> None:
         self.inputs, self.method, self.count, self.seed = dict(inputs), method, count, seed
+        self.in_turn = in_turn
         varying = {name: given for name, given in inputs.items() if not given.is_constant}
         if method == "grid":
-            self.levels = _grid_levels(varying, count)
+            levels = _grid_levels(varying, count)
+            self.levels = {
+                name: levels[name] for name in sorted(levels, key=lambda n: n != in_turn)
+            }
             self.count = math.prod(self.levels.values())
         elif method == "sobol" and varying:
             self.sobol = dict(zip(varying, _sobol_numbers(len(varying), count, seed), strict=True))
@@ -38,6 +52,8 @@ class Sampler:
         }
 
     def _fractions(self, name: str, start: int, stop: int) -> Array:
+        if name == self.in_turn:
+            return (np.arange(start, stop) + 0.5) / self.count
         if self.method == "grid":
             return self._grid_fractions(name, np.arange(start, stop))
         if self.method == "sobol":

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,20 +10,19 @@ from tradespace_generator.astro.ephemeris import Table, Track, planet_track, sma
 from tradespace_generator.nbody.passes import warn_of_passes
 from tradespace_generator.nbody.perturbed import Perturbed
 from tradespace_generator.samplers import Columns
-from tradespace_schemas.bodies import EARTH, PLANETS, Planet
+from tradespace_schemas.bodies import EARTH, Planet
 from tradespace_schemas.dates import J2000_US, format_date
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission
-
-if TYPE_CHECKING:
-    from tradespace_schemas.where.values import Value
+from tradespace_schemas.mission.surveys import catalog_columns
+from tradespace_schemas.moons import Moon
 
 Windows = dict[str, tuple[int, int]]
 
 
 @dataclass(frozen=True)
 class Stop:
-    """A body at one event. A small body has no `planet`, and no gravity."""
+    """A body at one event. A small body has no `planet`, and a moon's is the one it circles."""
 
     name: str
     planet: Planet | None
@@ -42,11 +40,7 @@ class Sky:
             small = [stop.name for stop in self.stops[name] if stop.name in mission.small_bodies]
             warn_of_passes({body: mission.small_bodies[body] for body in small}, low_s, high_s)
         self.earth_at_arrival = planet_track(EARTH, low_s, high_s)
-        self._catalog: dict[str, Value] = {}
-        if any(body.facts is not None for body in mission.small_bodies.values()):
-            from tradespace_schemas.mission.surveys import catalog_columns
-
-            self._catalog = catalog_columns(mission)
+        self._catalog = catalog_columns(mission)
         self.fact_labels = {
             name: fact.labels for name, fact in self._catalog.items() if fact.labels
         }
@@ -61,7 +55,8 @@ class Sky:
 
 
 def _stop(name: str, mission: Mission, low_s: float, high_s: float) -> Stop:
-    if (planet := PLANETS.get(name)) is None:
+    world = mission.world(name)
+    if (planet := world.host if isinstance(world, Moon) else world) is None:
         if (body := mission.small_bodies[name]).is_integrated:
             return Stop(name, None, Perturbed(body, low_s, high_s))
         track = small_body_track(body)

@@ -28,6 +28,17 @@ class Perturbed:
     low_tdb_s: float
     high_tdb_s: float
 
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __eq__(self, other: object) -> bool:
+        """Models that share a body and its dates share its path."""
+        return isinstance(other, Perturbed) and self._key == other._key
+
+    @property
+    def _key(self) -> tuple[int, float, float]:
+        return id(self.body), self.low_tdb_s, self.high_tdb_s
+
     def state(self, tdb_s: Array) -> State:
         """NaN outside its dates, and beyond where it hits a planet."""
         heliocentric = _path(self).states(tdb_s) - states_of(SUN, tdb_s)

@@ -50,7 +50,7 @@ def file_sink(job: Job, location: str, *, resume: bool, force: bool) -> Iterator
                     file.close()
                     _remove(folder)
                 raise
-            file.end(metadata.attach(job.schema, job.metadata))
+            file.end(metadata.attach(job.schema, job.metadata_holding(file.tally.bodies)))
         publish(file.path, location, force=force, next_step=record.RESUME_ADVICE)
     _remove(folder)
 

@@ -1,6 +1,7 @@
 """What a run is to make, chunk by chunk. A job travels whole to each worker."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pyarrow as pa
@@ -14,10 +15,11 @@ from tradespace_schemas.bodies import EPHEMERIS
 from tradespace_schemas.columns import unknown_column
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.metadata import Metadata
-from tradespace_schemas.mission import Mission
+from tradespace_schemas.mission import Mission, surveys
 
 MOST_CHUNK_ROWS = 10_000_000
 _CHUNK_ROWS = (8_192, 65_536)
+_BODIES_A_CHUNK = 200
 
 
 def provenance(mission: Mission, sampler: str, seed: int | None, drawn: int) -> Metadata:
@@ -40,15 +42,21 @@ class Job:
                 f"The chunk size {chunk_rows} is out of range. Give 1 to {MOST_CHUNK_ROWS:,}."
             )
         self.condition = None if keep_where is None else where.parse(keep_where)
-        self.model, sampling = Model(mission), mission.sampling
-        self.sampler = Sampler(self.model.inputs, sampling.method, sampling.count, sampling.seed)
+        sampling = mission.sampling
+        mission = surveys.prefiltered(mission, self.condition, most=sampling.count)
+        self.model = Model(mission)
+        # A catalogue's bodies come in turn, so that each is integrated for one chunk, not for all.
+        self._body = f"{surveys.surveyed_event(mission)}_body" if self.model.sky.fact_labels else ""
+        self.sampler = Sampler(
+            self.model.inputs, sampling.method, sampling.count, sampling.seed, self._body
+        )
         self.chunk_rows = chunk_rows or self._usual_chunk_rows()
         empty = self.model.empty_batch()
         _check_conditions(empty, self.condition, mission.explore.where)
         self.schema = empty.select(_chosen(columns, empty.schema.names)).schema
         # The summary names the best design whatever is kept of it.
         tested = self.condition.columns if self.condition else ()
-        needed = {*self.schema.names, *tested, "status", *HEADLINE}
+        needed = {*self.schema.names, *tested, "status", *HEADLINE, self._body}
         self._needed = [name for name in empty.schema.names if name in needed]
         self.metadata = provenance(mission, sampling.method, sampling.seed, self.count)
         self.metadata["where"] = keep_where
@@ -75,11 +83,23 @@ class Job:
         if self.condition:
             batch = batch.filter(self.condition.mask(batch))
         kept = pa.Table.from_batches([batch.select(self.schema.names)])
-        return kept, tally_of(batch, drawn=stop - start)
+        tally = tally_of(batch, drawn=stop - start)
+        if self._body:
+            tally = replace(tally, bodies=batch[self._body].unique().to_pylist())
+        return kept, tally
+
+    def metadata_holding(self, bodies: Collection[str]) -> Metadata:
+        """The metadata, with only these of a whole catalogue's bodies."""
+        if not self._body:
+            return self.metadata
+        return self.metadata | {"mission": surveys.holding(self.model.mission, bodies).written()}
 
     def _usual_chunk_rows(self) -> int:
         """Enough chunks for a progress bar to move, and none that takes more than seconds."""
         least, most = _CHUNK_ROWS
+        if self._body:
+            rows = -(-self.count // len(self.model.labels[self._body])) * _BODIES_A_CHUNK
+            least, most = min(least, rows), min(most, rows)
         return least if self.model.is_slow else min(max(self.count // 8, least), most)
 
 

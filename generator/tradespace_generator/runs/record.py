@@ -1,6 +1,7 @@
 """What an unfinished run writes down about itself, so that only the same run can finish it."""
 
 import json
+from collections.abc import Collection
 from typing import Any
 
 from tradespace_generator.runs.job import Job
@@ -42,7 +43,8 @@ def is_result_of(job: Job, location: str) -> bool:
     except TradespaceError:
         return False
     stored = {key: source.metadata.get(key) for key in job.metadata}
-    return bool({**stored, "columns": source.schema.names} == _identity(job))
+    held = (stored["mission"] or {}).get("small_bodies", ())
+    return bool({**stored, "columns": source.schema.names} == _identity(job, held))
 
 
 def left_unfinished(name: str) -> TradespaceError:
@@ -52,8 +54,9 @@ def left_unfinished(name: str) -> TradespaceError:
     )
 
 
-def _identity(job: Job) -> Any:
-    return json.loads(json.dumps({**job.metadata, "columns": job.schema.names}))
+def _identity(job: Job, bodies: Collection[str] | None = None) -> Any:
+    metadata = job.metadata if bodies is None else job.metadata_holding(bodies)
+    return json.loads(json.dumps({**metadata, "columns": job.schema.names}))
 
 
 def _first_change(before: Any, after: Any, key: str) -> str | None:

@@ -20,7 +20,7 @@ from tradespace_schemas.progress import stage
 
 
 def run_in_memory(job: Job, executor: Executor) -> Any:
-    """The whole trade space as an Arrow table."""
+    """The whole trade space as an Arrow table. `job.metadata` then describes it."""
     tables = []
 
     def keep(chunk: tuple[Any, Tally]) -> Tally:
@@ -29,7 +29,8 @@ def run_in_memory(job: Job, executor: Executor) -> Any:
         tables.append(pa.Table.from_batches(copies) if copies else chunk[0])
         return chunk[1]
 
-    _drain(Sink(job.chunk, keep, range(job.chunk_count), Tally()), executor, job.count)
+    tally = _drain(Sink(job.chunk, keep, range(job.chunk_count), Tally()), executor, job.count)
+    job.metadata = job.metadata_holding(tally.bodies)
     return pa.concat_tables(tables)
 
 

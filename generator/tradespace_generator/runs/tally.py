@@ -18,18 +18,23 @@ HEADLINE = (
 
 @dataclass(frozen=True)
 class Tally:
-    """`best` is the headline of the flyable design with the least total Δv."""
+    """`best` is the headline of the flyable design with the least total Δv.
+
+    `bodies` are those of a whole catalogue that the designs visit.
+    """
 
     drawn: int = 0
     rows: int = 0
     statuses: dict[str, int] = field(default_factory=dict)
     best: dict[str, Any] | None = None
+    bodies: list[str] = field(default_factory=list)
 
     def __add__(self, other: "Tally") -> "Tally":
         bests = [best for best in (self.best, other.best) if best]
         best = min(bests, key=lambda b: (b["dv_total_km_s"], b.get("design_id") or 0), default=None)
         statuses = dict(Counter(self.statuses) + Counter(other.statuses))
-        return Tally(self.drawn + other.drawn, self.rows + other.rows, statuses, best)
+        bodies = list(dict.fromkeys([*self.bodies, *other.bodies]))
+        return Tally(self.drawn + other.drawn, self.rows + other.rows, statuses, best, bodies)
 
 
 def tally_of(batch: Any, drawn: int = 0) -> Tally:

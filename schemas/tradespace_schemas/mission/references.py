@@ -3,7 +3,7 @@
 import re
 import warnings
 from bisect import bisect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any
 
 from tradespace_schemas.bodies import planet_named
 from tradespace_schemas.dates import DAY_US
-from tradespace_schemas.errors import TradespaceError, TradespaceWarning
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.mission import drift, launchers
 from tradespace_schemas.mission.distributions import read_distribution
 from tradespace_schemas.mission.fields import NAME
@@ -103,7 +103,7 @@ def _name_small_bodies(event: Raw, sources: Raw, is_shared: bool) -> dict[str, C
     if key != "elements" and not isinstance(source, Path):
         raise TradespaceError(f"{key} = {source!r} is not a file. Give its path in quotes.")
     if key == "elements":
-        event.setdefault("body", "small body")
+        source = _typed(source, event)
     if "body" not in event:
         return {}
     if event["body"] == EVERY_BODY:
@@ -111,14 +111,39 @@ def _name_small_bodies(event: Raw, sources: Raw, is_shared: bool) -> dict[str, C
         event["body"] = {"choice": list(cutters)}
         return cutters
     asked = read_distribution(event["body"], NAME).values
-    small = [name for name in dict.fromkeys(asked) if not planet_named(name) and name != "none"]
+    small = _small_among(asked)
     if is_shared:
         small = [name for name in small if not moon_named(name) or _is_listed(key, source, name)]
-    if key == "elements" and len(small) != 1:
-        raise TradespaceError("elements describe one small body. Name it, but not as a planet.")
     found = _look_up(key, source, small) if small else {}
     event["body"] = {"choice": [found[name][0] if name in found else name for name in asked]}
     return dict(found.values())
+
+
+def _small_among(names: Iterable[str]) -> list[str]:
+    return [name for name in dict.fromkeys(names) if not planet_named(name) and name != "none"]
+
+
+def _typed(elements: object, event: Raw) -> Raw:
+    """One body's elements, or a list of them with a `name` each, by name. Fills in `body`."""
+    if not isinstance(elements, list):
+        small = _small_among(read_distribution(event.setdefault("body", "small body"), NAME).values)
+        if len(small) != 1:
+            raise TradespaceError(
+                "elements describe one small body. Name it, but not as a planet. For several, give "
+                'a list: elements = [{ name = "Bennu", ... }, ...].'
+            )
+        return {small[0]: elements}
+    named = {
+        NAME.read(each["name"]): {key: value for key, value in each.items() if key != "name"}
+        for each in elements
+        if isinstance(each, dict) and "name" in each
+    }
+    if not elements or len(_small_among(named)) < len(elements):
+        raise TradespaceError(
+            "In a list of elements, give each table a name that no other body has."
+        )
+    event.setdefault("body", {"choice": list(named)})
+    return named
 
 
 def _is_listed(key: str, source: Path, name: str) -> bool:
@@ -138,7 +163,9 @@ def _is_listed(key: str, source: Path, name: str) -> bool:
 
 def _look_up(key: str, source: Any, names: list[str]) -> dict[str, tuple[str, Cutter]]:
     if key == "elements":
-        return {names[0]: (names[0], partial(_rows_for, _TYPED, [standard_elements(source)]))}
+        for name in (name for name in names if name not in source):
+            raise unknown("typed body", name, source)
+        return {n: (n, partial(_rows_for, _TYPED, [standard_elements(source[n])])) for n in names}
     if key == "spk":
         from tradespace_schemas.small_bodies.spk import naif_id_in
 

@@ -60,14 +60,15 @@ def prefiltered(mission: Mission, where: Expression | None, most: int | None = N
     names = names[kept]
     if most is not None and most < len(names):
         names = names[np.arange(most) * len(names) // most]
-    return holding(mission, set(names))
+    return holding(mission, list(names))
 
 
 def holding(mission: Mission, bodies: Collection[str]) -> Mission:
     """The mission with only these of its catalogue's bodies. Any other mission is left alone."""
     if (event := surveyed_event(mission)) is None:
         return mission
-    if not (names := [name for name in mission.events[event].body.labels if name in bodies]):
+    held = set(bodies)
+    if not (names := [name for name in mission.events[event].body.labels if name in held]):
         names = [mission.events[event].body.values[0]]
     cut = mission.model_copy(update={"small_bodies": {}}).model_copy(deep=True)
     cut.events[event].body = read_distribution({"choice": names}, NAME)
@@ -86,5 +87,5 @@ def metadata_holding(metadata: Mapping[str, Any], table: Any) -> dict[str, Any]:
     mission = embedded_mission(metadata)
     if (column := f"{surveyed_event(mission)}_body") not in table.schema.names:
         return dict(metadata)
-    held = set(table[column].unique().to_pylist())
+    held = table[column].unique().to_pylist()
     return {**metadata, "mission": holding(mission, held).written()}

@@ -1,0 +1,122 @@
+"""Designs flown again in n-body gravity."""
+
+import os
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any
+
+from tradespace._api.common import Location
+from tradespace._api.progress import showing_progress
+from tradespace_schemas.errors import TradespaceError
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from distributed import Client
+
+    from tradespace_schemas.files.frames import Frame
+    from tradespace_schemas.files.reading import Source
+
+MOST_DESIGNS = 2_000_000
+
+
+def refine(
+    data: "Location | Frame",
+    output: Location | None = None,
+    *,
+    where: str | None = None,
+    j2: bool = False,
+    workers: int | None = None,
+    scheduler: "str | Client | None" = None,
+    resume: bool = False,
+    force: bool = False,
+    progress: bool = False,
+) -> "pd.DataFrame":
+    """Retarget each design under the pull of DE440's Sun, planets, Moon and Pluto.
+
+    `data` is a trade space, or a frame of some of its rows; `where` picks among them. The dates,
+    which become periapsis times, the radii at both ends and the rule for each plane are held.
+    `j2` adds Earth's oblateness.
+
+    It returns the designs with the `nbody_` columns added, and writes them to any `output`. A
+    design that does not converge is a row whose `nbody_status` says so.
+    """
+    from tradespace_schemas.files.reading import to_frame
+
+    with showing_progress(progress):
+        table, metadata = refined(data, output, where, j2, workers, scheduler, resume, force)
+    frame: pd.DataFrame = to_frame(table, metadata)
+    return frame
+
+
+def refined(
+    data: "Location | Frame",
+    output: Location | None,
+    where: str | None,
+    j2: bool,
+    workers: int | None,
+    scheduler: "str | Client | None",
+    resume: bool,
+    force: bool,
+) -> tuple[Any, dict[str, Any]]:
+    """The refined designs as an Arrow table, and their metadata."""
+    from tradespace_generator.nbody.tables import refined_table
+    from tradespace_generator.runs.executors import executor
+    from tradespace_generator.search.checkpoints import checkpoints
+    from tradespace_generator.search.study import Tasks
+    from tradespace_schemas.files.reading import as_source
+    from tradespace_schemas.files.writing import format_of, write_table
+    from tradespace_schemas.mission import embedded_mission
+    from tradespace_schemas.mission.surveys import metadata_holding
+
+    if resume and output is None:
+        raise TradespaceError("There is nothing to resume without an output. Give one.")
+    source = as_source(data)
+    embedded_mission(source.metadata, source.name)
+    table = _picked(source, where)
+    # A saved view is of the rows and columns that it was saved with.
+    metadata = {key: value for key, value in source.metadata.items() if key != "view"}
+    metadata = metadata_holding(metadata, table) | {"refined": {"j2": bool(j2)}}
+    with ExitStack() as stack:
+        dask, kept = stack.enter_context(executor(workers, scheduler)), None
+        if output is not None:
+            format_of(output)
+            run = {"designs": _fingerprint(table), **metadata}
+            kept = stack.enter_context(
+                checkpoints(os.fspath(output), run, resume=resume, force=force)
+            )
+        mission = embedded_mission(metadata)
+        table = refined_table(table, mission, source.name, bool(j2), Tasks(dask, kept))
+        if output is not None and kept:
+            write_table(table, output, metadata, force=kept.force)
+    return table, metadata
+
+
+def _picked(source: "Source", where: str | None) -> Any:
+    import pyarrow as pa
+
+    from tradespace_explorer.engine.filtering import filtered_batches
+
+    batches, count = [], 0
+    for batch in filtered_batches(source, where, None):
+        batches.append(batch)
+        if (count := count + len(batch)) > MOST_DESIGNS:
+            raise TradespaceError(
+                f"Over {MOST_DESIGNS:,} designs of {source.name} would be refined, which takes "
+                "hours. Pick fewer with --where, or with `tradespace filter`."
+            )
+    if not count:
+        passing = f" that meets `{where}`. Relax that" if where else ". Give a file that has some"
+        raise TradespaceError(f"There is no design in {source.name}{passing}.")
+    return pa.Table.from_batches(batches, source.schema)
+
+
+def _fingerprint(table: Any) -> str:
+    """Tells these designs from others of the same mission, so that only they are resumed."""
+    import hashlib
+
+    import pyarrow as pa
+
+    digest = hashlib.sha256(str(len(table)).encode())
+    for column in table.columns:
+        if pa.types.is_floating(column.type) or pa.types.is_timestamp(column.type):
+            digest.update(column.to_numpy().tobytes())
+    return digest.hexdigest()

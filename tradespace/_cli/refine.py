@@ -1,0 +1,64 @@
+from collections import Counter
+from typing import Annotated, Any
+
+import typer
+
+from tradespace._api.refine import refined
+from tradespace._cli import options, printing
+
+J2 = Annotated[bool, typer.Option("--j2", help="In n-body gravity, add Earth's oblateness.")]
+
+
+def command(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A trade space, or some of its rows.")
+    ],
+    output: Annotated[
+        str, typer.Option("--output", "-o", metavar="OUT", help="A .parquet or .csv file.")
+    ],
+    clauses: Annotated[
+        list[str] | None, options.where_option("Refine and keep the designs that pass this.")
+    ] = None,
+    j2: J2 = False,
+    workers: options.Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish a run that stopped.")] = False,
+    force: options.Force = False,
+) -> None:
+    """Fly each design again in n-body gravity, and add the nbody_ columns."""
+    table, _ = refined(file, output, options.joined(clauses), j2, workers, scheduler, resume, force)
+    counts = Counter(table["nbody_status"].to_pylist()).most_common()
+    statuses = ", ".join(f"{count:,} {status}" for status, count in counts)
+    printing.say(f"Wrote {len(table):,} designs to {output}: {statuses}", *_changes(table))
+
+
+def _changes(table: Any) -> list[str]:
+    import numpy as np
+
+    lines = []
+    for label, name, unit in (
+        ("C3", "nbody_c3_change_km2_s2", "km²/s²"),
+        ("Total Δv", "nbody_dv_total_change_km_s", "km/s"),
+    ):
+        if len(sizes := np.abs(table[name].drop_null().to_numpy())):
+            median, most = np.median(sizes), sizes.max()
+            lines.append(f"{label} moved by a median {median:.3f} and at most {most:.3f} {unit}")
+    return lines
+
+
+def comparison_lines(design: Any) -> list[str]:
+    """A refined design's figures beside its conic ones, for the end of a report."""
+    rows = [
+        (each.column.title, *(f"{x:,.4f}" for x in (each.conic, each.nbody)), f"{change:+,.4f}")
+        for each in design.comparisons()
+        for change in [each.nbody - each.conic]
+    ]
+    rows = [("", "Conic", "N-body", "Change"), *rows] if rows else []
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    lines = ["", f"In n-body gravity: {design.status}"]
+    for title, *cells in rows:
+        numbers = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
+        lines.append("  ".join(["", title.ljust(widths[0]), *numbers]))
+    return lines
