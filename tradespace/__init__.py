@@ -1,5 +1,7 @@
 """Generate interplanetary trade spaces on the JPL ephemeris and shop them in the browser."""
 
+from typing import TYPE_CHECKING
+
 from tradespace._api.demo import demo
 from tradespace._api.evaluate import evaluate
 from tradespace._api.explore import explore
@@ -18,7 +20,11 @@ from tradespace._api.windows import windows
 from tradespace_schemas import __version__
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 
+if TYPE_CHECKING:
+    from tradespace._api.explorer import Explorer
+
 __all__ = [
+    "Explorer",
     "TradespaceError",
     "TradespaceWarning",
     "__version__",
@@ -40,3 +46,12 @@ __all__ = [
     "transfer",
     "windows",
 ]
+
+
+def __getattr__(name: str) -> "type[Explorer]":
+    # It is a Panel class, and Panel takes a second to load.
+    if name == "Explorer":
+        from tradespace._api.explorer import Explorer
+
+        return Explorer
+    raise AttributeError(f"module 'tradespace' has no attribute {name!r}")

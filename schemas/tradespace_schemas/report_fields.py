@@ -1,5 +1,7 @@
 """Quantities that reports give and trade spaces do not hold, and the sections of a report."""
 
+import re
+
 from tradespace_schemas import columns
 from tradespace_schemas.columns import Column
 
@@ -83,17 +85,20 @@ SECTIONS = {
     "Moon": ("moon_", "planet_", "min_planet_", "max_planet_"),
     "B-plane": ("b_", "bplane_"),
     "Orbit at the target": ("capture_", "turn_", "final_"),
-    "Burns": ("dv_",),
+    "Burns": (),
     "Errors at burnout": ("sensitivity_", "miss_"),
     "Mass": ("isp_", "launch_", "propellant_", "delivered_"),
+    "Your own": (),
 }  # fmt: skip
 
 
 def section_of(name: str) -> str:
+    if re.match(r"((flyby|stay)\d+_)?dv_", name):
+        return "Burns"
     fits = (
         (len(s), title) for title, starts in SECTIONS.items() for s in starts if name.startswith(s)
     )
-    return max(fits)[1]
+    return max(fits, default=(0, "Your own"))[1]
 
 
 def describe(name: str) -> Column:

@@ -12,12 +12,14 @@ import tradespace
 from tradespace._cli.main import app
 from tradespace_schemas import columns, report_fields
 from tradespace_schemas.bodies import PLANETS
-from tradespace_schemas.mission import Mission, events, launchers, options
+from tradespace_schemas.columns import refined
+from tradespace_schemas.mission import Mission, events, launchers, options, own, search
+from tradespace_schemas.moons import MOONS
 
 TABLES = {
     "": Mission, "departure.": events.Departure, "flyby.": events.Flyby, "arrival.": events.Arrival,
     "final_orbit.": options.FinalOrbit, "vehicle.": options.Vehicle, "sampling.": options.Sampling,
-    "explore.": options.Explore,
+    "explore.": options.Explore, "via.": events.Stay, "derived.": own.Derived, "search.": search.Search,
 }  # fmt: skip
 
 
@@ -34,11 +36,12 @@ def surface():
             f"command {name} {flag}" for p in command.params for flag in p.opts if flag[0] == "-"
         )
     yield from (f"key {table}{key}" for table, model in TABLES.items() for key in model.keys())  # noqa: SIM118
-    for group in (columns.GROUPS | report_fields.GROUPS).values():
+    for group in (*(columns.GROUPS | report_fields.GROUPS).values(), refined.COLUMNS):
         yield from (f"column {column.name} {column.unit}".strip() for column in group)
     words = {
         "status": columns.STATUSES, "body": PLANETS, "mode": events.MODES, "sampler": options.SAMPLERS,
-        "launcher": launchers.bundled(), "mission": tradespace.missions(),
+        "launcher": launchers.bundled(), "mission": tradespace.missions(), "moon": MOONS,
+        "nbody_status": refined.STATUSES,
     }  # fmt: skip
     yield from (f"{kind} {word}" for kind, listed in words.items() for word in listed)
 
@@ -46,7 +49,9 @@ def surface():
 def test_the_public_surface_is_the_pinned_one():
     pinned = set(Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines())
     now = set(surface())
-    assert sorted(pinned - now) == [], "A released name has gone."
+    # An argument that gains a default still takes every call that it took.
+    kept = now | {line.partition("=")[0] for line in now if line.startswith("python ")}
+    assert sorted(pinned - kept) == [], "A released name has gone."
     assert sorted(now - pinned) == [], "Add these to surface.txt, if they are meant to be public."
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from tradespace_schemas.columns import refined
 from tradespace_schemas.columns.column import Better, Column, Kind
 from tradespace_schemas.columns.flight import GROUPS, STATUSES
 from tradespace_schemas.errors import TradespaceError, unknown
@@ -27,6 +28,8 @@ _NUMBERED = re.compile(r"(flyby|stay)([1-9][0-9]{0,2})(_\w+)")
 
 def lookup(name: str) -> Column | None:
     """The catalogue's entry, or None for a column that is not ours."""
+    if name.startswith(refined.PREFIX):
+        return refined.lookup(name, lookup)
     if not (match := _NUMBERED.fullmatch(name)):
         return CATALOGUE.get(name)
     if (template := CATALOGUE.get(f"{match[1]}N{match[3]}")) is None:
