@@ -13,6 +13,7 @@ from tradespace._api.optimize import optimize
 from tradespace._api.orbit_change import orbit_change
 from tradespace._api.porkchop import porkchop
 from tradespace._api.qtable import to_qtable
+from tradespace._api.refine import refine
 from tradespace._api.sample import sample
 from tradespace._api.search import search
 from tradespace._api.transfer import transfer
@@ -39,6 +40,7 @@ __all__ = [
     "optimize",
     "orbit_change",
     "porkchop",
+    "refine",
     "sample",
     "save",
     "search",

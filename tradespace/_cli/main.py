@@ -21,11 +21,11 @@ from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 
 COMMANDS = (
     "demo", "missions", "generate", "evaluate", "explore", "info", "filter", "transfer",
-    "porkchop", "windows", "optimize", "search",
+    "porkchop", "windows", "optimize", "search", "refine",
 )  # fmt: skip
 # These save workspaces when they are stopped, so they take the time that they need.
 _SERVERS = ("demo", "explore")
-_READ_NO_TEXT = ("demo", "missions")
+_READ_NO_TEXT = ("demo", "missions", "refine")
 
 app = typer.Typer(
     no_args_is_help=True,
