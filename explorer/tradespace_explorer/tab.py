@@ -12,15 +12,25 @@ from pydantic import validate_call
 
 from tradespace_explorer import card, sharing
 from tradespace_explorer.engine import layout, opening
-from tradespace_explorer.engine.added import with_added
+from tradespace_explorer.engine.added import added_field, with_added
 from tradespace_explorer.engine.brushes import brushes_from_where
+from tradespace_explorer.engine.fields import Field
 from tradespace_explorer.engine.loading import as_source
 from tradespace_explorer.engine.opening import Study
 from tradespace_explorer.engine.selection import SCORE_COLUMN, Selection
-from tradespace_explorer.engine.state import AddedColumn, State, View, read_state
+from tradespace_explorer.engine.state import (
+    COMPUTED,
+    MOST_ADDED,
+    AddedColumn,
+    Axis,
+    State,
+    View,
+    read_state,
+)
+from tradespace_explorer.engine.subsets import SUBSET_COLUMN, statistics
 from tradespace_explorer.engine.table import Table
 from tradespace_explorer.views import PAINTERS
-from tradespace_explorer.views.colours import FRONT
+from tradespace_explorer.views.colours import DARK, FRONT, LIGHT
 from tradespace_explorer.views.picking import Pointer, pick
 from tradespace_explorer.views.scene import Memory, Picture, Scene, Viewport
 from tradespace_schemas.dates import parse_date
@@ -127,7 +137,8 @@ class Tab:
         return about | {
             "name": table.name,
             "title": _mission_name(table) or table.name,
-            "columns": _columns(table),
+            "columns": _columns(with_added(table, state.added)[0]),
+            "own_columns": list(table.fields),
             "growable": list(table.missions()),
             "templates": {key: view.model_dump() for key, view in views.items()},
             "state": state.model_dump(),
@@ -141,28 +152,39 @@ class Tab:
         state: State,
         sizes: dict[str, tuple[int, int]],
         focus: int | None = None,
-        ghosts_held: dict[str, str] | None = None,
+        layers_held: list[str] | None = None,
+        dark: bool = False,
     ) -> Answer:
         """Everything on the screen. Only the views named in `sizes` are computed."""
         selection = self._select(state)
-        scene = Scene(selection, state, focus, self._memory)
+        if state.colour not in (None, *COMPUTED, *selection.table.fields):  # An added one is gone.
+            state = state.model_copy(update={"colour": None})
+        scene = Scene(selection, state, focus, self._memory, DARK if dark else LIGHT)
         self._ports = {view.id: self._ports.get(view.id, Viewport()) for view in state.views}
         best = selection.best(_BEST_LISTED)
         shown = {view.id: view for view in state.views if view.id in sizes}
         for key in shown:
             port = self._ports[key]
             port.width, port.height = (min(max(side, 50), _LARGEST_VIEW_PX) for side in sizes[key])
-            port.ghosts_held = (ghosts_held or {}).get(key)
-        pictures = _PAINTING.map(partial(self._paint, scene), shown.values())
+            port.layers_held = layers_held or ()
+        legend = scene.legend()
+        pictures = list(_PAINTING.map(partial(self._paint, scene), shown.values()))
+        headline = _headline(scene)
+        scene.finish()
         return {
             "count": selection.rows.count,
             "total": self.table.count,
             "effects": [asdict(effect) for effect in selection.effects],
             "front": len(selection.front),
             "best": [card.summary(selection, int(row), [SCORE_COLUMN.name]) for row in best],
-            "pins": [card.summary(selection, int(row), [_headline(scene)]) for row in scene.pins],
+            "pins": [card.summary(selection, int(row), [headline]) for row in scene.pins],
             "focus": card.summary(selection, int(scene.focus[0])) if len(scene.focus) else None,
-            "legend": scene.legend(),
+            "legend": legend,
+            "subsets": [
+                {"error": rows} if isinstance(rows, str) else {"count": rows.count}
+                for rows in selection.subsets.members
+            ],
+            "added": _added(selection.table, state, self._with_added(state)[1]),
             "views": dict(zip(shown, pictures, strict=True)),
         }
 
@@ -215,6 +237,22 @@ class Tab:
         return [brush.model_dump() for brush in brushes_from_where(where, table)]
 
     @request
+    def add_column(self, state: State, column: AddedColumn, place: int) -> Answer:
+        """Checks a column for a `place` among the added ones, and gives an axis that fits it."""
+        selection = self._select(state)
+        if place >= len(state.added) and column.name in selection.table.fields:
+            raise TradespaceError(f"There is a column {column.name} already. Choose another name.")
+        if place >= MOST_ADDED:
+            raise TradespaceError(f"A view holds up to {MOST_ADDED} added columns. Remove one.")
+        field = added_field(with_added(self.table, state.added[:place])[0], column)
+        axes = layout.fitted_axes(Table([field]), selection.rows, {})
+        return axes.get(column.name, Axis()).model_dump()
+
+    @request
+    def compare_subsets(self, state: State, names: list[str]) -> list[Answer]:
+        return statistics(self._select(state).subsets, names)
+
+    @request
     def date(self, text: str) -> float:
         return parse_date(text) / 1000
 
@@ -247,9 +285,16 @@ def _mission_name(table: Table) -> str:
 
 
 def _columns(table: Table) -> list[Answer]:
-    listed = [
-        asdict(field.column)
-        | {"labels": field.labels if len(field.labels) <= _MOST_CATEGORIES_LISTED else ()}
-        for field in table.fields.values()
+    return [*map(_described, table.fields.values()), asdict(SCORE_COLUMN), asdict(SUBSET_COLUMN)]
+
+
+def _described(field: Field) -> Answer:
+    is_listed = len(field.labels) <= _MOST_CATEGORIES_LISTED
+    return asdict(field.column) | {"labels": field.labels if is_listed else ()}
+
+
+def _added(table: Table, state: State, errors: dict[str, str]) -> list[Answer]:
+    return [
+        {"error": errors[each.name]} if each.name in errors else _described(table[each.name])
+        for each in state.added
     ]
-    return [*listed, asdict(SCORE_COLUMN)]

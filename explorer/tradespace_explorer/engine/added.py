@@ -34,7 +34,7 @@ def added_field(table: Table, added: AddedColumn) -> Field:
     names = list(expression.columns) or list(table.fields)[:1]
     parts = [expression.array(table.arrow(block, names)) for block in blocks(table.count)]
     column = Column(added.name, added.name, added.unit, f"= {added.expression}", added.better)
-    field = field_from_arrow(column, pa.chunked_array(parts))
+    field = field_from_arrow(column, pa.chunked_array(parts)).on_disk()
     if added.name in table.fields and not _agrees(table[added.name], field):
         raise TradespaceError(
             f"The table already has a column {added.name}, with other values. Choose another name."

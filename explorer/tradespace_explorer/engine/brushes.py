@@ -1,14 +1,15 @@
 """Which rows a brush passes. Every test is on the true values, never on bins."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial, reduce
 
 import numpy as np
 from matplotlib.path import Path
-from numpy.typing import NDArray
 
 from tradespace_explorer.engine.fields import Field, Floats
 from tradespace_explorer.engine.rowset import RowSet
+from tradespace_explorer.engine.slabs import CUT, Flags, within
 from tradespace_explorer.engine.state import (
     Brush,
     CategoryBrush,
@@ -22,12 +23,13 @@ from tradespace_schemas.dates import parse_date
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.where import Interval, parse
 
-Flags = NDArray[np.bool_]
 Test = Callable[[slice], Flags]
 
 
 def rows_passing(brush: Brush, table: Table) -> RowSet:
     match brush:
+        case RangeBrush() if table[brush.column] in CUT:
+            return CUT[table[brush.column]].passing(brush)
         case RangeBrush():
             test: Test = partial(_in_ranges, brush, table[brush.column])
         case CategoryBrush():
@@ -61,11 +63,15 @@ def columns_of(brush: Brush) -> Sequence[str]:
 
 def _in_ranges(brush: RangeBrush, field: Field, block: slice) -> Flags:
     numbers = field.numbers(block)
-    passed = np.isnan(numbers) if brush.missing else np.zeros(len(numbers), bool)
-    for low, high in brush.ranges:
-        above = numbers >= (-np.inf if low is None else low)
-        passed |= above if high is None else above & (numbers <= high)
-    return passed
+    if not field.is_rounded:
+        return within(numbers, brush.ranges, brush.missing)
+    # NumPy compares integers exactly with a Python integer, but not with a float.
+    whole_ranges = [
+        (None if low is None else math.ceil(low), None if high is None else math.floor(high))
+        for low, high in brush.ranges
+    ]
+    passed = within(field.wholes(block), whole_ranges, False)
+    return np.where(np.isnan(numbers), brush.missing, passed)
 
 
 def _category_test(brush: CategoryBrush, field: Field) -> Test:

@@ -1,7 +1,9 @@
 """One column in memory, as a NumPy array that can be brushed, drawn and written back."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from tradespace_explorer.engine.scratch import Values, stored
 from tradespace_schemas.columns import Column, Kind
+from tradespace_schemas.where.values import column_value
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -21,6 +25,9 @@ Rows = slice | Indices
 BLOCK_ROWS = 1 << 18
 MISSING_TEXT = "—"
 BATCH = "batch"
+SEQUENCE = "sequence"
+# A float holds every whole number up to this one.
+_MOST_EXACT = 2**53
 _UTC = pa.timestamp("us", "UTC")
 _NO_DATE = np.iinfo(np.int64).min
 
@@ -34,7 +41,7 @@ class Field:
     """`values` holds numbers, microseconds UTC, or positions in `labels` (-1 where missing)."""
 
     column: Column
-    values: NDArray[Any]
+    values: Values
     labels: tuple[str, ...] = ()
     # Kept only where `values` cannot give the user's type back, so a download loses nothing.
     original: pa.ChunkedArray | None = None
@@ -47,9 +54,31 @@ class Field:
     def kind(self) -> Kind:
         return self.column.kind
 
+    @cached_property
+    def is_whole(self) -> bool:
+        """Whether the user's type holds only whole numbers."""
+        if self.original is None:
+            return self.kind == "integer"
+        kind = self.original.type
+        return bool(pa.types.is_integer(kind) or (pa.types.is_decimal(kind) and kind.scale == 0))
+
+    @cached_property
+    def is_rounded(self) -> bool:
+        """Whether it holds whole numbers so large that `numbers` cannot tell them apart."""
+        parts = map(self.numbers, blocks(len(self.values) if self.is_whole else 0))
+        return any((np.abs(numbers) >= _MOST_EXACT).any() for numbers in parts)
+
+    def on_disk(self) -> "Field":
+        """The same field, with its values out of memory if they are many."""
+        return replace(self, values=stored(self.values))
+
+    def wholes(self, rows: Rows) -> NDArray[Any]:
+        """The exact values of a field that `is_whole`. Those of missing rows mean nothing."""
+        return np.asarray(column_value(self.name, self.arrow(rows)).whole)
+
     def numbers(self, rows: Rows) -> Floats:
         """Values as plotted: dates in milliseconds, categories by position, missing as NaN."""
-        values = self.values[rows]
+        values: NDArray[Any] = self.values[rows]
         if self.kind == "date":
             return np.where(values == _NO_DATE, np.nan, values / 1000.0)
         if self.kind == "category":
@@ -69,12 +98,17 @@ class Field:
 
     def text(self, row: int) -> str:
         """The value as it reads in a tooltip, in the table and on the card alike."""
-        if self.values.dtype.kind == "i" and self.kind in ("integer", "number"):
-            return str(self.values[row])
-        return self.format(float(self.numbers(slice(row, row + 1))[0]))
+        return self.texts(np.array([row], np.int64))[0]
+
+    def texts(self, rows: Indices) -> list[str]:
+        numbers = self.numbers(rows)
+        if self.is_whole:
+            pairs = zip(np.isnan(numbers), self.wholes(rows).tolist(), strict=True)
+            return [MISSING_TEXT if is_missing else str(whole) for is_missing, whole in pairs]
+        return [self.format(number) for number in numbers.tolist()]
 
     def format(self, number: float) -> str:
-        if np.isnan(number):
+        if math.isnan(number):
             return MISSING_TEXT
         if self.kind == "category":
             return self.labels[int(number)]
@@ -91,6 +125,9 @@ def field_from_arrow(column: Column, array: pa.ChunkedArray) -> Field:
         dates = array.cast(pa.timestamp("us", getattr(kind, "tz", None)), safe=False)
         values = _joined(dates.cast(pa.int64()).fill_null(_NO_DATE))
         return Field(replace(column, kind="date"), values, original=None if kind == _UTC else array)
+    if pa.types.is_duration(kind):
+        days = np.array(column_value(column.name, array).data)
+        return Field(replace(column, kind="number", unit="days"), days, original=array)
     if pa.types.is_signed_integer(kind) and not array.null_count:
         return Field(replace(column, kind="integer"), _joined(array))
     if pa.types.is_float64(kind) or pa.types.is_float32(kind):

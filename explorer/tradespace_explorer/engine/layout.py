@@ -3,7 +3,7 @@
 import numpy as np
 
 from tradespace_explorer.engine import state as s
-from tradespace_explorer.engine.fields import Field, Indices
+from tradespace_explorer.engine.fields import SEQUENCE, Field, Indices
 from tradespace_explorer.engine.rowset import RowSet
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.subjects import DATES, main_columns
@@ -56,16 +56,27 @@ def first_state(table: Table, brushes: list[s.Brush]) -> s.State:
     rows = Selection(table, s.State(brushes=brushes)).rows
     axes = fitted_axes(table, rows if rows.count >= _FEWEST_TO_FIT else table.everything, {})
     views = starting_views(table, axes)
-    second_row = "porkchop" if "porkchop" in views else "scatter"
+    planes = ["porkchop" if "porkchop" in views else "scatter"]
+    if _compares_routes(table):
+        planes = ["launches", "scatter"]
+        views["launches"] = s.ScatterView(id="launches", x=DATES[0], y="dv_total_km_s")
     return s.State(
         brushes=brushes,
         axes=axes,
         colour=first_colour(table, axes),
-        views=[views[key] for key in ("parallel", "matrix", "histograms", second_row, "table")],
+        views=[views[key] for key in ("parallel", *planes, "table", "matrix", "histograms")],
     )
 
 
+def _compares_routes(table: Table) -> bool:
+    """Whether this is a search that found more than one sequence of bodies."""
+    needed = {SEQUENCE, DATES[0], "dv_total_km_s"}
+    return needed <= set(table.fields) and len(table[SEQUENCE].labels) > 1
+
+
 def first_colour(table: Table, axes: dict[str, s.Axis]) -> str:
+    if _compares_routes(table):
+        return SEQUENCE
     if "sources" in table.metadata and SOURCE in table.fields:
         return SOURCE
     # In a table of designs, results tend to come last.
@@ -81,7 +92,8 @@ def _telling_columns(table: Table, axes: dict[str, s.Axis]) -> list[str]:
         if field.kind == "category":
             # Ours is brushed down to one value. Another table's status is a column like any other.
             is_our_status = field.name == "status" and "dv_total_km_s" in table.fields
-            return 1 < len(field.labels) <= 120 and not is_our_status
+            most = len(field.labels) if field.name == SEQUENCE and _compares_routes(table) else 120
+            return 1 < len(field.labels) <= most and not is_our_status
         low, high = axes.get(field.name, s.Axis()).limits or table.everything.extent(field)
         return field.name != "design_id" and low < high
 
@@ -98,7 +110,9 @@ def starting_views(table: Table, axes: dict[str, s.Axis]) -> dict[str, s.View]:
 
     x, y, z = (choose(3, *_SCATTER, "c3_km2_s2") * 3)[:3]
     main = main_columns(table, telling, 14)
-    listed = [name for name in (SOURCE, "design_id", "dv_total_km_s") if name in table.fields]
+    listed = [
+        name for name in (SOURCE, "design_id", SEQUENCE, "dv_total_km_s") if name in table.fields
+    ]
     is_ours = "dv_total_km_s" in table.fields
     legs = [name for name in main if name.endswith("_tof_days")]
     # On a route, the arrival date and the flight time say the same, and the legs say more.

@@ -9,8 +9,8 @@ import psutil
 import pyarrow as pa
 
 from tradespace_explorer.engine.fields import Field, field_from_arrow, join_arrays
-from tradespace_explorer.engine.flyby_labels import with_flyby_planets
-from tradespace_explorer.engine.state import SCORE
+from tradespace_explorer.engine.route_labels import with_route_labels
+from tradespace_explorer.engine.state import COMPUTED
 from tradespace_explorer.engine.table import SOURCE, Metadata, Table
 from tradespace_schemas.columns import Column, describe, lookup
 from tradespace_schemas.errors import TradespaceError
@@ -42,11 +42,13 @@ def load_table(sources: Sequence[Source], where: str | None = None) -> Table:
         readable = [s for s in sources if not (fields and name == SOURCE and _is_joined(s))]
         if any(name in source.schema.names for source in readable):
             parts = [_column(source, name, source in readable) for source in sources]
-            column = _described(name, sources, [field.name for field in fields] + [SCORE], names)
-            fields.append(field_from_arrow(column, join_arrays(parts)))
+            column = _described(
+                name, sources, [field.name for field in fields] + [*COMPUTED], names
+            )
+            fields.append(field_from_arrow(column, join_arrays(parts)).on_disk())
             del parts
             pa.default_memory_pool().release_unused()
-    return with_flyby_planets(Table(fields, " + ".join(titles), metadata))
+    return with_route_labels(Table(fields, " + ".join(titles), metadata))
 
 
 def as_source(table: Table) -> Source:

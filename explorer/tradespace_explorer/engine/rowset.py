@@ -3,10 +3,14 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from tradespace_explorer.engine.fields import Bytes, Field, Indices, blocks
+
+# With fewer than one row in this many, it is quicker to skip the empty bytes.
+_SPARSE = 64
 
 
 class RowSet:
@@ -27,8 +31,14 @@ class RowSet:
     @classmethod
     def of(cls, rows: Indices, total: int) -> "RowSet":
         bits = np.zeros((total + 7) // 8, np.uint8)
-        np.bitwise_or.at(bits, rows >> 3, (128 >> (rows & 7)).astype(np.uint8))
+        _set(bits, rows)
         return cls(bits, total)
+
+    @classmethod
+    def with_codes(cls, codes: Bytes, start: int, stop: int) -> "RowSet":
+        """The rows whose byte is at least `start` and less than `stop`."""
+        # Below `start`, the difference wraps round to a large byte.
+        return cls.where(len(codes), lambda block: codes[block] - np.uint8(start) < stop - start)
 
     def __and__(self, other: "RowSet") -> "RowSet":
         return RowSet(self.bits & other.bits, self.total)
@@ -44,10 +54,18 @@ class RowSet:
 
     @cached_property
     def count(self) -> int:
-        return int(np.bitwise_count(self.bits).sum(dtype=np.int64))
+        words, rest = np.split(self.bits, [len(self.bits) // 8 * 8])
+        return int(np.bitwise_count(words.view(np.uint64)).sum() + np.bitwise_count(rest).sum())
+
+    def among(self, rows: Indices) -> Indices:
+        """Those of `rows` that are in this set."""
+        return np.asarray(_kept(self.bits, rows))
 
     def batches(self) -> Iterator[Indices]:
         """The row numbers in order, a block at a time."""
+        if self.count < self.total // _SPARSE:
+            yield from [self.indices()] if self.count else []
+            return
         for block in blocks(self.total):
             flags = np.unpackbits(self.bits[block.start // 8 : (block.stop + 7) // 8])
             if len(rows := np.flatnonzero(flags.view(bool))):
@@ -55,7 +73,11 @@ class RowSet:
                 yield rows
 
     def indices(self) -> Indices:
-        return np.concatenate([np.empty(0, np.int64), *self.batches()])
+        if self.count >= self.total // _SPARSE:
+            return np.concatenate([np.empty(0, np.int64), *self.batches()])
+        occupied = np.flatnonzero(self.bits != 0)
+        places = np.flatnonzero(np.unpackbits(self.bits[occupied]).view(bool))
+        return np.asarray(occupied[places >> 3] * 8 + (places & 7))
 
     def extent(self, field: Field, positive: bool = False) -> tuple[float, float]:
         """The least and greatest finite value in these rows; (inf, -inf) if there is none."""
@@ -75,6 +97,25 @@ class RowSet:
             if len(keys) > count:
                 kept = ~(keys > np.partition(keys, count - 1)[count - 1])
                 best, keys = best[kept], keys[kept]
-            order = np.argsort(keys, kind="stable")[:count]
-            best, keys = best[order], keys[order]
+            order = np.argsort(keys, kind="stable")
+            if field.is_rounded:
+                known = order[: np.count_nonzero(~np.isnan(keys))]
+                wholes = field.wholes(best[known])
+                known[:] = known[np.argsort(~wholes if descending else wholes, kind="stable")]
+            best, keys = best[order[:count]], keys[order[:count]]
         return best
+
+
+@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def _set(bits: Bytes, rows: Indices) -> None:
+    for row in rows:
+        bits[row >> 3] |= 128 >> (row & 7)
+
+
+@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def _kept(bits: Bytes, rows: Indices) -> Indices:
+    kept, count = np.empty(len(rows), np.int64), 0
+    for row in rows:
+        kept[count] = row
+        count += (bits[row >> 3] >> (7 - (row & 7))) & 1
+    return kept[:count]

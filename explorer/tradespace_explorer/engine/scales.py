@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
+import numba
 import numpy as np
 from matplotlib import dates, ticker
 
@@ -87,27 +88,36 @@ def encode(field: Field, scale: Scale) -> Bytes:
     """Every row's code on the scale. Codes are for drawing; brushes test the true values."""
     codes = np.empty(len(field.values), np.uint8)
     for block in blocks(len(codes)):
-        unit = scale.unit(field.numbers(block))
-        scaled = np.minimum(np.clip(unit, 0.0, 1.0) * CODES, CODES - 1)
-        scaled[unit < 0] = BELOW
-        scaled[unit > 1 + 1e-12] = ABOVE
-        scaled[np.isnan(unit)] = MISSING
-        codes[block] = scaled
+        _encode(codes[block], scale.unit(field.numbers(block)))
     return codes
 
 
-def spread(scale: Scale, codes: Bytes) -> Scale:
-    """The scale, stretched towards putting its median in the middle if it has a long tail.
+@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def _encode(codes: Bytes, units: Floats) -> None:
+    for index, unit in enumerate(units):
+        if unit >= 0:
+            codes[index] = ABOVE if unit > 1 + 1e-12 else min(unit * CODES, CODES - 1)
+        else:
+            codes[index] = BELOW if unit < 0 else MISSING
 
-    On an even scale, nearly every design worth having would share the darkest colour.
+
+def spread(scale: Scale, median: float) -> Scale:
+    """The scale, stretched towards putting the `median` value in its middle if it has a long tail.
+
+    On an even scale, nearly every design worth having would share one colour.
     """
-    counts = np.zeros(MISSING + 1, np.int64)
-    for block in blocks(len(codes)):
-        counts += np.bincount(codes[block], minlength=len(counts))
-    median = (np.searchsorted(counts[:CODES].cumsum(), counts[:CODES].sum() / 2) + 0.5) / CODES
-    if scale.steps or median > _LONG_TAILED:
+    place = float(scale.unit(np.array(median)))
+    if scale.steps or not place < _LONG_TAILED:
         return scale
-    return replace(scale, power=max(math.log(0.5) / math.log(median), _LEAST_POWER))
+    return replace(scale, power=max(math.log(0.5) / math.log(max(place, 1e-9)), _LEAST_POWER))
+
+
+def digits_apart(value: float, step: float, least: int) -> int:
+    """The significant digits that tell `value` from a number `step` away."""
+    if not (value and step > 0):
+        return least
+    needed = math.floor(math.log10(abs(value))) - math.floor(math.log10(step * 1.001)) + 1
+    return min(max(needed, least), 17)
 
 
 @lru_cache(maxsize=CODES)
@@ -150,10 +160,17 @@ def _number_ticks(scale: Scale, count: int) -> list[tuple[float, str]]:
             scale.low, scale.high
         )
     else:
+        # The locator gives up on a span that is a tiny share of its ends, so it gets the span.
+        span = scale.high - scale.low
+        coarse = 10.0 ** math.ceil(math.log10(span) + 1)
+        base = round(scale.low / coarse) * coarse
         locator = ticker.MaxNLocator(count, steps=[1, 2, 5, 10], integer=scale.steps > 0)
-        values = locator.tick_values(scale.low, scale.high)
+        offsets = np.asarray(locator.tick_values(scale.low - base, scale.high - base))
+        values = np.unique(base + offsets).tolist()
+    step = float(np.diff(values).min(initial=np.inf)) if len(values) > 1 else 0.0
     tiny = 0.0 if scale.log else (scale.high - scale.low) * 1e-9
-    return [(float(v), f"{v if abs(v) > tiny else 0:,.9g}".replace("-", "−")) for v in values]
+    shown = [float(value) if abs(value) > tiny else 0.0 for value in values]
+    return [(v, f"{v:,.{digits_apart(v, step, 9)}g}".replace("-", "−")) for v in shown]
 
 
 @lru_cache(maxsize=1024)

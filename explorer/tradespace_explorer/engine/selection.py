@@ -9,7 +9,8 @@ from tradespace_explorer.engine.brushes import rows_passing
 from tradespace_explorer.engine.fields import Field, Indices
 from tradespace_explorer.engine.pareto import costs_of, front_of
 from tradespace_explorer.engine.rowset import RowSet
-from tradespace_explorer.engine.state import SCORE, Direction, State
+from tradespace_explorer.engine.state import SCORE, SUBSET, Direction, RangeBrush, State
+from tradespace_explorer.engine.subsets import Subsets
 from tradespace_explorer.engine.table import Table
 from tradespace_schemas.columns import Column
 from tradespace_schemas.errors import TradespaceError
@@ -23,6 +24,18 @@ class Effect:
 
     removes: int = 0
     error: str | None = None
+
+
+@dataclass(frozen=True)
+class Drag:
+    """The range brush that moved last, and the rows that pass all the other brushes."""
+
+    brush: RangeBrush
+    field: Field
+    others: RowSet
+
+    def continues(self, earlier: "Drag") -> bool:
+        return self.field is earlier.field and np.array_equal(self.others.bits, earlier.others.bits)
 
 
 class Selection:
@@ -42,13 +55,28 @@ class Selection:
                 self._tested[key] = str(error)
             self._passing.append(self._tested[key])
         self.rows = self._rows_without(None)
+        self.drag = self._drag_since(previous) if previous else None
+        subsets = previous.subsets if previous else None
+        if not (subsets and subsets.table is table and subsets.subsets == state.subsets):
+            subsets = Subsets(table, state.subsets, subsets)
+        self.subsets: Subsets = subsets
 
     def updated(self, table: Table, state: State) -> "Selection":
         """This selection itself, with its front and score, if nothing that it rests on changed."""
-        rests_on = (self.table, self.brushes, self.preferences, self.pareto)
-        if rests_on == (table, state.brushes, state.preferences, state.pareto):
+        rests_on = (self.table, self.brushes, self.preferences, self.pareto, self.subsets.subsets)
+        if rests_on == (table, state.brushes, state.preferences, state.pareto, state.subsets):
             return self
         return Selection(table, state, self)
+
+    def _drag_since(self, previous: "Selection") -> Drag | None:
+        moved = [brush for brush in self.brushes if brush.on and brush not in previous.brushes]
+        brush = moved[0] if len(moved) == 1 else previous.drag and previous.drag.brush
+        if not isinstance(brush, RangeBrush) or self.brushes.count(brush) != 1:
+            return None
+        field = self.table.fields.get(brush.column)
+        if field is None or field.is_rounded:
+            return None
+        return Drag(brush, field, self._rows_without(self.brushes.index(brush)))
 
     def _rows_without(self, skipped: int | None) -> RowSet:
         rows = self.table.everything
@@ -105,4 +133,6 @@ class Selection:
         return self.rows.first(self.score, True, count) if self.preferences else self.front[:0]
 
     def field(self, name: str) -> Field:
+        if name == SUBSET:
+            return self.subsets.field
         return self.score if name == SCORE else self.table[name]

@@ -18,6 +18,7 @@ SCORE = "@score"
 # The same for the named subsets that a design is in.
 SUBSET = "@subset"
 COMPUTED = (SCORE, SUBSET)
+MOST_ADDED = 50
 Direction = Literal["min", "max"]
 Limits = tuple[float, float]
 
@@ -224,7 +225,7 @@ class State(_Data):
     # Pins whose designs are not in the open table, kept for their notes.
     pins_aside: list[Pin] = Field(default=[], max_length=1000)
     subsets: list[Subset] = Field(default=[], max_length=12)
-    added: list[AddedColumn] = Field(default=[], max_length=50)
+    added: list[AddedColumn] = Field(default=[], max_length=MOST_ADDED)
     colour: str | None = None
     colour_follows: bool = True
     ghosts: bool = True

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from tradespace_explorer.engine.fields import SEQUENCE
 from tradespace_explorer.engine.table import SOURCE, Table
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import build_mission, inputs_of
@@ -12,7 +13,8 @@ _USUAL_INPUTS = ["capture_periapsis_km", "capture_eccentricity", "capture_true_a
 _MOST_MISSIONS_READ = 10
 # In order of flight. Where there are too many for a view, the totals are the last to go.
 _RESULTS = (
-    r"c3_km2_s2", r"flyby\d+_dv_km_s", r"(flyby\d+_)?dv_midcourse_km_s", r"vinf_arrival_km_s",
+    r"c3_km2_s2", r"flyby\d+_dv_km_s", r"stay\d+_dv_(in|out)_km_s",
+    r"((flyby|stay)\d+_)?dv_midcourse_km_s", r"vinf_arrival_km_s",
     r"entry_speed_km_s", r"dv_capture_km_s", r"dv_final_orbit_km_s",
 )  # fmt: skip
 TOTALS = ["dv_total_km_s", "delivered_mass_kg"]
@@ -22,7 +24,11 @@ def main_columns(table: Table, telling: list[str], most: int) -> list[str]:
     """Bodies, dates, the other inputs that vary, and then what they cost; all among `telling`."""
     varied = _varied_inputs(table)
     bodies = [name for name in varied if name.endswith("_body")]
-    legs = [name for name in varied if re.fullmatch(r"\w+_tof_days|flyby\d+_utc", name)]
+    legs = [
+        name
+        for name in varied
+        if re.fullmatch(r"\w+_tof_days|(flyby|stay)\d+_utc|stay\d+_days", name)
+    ]
     timing = [DATES[0], *legs, *([] if "arrival_tof_days" in legs else DATES[1:]), "tof_days"]
     results = [name for each in _RESULTS for name in telling if re.fullmatch(each, name)]
     if _is_rendezvous(table):
@@ -30,7 +36,7 @@ def main_columns(table: Table, telling: list[str], most: int) -> list[str]:
     totals = TOTALS if "delivered_mass_kg" in telling else [TOTALS[0], "launch_mass_kg"]
     inputs, results, totals = (
         [name for name in dict.fromkeys(names) if name in telling]
-        for names in ([SOURCE, *bodies, *timing, *varied], results, totals)
+        for names in ([SOURCE, SEQUENCE, *bodies, *timing, *varied], results, totals)
     )
     room = most - len(totals)
     inputs = inputs[: max(room - len(results), room * 2 // 3)]

@@ -1,10 +1,10 @@
 """The designs in memory. A table never changes, so every browser tab can share one."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pyarrow as pa
 
@@ -16,6 +16,10 @@ from tradespace_schemas.errors import unknown
 
 Metadata = dict[str, Any]
 SOURCE = "source"
+_SCALES_KEPT = 2
+# By field, so that tables which share a field share its codes.
+_CODES: WeakKeyDictionary[Field, dict[Scale, Bytes]] = WeakKeyDictionary()
+_ENCODING = threading.Lock()
 
 
 class Table:
@@ -26,8 +30,6 @@ class Table:
         self.name = name
         self.metadata = metadata or {}
         self.count = next((len(field.values) for field in self.fields.values()), 0)
-        self._codes: OrderedDict[tuple[str, Scale], Bytes] = OrderedDict()
-        self._lock = threading.Lock()
 
     def __getitem__(self, name: str) -> Field:
         if name not in self.fields:
@@ -39,14 +41,13 @@ class Table:
         return RowSet.everything(self.count)
 
     def codes(self, name: str, scale: Scale) -> Bytes:
-        """The column's binned copy. Two a column are kept: a quarter of the table's own size."""
-        with self._lock:
-            if (name, scale) not in self._codes:
-                self._codes[name, scale] = encode(self[name], scale)
-            self._codes.move_to_end((name, scale))
-            while len(self._codes) > 2 * len(self.fields):
-                self._codes.popitem(last=False)
-            return self._codes[name, scale]
+        """The column at one byte a value, which is all of it that a view needs in memory."""
+        with _ENCODING:
+            kept = _CODES.setdefault(self[name], {})
+            kept[scale] = kept.pop(scale) if scale in kept else encode(self[name], scale)
+            if len(kept) > _SCALES_KEPT:
+                del kept[next(iter(kept))]
+            return kept[scale]
 
     def arrow(self, rows: Rows, names: Sequence[str] | None = None) -> pa.Table:
         return pa.table({name: self[name].arrow(rows) for name in names or self.fields})
@@ -79,7 +80,7 @@ class Table:
             before = old.arrow() if old else pa.nulls(self.count)
             after = rows[name] if name in rows.column_names else pa.nulls(len(rows))
             joined = join_arrays([pa.table({name: part})[name] for part in (before, after)])
-            fields.append(field_from_arrow(old.column if old else describe(name), joined))
+            fields.append(field_from_arrow(old.column if old else describe(name), joined).on_disk())
         return Table(fields, self.name, self.metadata)
 
 

@@ -8,112 +8,134 @@ import numpy as np
 from matplotlib import colormaps
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.bin_counts import Binned
-from tradespace_explorer.engine.fields import BATCH, Bytes, Field, Floats, Indices
-from tradespace_explorer.engine.scales import ABOVE, BELOW, CODES, MISSING, Scale, slot_of_code
+from tradespace_explorer.engine.fields import Bytes, Field, Floats, Indices
+from tradespace_explorer.engine.scales import Scale
+from tradespace_explorer.engine.summaries import UNRANKED, Counts, Feature
 
-# The palest yellows are left off: they vanish on white.
-RAMP: Bytes = colormaps["viridis"](np.linspace(0, 0.96, 256), bytes=True)[:, :3]
-# Numbers of designs get a ramp of their own, so as not to be taken for a column.
-DENSITY: Bytes = colormaps["Blues"](np.linspace(0.18, 1, 256), bytes=True)[:, :3]
+Colour = tuple[int, int, int]
 # Vermilion is kept out of the categories to mark the Pareto front.
-CATEGORIES = np.array(
-    [(0, 114, 178), (230, 159, 0), (0, 158, 115), (204, 121, 167), (86, 180, 233),
-     (240, 228, 66), (40, 40, 40)], np.uint8,
-)  # fmt: skip
 FRONT = (232, 70, 20)
-GHOST = (176, 183, 194)
 FIRST_BATCH = (158, 172, 192)
 NO_VALUE = (125, 131, 140)
 LEVELS = 20
 
 
 @dataclass(frozen=True, eq=False)
+class Theme:
+    """The preferred end of `ramp` comes first, and is the one that stands out from the paper.
+
+    Numbers of designs have a ramp of their own, `density`, so as not to be taken for a column.
+    """
+
+    ramp: Bytes
+    density: Bytes
+    ink: Colour
+    crowd: Colour
+    ghost: Colour
+
+    @property
+    def categories(self) -> list[Colour]:
+        return [
+            (0, 114, 178), (230, 159, 0), (0, 158, 115), (204, 121, 167), (86, 180, 233),
+            (240, 228, 66), self.ink, (140, 86, 200), (150, 100, 50),
+        ]  # fmt: skip
+
+
+def _part_of(name: str, start: float, stop: float) -> Bytes:
+    return np.ascontiguousarray(colormaps[name](np.linspace(start, stop, 256), bytes=True)[:, :3])
+
+
+# Each leaves off the end of viridis that vanishes on its paper.
+LIGHT = Theme(
+    _part_of("viridis", 0, 0.96), _part_of("Blues", 0.18, 1),
+    ink=(40, 40, 40), crowd=(112, 140, 180), ghost=(176, 183, 194),
+)  # fmt: skip
+DARK = Theme(
+    _part_of("viridis", 1, 0.14), _part_of("Blues", 0.92, 0.05),
+    ink=(232, 232, 232), crowd=(104, 126, 162), ghost=(74, 83, 97),
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
 class Colouring:
-    """Designs are tallied in planes: one for each level or category, and last the missing."""
+    """Designs are tallied in `planes`, and `levels` gives each plane's place in the `palette`.
+
+    The planes stay as they are while the scale follows the selection, so tallies can be kept.
+    The palette starts at the preferred end, and its last colour is for missing values.
+    """
 
     field: Field
     scale: Scale
-    codes: Bytes
-    prefers_high: bool
+    palette: Bytes
+    planes: Feature
+    levels: Bytes
+    # Less for a design that is drawn on top.
+    ranks: Feature
+    # None for categories.
+    ramp: Bytes | None = None
+    prefers_high: bool = False
     # Whether a pixel that holds many designs shows the best of them, or else their mean.
-    shows_best: bool
+    shows_best: bool = False
+    # Whether selected designs lie below and above the scale, and share the colour of its end.
+    overflows: tuple[bool, bool] = (False, False)
 
     @property
     def is_categorical(self) -> bool:
-        return self.field.kind == "category" and self.scale.steps <= len(CATEGORIES)
+        return self.ramp is None
 
     @cached_property
-    def binned(self) -> Binned:
-        """Plane 0 is the preferred end, which is drawn darkest."""
-        levels = self.scale.steps if self.is_categorical else LEVELS
-        slots = slot_of_code(levels).copy()
-        slots[[BELOW, ABOVE]] = 0, levels - 1
-        if self.prefers_high:
-            slots[:MISSING] = levels - 1 - slots[:MISSING]
-        slots[MISSING] = levels
-        return Binned(self.codes, slots)
+    def by_level(self) -> Feature:
+        key = (self.planes.key, self.levels.tobytes())
+        return Feature(key, lambda rows: self.levels[self.planes.of(rows)], len(self.palette))
 
-    @cached_property
-    def palette(self) -> Bytes:
-        """The colour of each plane."""
-        if self.is_categorical and self.field.name == BATCH and "initial" in self.field.labels[-1:]:
-            # Each batch keeps its colour as newer ones come, and stands out against the first.
-            later = CATEGORIES[: self.scale.steps - 1][::-1]
-            return np.vstack([later, FIRST_BATCH, NO_VALUE]).astype(np.uint8)
-        if self.is_categorical:
-            return np.vstack([CATEGORIES[: self.scale.steps], NO_VALUE]).astype(np.uint8)
-        return np.vstack([ramp((np.arange(LEVELS) + 0.5) / LEVELS), NO_VALUE]).astype(np.uint8)
+    def stacked(self, counts: Counts) -> Counts:
+        """Counts by plane, along the first axis, as counts by level."""
+        stacks = np.zeros((len(self.palette), counts.shape[1]), np.int32)
+        starts = np.flatnonzero(np.diff(self.levels, prepend=-1))
+        np.add.at(stacks, self.levels[starts], np.add.reduceat(counts, starts, dtype=np.int32))
+        return stacks
 
-    def rank(self, rows: Indices) -> Floats:
-        """Smaller for a design that should be drawn on top."""
-        if not self.shows_best:
-            # A fixed scatter of the row numbers, so that no file or category always wins.
-            return np.asarray(rows * 0.6180339887498949 % 1.0, np.float64)
-        numbers = self.field.numbers(rows)
-        return np.where(np.isnan(numbers), np.inf, -numbers if self.prefers_high else numbers)
+    def best_last(self, rows: Indices) -> Indices:
+        return rows[np.argsort(-self.ranks.of(rows))]
 
     def of_rows(self, rows: Indices) -> Bytes:
-        codes = self.codes[rows]
-        if self.is_categorical:
-            return self.palette[self.binned.slots[codes]]
-        places = np.append((np.arange(CODES) + 0.5) / CODES, [0, 1])
-        by_code = np.vstack([ramp(1 - places if self.prefers_high else places), NO_VALUE])
-        return by_code.astype(np.uint8)[codes]
+        return self._of_numbers(self.field.numbers(rows))
+
+    def of_ranks(self, ranks: Floats) -> Bytes:
+        """The colours of the least ranks in some cells, where the colouring `shows_best`."""
+        numbers = np.where(ranks < UNRANKED, -ranks if self.prefers_high else ranks, np.nan)
+        return self._of_numbers(numbers)
+
+    def _of_numbers(self, numbers: Floats) -> Bytes:
+        if self.ramp is None:
+            places = np.nan_to_num(np.minimum(numbers, len(self.palette) - 2), nan=-1)
+            return np.asarray(self.palette[places.astype(np.intp)])
+        unit = np.clip(self.scale.unit(numbers), 0, 1)
+        places = np.fmin((1 - unit if self.prefers_high else unit) * 255, 256).astype(np.intp)
+        return np.asarray(self._ramp_and_missing.take(places, axis=0))
 
     @cached_property
-    def channels(self) -> NDArray[np.float32]:
-        """Four numbers for each plane, whose sums over any designs give their mean colour."""
-        planes = len(self.palette)
-        if self.is_categorical:
-            return np.column_stack([np.ones(planes), self.palette]).astype(np.float32)
-        known = np.arange(planes) < LEVELS
-        place = known * (np.arange(planes) + 0.5) / LEVELS
-        return np.column_stack([np.ones(planes), known, place, 0 * place]).astype(np.float32)
+    def _ramp_and_missing(self) -> Bytes:
+        return np.vstack([np.asarray(self.ramp), self.palette[-1]])
 
-    def of_sums(self, sums: NDArray[Any]) -> Bytes:
-        """The mean colour, from sums of `channels` along the last axis."""
-        if self.is_categorical:
-            mean = sums[..., 1:] / np.maximum(sums[..., :1], 1e-6)
-            return np.asarray(np.clip(mean, 0, 255), np.uint8)
-        colours = ramp(sums[..., 2] / np.maximum(sums[..., 1], 1e-6))
-        colours[sums[..., 1] <= 1e-3 * sums[..., 0]] = NO_VALUE
+    def mean_of(self, counts: Counts) -> Bytes:
+        """The mean colour in each cell, from counts by level along the first axis."""
+        weights = np.moveaxis(counts, 0, -1).astype(np.float32)
+        if self.ramp is None:
+            total = np.maximum(weights.sum(axis=-1, keepdims=True), 1)
+            return np.asarray(np.einsum("...p,pc->...c", weights, self.palette) / total, np.uint8)
+        known, places = weights[..., :LEVELS].sum(axis=-1), (np.arange(LEVELS) + 0.5) / LEVELS
+        mean = np.einsum("...p,p", weights[..., :LEVELS], places) / np.maximum(known, 1)
+        colours = along(self.ramp, mean)
+        colours[known == 0] = NO_VALUE
         return colours
 
-    def of_counts(self, counts: NDArray[np.int32]) -> Bytes:
-        """The colour of each bin of a tally."""
-        if self.shows_best:
-            planes = np.arange(len(counts), 0, -1, dtype=np.uint8)[:, None, None]
-            first = len(counts) - ((counts > 0) * planes).max(axis=0)
-            return np.asarray(self.palette.take(first, axis=0, mode="clip"))
-        return self.of_sums(np.einsum("pab,pc->abc", counts.astype(np.float32), self.channels))
+
+def along(ramp: Bytes, places: NDArray[Any]) -> Bytes:
+    return np.asarray(ramp.take((np.clip(places, 0, 1) * 255).astype(np.uint8), axis=0))
 
 
-def ramp(places: NDArray[Any], colours: Bytes = RAMP) -> Bytes:
-    return np.asarray(colours.take((np.clip(places, 0, 1) * 255).astype(np.uint8), axis=0))
-
-
-def image(colours: Bytes | tuple[int, int, int], opacity: NDArray[Any]) -> Bytes:
+def image(colours: Bytes | Colour, opacity: NDArray[Any]) -> Bytes:
     """RGBA rows from the top down, given arrays indexed [x, y] with y upwards."""
     pixels = np.empty((*opacity.shape[::-1], 4), np.uint8)
     by_x_and_y = pixels[::-1].transpose(1, 0, 2)
@@ -125,5 +147,5 @@ def image(colours: Bytes | tuple[int, int, int], opacity: NDArray[Any]) -> Bytes
 
 def opacity_of(counts: NDArray[Any], faintest: float) -> NDArray[Any]:
     """Denser is darker, and a lone design still shows."""
-    share = np.sqrt(np.maximum(counts, 0) / max(float(counts.max(initial=0)), 1e-6))
-    return np.where(counts > 1e-3, faintest + (1 - faintest) * np.minimum(1.4 * share, 1), 0)
+    share = np.sqrt(counts / max(float(counts.max(initial=0)), 1), dtype=np.float32)
+    return np.asarray((faintest + (1 - faintest) * np.minimum(1.4 * share, 1)) * (counts > 0))

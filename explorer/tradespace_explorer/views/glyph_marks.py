@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tradespace_explorer.engine.fields import Indices
+from tradespace_explorer.engine.fields import BATCH, Indices
 from tradespace_explorer.views.colours import Colouring
 from tradespace_explorer.views.grid import Space
 from tradespace_explorer.views.scene import Picture, stacked
@@ -16,7 +16,7 @@ def glyphs(
 ) -> Picture:
     """The rows with the best last, and each `mapped` column from 0 to 1."""
     scene = space.scene
-    rows = rows[np.argsort(-colouring.rank(rows))]
+    rows = colouring.best_last(rows)
     picture: Picture = {
         "rows": rows.astype(np.uint32),
         "places": space.places(rows),
@@ -27,7 +27,7 @@ def glyphs(
             picture[mapping] = stacked([np.clip(scene.unit(name, rows), 0, 1)])
     if label:
         field = scene.selection.field(label)
-        picture["labels"] = [field.text(row) for row in rows[::-1][:_MOST_LABELS]]
+        picture["labels"] = field.texts(rows[::-1][:_MOST_LABELS])
     return picture
 
 
@@ -35,7 +35,8 @@ def coverage_note(space: Space, seen: int, colouring: Colouring, cell: str | Non
     """Says how many designs a plot cannot place, and how it stands for a crowd of them."""
     notes = []
     if cell and colouring.shows_best and colouring.field.kind == "category":
-        notes.append(f"newest batch in each {cell}")
+        first = "newest batch" if colouring.field.name == BATCH else "cheapest sequence"
+        notes.append(f"{first} in each {cell}")
     elif cell and colouring.shows_best:
         extreme = "greatest" if colouring.prefers_high else "least"
         notes.append(f"{extreme} {colouring.field.column.label} in each {cell}")

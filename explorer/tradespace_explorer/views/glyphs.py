@@ -3,6 +3,8 @@
 import numpy as np
 
 from tradespace_explorer.engine.state import GlyphView
+from tradespace_explorer.engine.summaries import SHUFFLED
+from tradespace_explorer.engine.summariser import Summariser
 from tradespace_explorer.views.glyph_marks import coverage_note, glyphs
 from tradespace_explorer.views.grid import Space
 from tradespace_explorer.views.plane import density
@@ -20,12 +22,12 @@ def paint(scene: Scene, view: GlyphView, port: Viewport) -> Picture:
         return _bars(scene, view)
     space = Space(scene, [(view.x, None), (view.y, None), (view.z, None)])
     colouring = scene.colouring(view.colour)
-    rows, cell = space.few(scene.rows, _MOST_GLYPHS), None
-    if rows is None:
-        winners, seen = space.best((_CELLS,) * 3, colouring)
-        rows, cell = winners[winners >= 0], f"of {_CELLS}³ cells"
+    grid, cell = space.grid((_CELLS,) * 3), None
+    if (seen := int(grid.counts(scene.selected).sum())) <= _MOST_GLYPHS:
+        rows = grid.inside(scene.rows)
     else:
-        seen = len(rows)
+        winners = grid.best(scene.selected, colouring.ranks)
+        rows, cell = winners[winners >= 0], f"of {_CELLS}³ cells"
     mapped = {"size": view.size, "direction": view.direction}
     picture: Picture = {
         "axes": [scene.axis(name, 4) for name, _ in space.axes],
@@ -36,8 +38,9 @@ def paint(scene: Scene, view: GlyphView, port: Viewport) -> Picture:
         "note": coverage_note(space, seen, colouring, cell),
     }
     if scene.state.ghosts:
-        brushed_out = space.one_per_cell(scene.table.everything - scene.rows, (_GHOST_CELLS,) * 3)
-        picture["ghosts"] = space.places(brushed_out)
+        brushed_out = Summariser(scene.table.everything - scene.rows)
+        some = space.grid((_GHOST_CELLS,) * 3).best(brushed_out, SHUFFLED)
+        picture["ghosts"] = space.places(some[some >= 0])
     if view.level is not None and colouring.field.kind != "category":
         value = colouring.scale.value(view.level)
         level = colouring.field.format(value)
@@ -48,7 +51,6 @@ def paint(scene: Scene, view: GlyphView, port: Viewport) -> Picture:
 
 def _bars(scene: Scene, view: GlyphView) -> Picture:
     space = Space(scene, [(view.x, None), (view.y, None)])
-    picture = density(space, space.shape(_BARS, _BARS))
-    heights = {"title": picture["legend"]["title"], "ticks": picture["legend"]["ticks"]}
-    axes = [scene.axis(view.x, 4), scene.axis(view.y, 4), heights]
+    picture = density(scene, space.grid(space.shape(_BARS, _BARS)))
+    axes = [scene.axis(view.x, 4), scene.axis(view.y, 4), picture["heights"]]
     return picture | {"axes": axes, "marks": scene.marks(space.places)}

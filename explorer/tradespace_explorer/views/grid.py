@@ -1,17 +1,19 @@
 """Designs gathered into the cells of a grid over two or three axes."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.fields import Floats, Indices
+from tradespace_explorer.engine.fields import Floats, Indices, Rows
 from tradespace_explorer.engine.rowset import RowSet
+from tradespace_explorer.engine.scales import Scale
 from tradespace_explorer.engine.state import Limits
-from tradespace_explorer.views.colours import Colouring
-from tradespace_explorer.views.scene import Scene, on_axis, stacked
+from tradespace_explorer.engine.summaries import Array, Counts, Feature, Summary, tabulated, winners
+from tradespace_explorer.engine.summariser import Summariser
+from tradespace_explorer.views.scene import Memory, Scene, on_axis, stacked
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Space:
     axes: Sequence[tuple[str, Limits | None]]
 
     @property
-    def key(self) -> object:
+    def key(self) -> list[tuple[str, Scale]]:
         """Equal for spaces that put every design in the same place."""
         return [(name, self.scene.scale(name, zoom)) for name, zoom in self.axes]
 
@@ -43,45 +45,42 @@ class Space:
             inside = np.logical_and.reduce([on_axis(unit) for unit in units])
             yield (batch, units) if inside.all() else (batch[inside], [u[inside] for u in units])
 
-    def cells(self, rows: RowSet, shape: Sequence[int]) -> Iterator[tuple[Indices, Indices]]:
-        for batch, units in self.visible(rows):
-            cells = np.zeros(len(batch), np.int64)
-            for unit, size in zip(units, shape, strict=True):
-                cells = cells * size + np.minimum((unit * size).astype(np.int64), size - 1)
-            yield batch, cells
+    def grid(self, shape: Sequence[int], memory: Memory | None = None) -> "Grid":
+        """With a `memory`, every design's cell is worked out once and kept there."""
+        size = math.prod(shape)
+        fields = [self.scene.selection.field(name) for name, _ in self.axes]
 
-    def few(self, rows: RowSet, most: int) -> Indices | None:
-        """The visible rows, unless there are more than `most`."""
-        found = np.empty(0, np.int64)
-        for batch, _ in self.visible(rows):
-            if len(found := np.concatenate([found, batch])) > most:
-                return None
-        return found
+        def cells_of(rows: Rows) -> Array:
+            cells, inside = np.zeros(1), np.ones(1, bool)
+            for (name, zoom), field, bins in zip(self.axes, fields, shape, strict=True):
+                unit = self.scene.scale(name, zoom).unit(field.numbers(rows))
+                cells = cells * bins + np.floor(np.clip(unit * bins, 0, bins - 1))
+                inside = inside & on_axis(unit)
+            return np.where(inside, cells, size).astype(np.uint32)
 
-    def counts(self, rows: RowSet, shape: Sequence[int]) -> Indices:
-        counts = np.zeros(int(np.prod(shape)), np.int64)
-        for _, cells in self.cells(rows, shape):
-            counts += np.bincount(cells, minlength=len(counts))
-        return counts.reshape(shape)
-
-    def one_per_cell(self, rows: RowSet, shape: Sequence[int]) -> Indices:
-        found = np.full(int(np.prod(shape)), -1, np.int64)
-        for batch, cells in self.cells(rows, shape):
-            found[cells] = batch
-        return found[found >= 0]
-
-    def best(self, shape: Sequence[int], colouring: Colouring) -> tuple[Indices, int]:
-        """The best selected design in each cell (-1 if it has none), and how many competed."""
-        winners = np.full(int(np.prod(shape)), -1, np.int64)
-        ranks, seen = np.empty(len(winners)), 0
-        for batch, cells in self.cells(self.scene.rows, shape):
-            _compete(winners, ranks, batch, cells, colouring.rank(batch))
-            seen += len(batch)
-        return winners.reshape(shape), seen
+        key = (*fields, *self.key, *shape)
+        if memory is None:
+            return Grid(Feature(key, cells_of, size + 1), tuple(shape))
+        count = self.scene.table.count
+        feature = memory.keep("cells", key, lambda: tabulated(key, cells_of, size + 1, count))
+        return Grid(feature, tuple(shape))
 
 
-@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
-def _compete(winners: Indices, best: Floats, rows: Indices, cells: Indices, ranks: Floats) -> None:
-    for index, cell in enumerate(cells):
-        if winners[cell] < 0 or ranks[index] < best[cell]:
-            winners[cell], best[cell] = rows[index], ranks[index]
+@dataclass(frozen=True)
+class Grid:
+    """`cells` has one more slot than `shape`, the last, for designs that are off the axes."""
+
+    cells: Feature
+    shape: tuple[int, ...]
+
+    def counts(self, designs: Summariser) -> Counts:
+        return designs([Summary((self.cells,))])[0][:-1].reshape(self.shape)
+
+    def best(self, designs: Summariser, ranks: Feature) -> Indices:
+        """The best design in each cell, and -1 where there is none."""
+        (found,) = designs([Summary((self.cells,), "best", ranks)])
+        return winners(found[:-1]).reshape(self.shape)
+
+    def inside(self, rows: RowSet) -> Indices:
+        found = (batch[self.cells.of(batch) < self.cells.size - 1] for batch in rows.batches())
+        return np.concatenate([np.empty(0, np.int64), *found])

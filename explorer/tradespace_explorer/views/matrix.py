@@ -3,15 +3,18 @@
 from functools import partial
 from itertools import combinations
 
-from tradespace_explorer.engine.bin_counts import Counts
+import numpy as np
+
+from tradespace_explorer.engine.fields import Bytes
 from tradespace_explorer.engine.state import MatrixView
+from tradespace_explorer.engine.summaries import Counts, Feature, Summary
+from tradespace_explorer.engine.summariser import Summariser
 from tradespace_explorer.views import histograms
-from tradespace_explorer.views.colours import FRONT, GHOST, image, opacity_of
+from tradespace_explorer.views.colours import FRONT, image, opacity_of
 from tradespace_explorer.views.scene import (
     BINS,
     MOST_DRAWN_SINGLY,
     MOST_MARKED_SINGLY,
-    Part,
     Picture,
     Scene,
     Viewport,
@@ -22,7 +25,7 @@ _FINE_FROM_DESIGNS = 30_000
 
 
 def paint(scene: Scene, view: MatrixView, port: Viewport) -> Picture:
-    names, colouring = view.columns, scene.colouring()
+    names = view.columns
     cell_px = (port.width + port.height) / 2 / len(names)
     is_fine = cell_px > _FINE_FROM_PX and scene.table.count > _FINE_FROM_DESIGNS
     bins = 2 * BINS if is_fine else BINS
@@ -30,27 +33,39 @@ def paint(scene: Scene, view: MatrixView, port: Viewport) -> Picture:
     place = partial(scene.places, names)
     few_on_front = scene.front.count <= MOST_MARKED_SINGLY
 
-    def inside(part: Part) -> list[Counts]:
-        return [counts[:, :-3, :-3] for counts in scene.count(port, part, names, pairs, bins)]
+    def inside(designs: Summariser) -> list[Counts]:
+        return [counts[:-3, :-3] for counts in scene.count(designs, names, pairs, bins)]
+
+    def ghosts() -> list[Bytes]:
+        grey = scene.theme.ghost
+        return [image(grey, 0.55 * opacity_of(each, 0.4)) for each in inside(scene.everything)]
 
     picture: Picture = {
         "axes": [scene.axis(name, cell_px / 32) for name in names],
         "pairs": pairs,
-        "diagonal": histograms.bars(scene, port, names, pairs, bins, BINS // 2),
+        "diagonal": histograms.bars(scene, names, BINS // 2),
         "marks": scene.marks(place, few_on_front),
     }
     if scene.state.ghosts:
-        picture |= port.ghosts(
-            (names, [scene.scale(name) for name in names], bins),
-            lambda: [image(GHOST, 0.55 * opacity_of(each[0], 0.4)) for each in inside("all")],
-        )
+        key = (names, [scene.scale(name) for name in names], bins, scene.theme)
+        picture |= port.layer("ghosts", key, ghosts)
     if scene.rows.count <= MOST_DRAWN_SINGLY:
         picture["designs"] = scene.designs(scene.rows.indices(), place)
     else:
-        picture["images"] = [
-            image(colouring.of_counts(each), opacity_of(each.sum(axis=0, dtype=each.dtype), 0.6))
-            for each in inside("selected")
-        ]
+        axes = [scene.binned(name, bins) for name in names]
+        picture["images"] = _images(scene, [(axes[a], axes[b]) for a, b in pairs])
     if not few_on_front:
-        picture["front_images"] = [image(FRONT, each[0] > 0) for each in inside("front")]
+        picture["front_images"] = [image(FRONT, each > 0) for each in inside(scene.on_front)]
     return picture
+
+
+def _images(scene: Scene, pairs: list[tuple[Feature, Feature]]) -> list[Bytes]:
+    """Each bin has its best design's colour, as the bar shows it; or the mean, paler where few."""
+    colouring = scene.colouring()
+    if colouring.shows_best:
+        found = scene.selected([Summary(pair, "least", colouring.ranks) for pair in pairs])
+        inner = (least[:-3, :-3] for least in found)
+        return [image(colouring.of_ranks(least), least < np.inf) for least in inner]
+    found = scene.selected([Summary((colouring.by_level, *pair)) for pair in pairs])
+    inner = (counts[:, :-3, :-3] for counts in found)
+    return [image(colouring.mean_of(each), opacity_of(each.sum(axis=0), 0.6)) for each in inner]

@@ -1,4 +1,4 @@
-"""Parallel coordinates: real lines for a few designs, and for many a raster of all of them."""
+"""Parallel coordinates: the density of all the designs, with the best as lines on top."""
 
 from collections.abc import Callable
 
@@ -6,26 +6,23 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.bin_counts import Counts
-from tradespace_explorer.engine.fields import Floats, Indices
+from tradespace_explorer.engine.fields import Bytes, Floats, Indices
 from tradespace_explorer.engine.state import ParallelView
-from tradespace_explorer.views.colours import FRONT, GHOST, image
-from tradespace_explorer.views.histograms import margin
-from tradespace_explorer.views.scene import (
-    BINS,
-    MOST_DRAWN_SINGLY,
-    MOST_MARKED_SINGLY,
-    Part,
-    Picture,
-    Scene,
-    Viewport,
-)
+from tradespace_explorer.engine.summaries import SHUFFLED, Counts, Feature, Summary, ranked, winners
+from tradespace_explorer.engine.summariser import Summariser
+from tradespace_explorer.views import histograms
+from tradespace_explorer.views.colours import FRONT, Colour, Colouring, image
+from tradespace_explorer.views.scene import BINS, MOST_MARKED_SINGLY, Picture, Scene, Viewport
 
-Sums = NDArray[np.float32]
+Weights = NDArray[np.float32]
 # Heights, with the axis from 0 to 1: designs off either end, or missing, have their own places.
 _BELOW, _ABOVE, _MISSING = -0.025, 1.025, -0.085
 _BOTTOM, _TOP = -0.1, 1.04
-_ONE = np.array([[1, 0, 0, 0]], np.float32)
+# Up to this many designs all have a line.
+_MOST_LINES = 400
+_BEST_LINES = 40
+_OTHER_LINES = 60
+_LINES_FOR_CATEGORIES = 90
 
 
 def heights(scene: Scene, view: ParallelView, name: str, rows: Indices) -> Floats:
@@ -35,54 +32,103 @@ def heights(scene: Scene, view: ParallelView, name: str, rows: Indices) -> Float
 
 
 def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
-    names, colouring = view.columns, scene.colouring()
-    # A lone axis is paired with itself, so that its missing values are still counted.
+    names = view.columns
+    # A lone axis is paired with itself.
     pairs = [(index, index + 1) for index in range(len(names) - 1)] or [(0, 0)]
-    # The raster is smooth, so it can be coarser than the screen.
-    width = int(np.clip(port.width / 3 / len(pairs), 24, 300))
-    height = int(np.clip(port.height * 0.6, 200, 400))
+    # The density is smooth, so it can be coarser than the screen.
+    width = int(np.clip(port.width / 4 / len(pairs), 20, 200))
+    height = int(np.clip(port.height * 0.45, 140, 360))
     bands = [_bands(scene, view, name, height) for name in names]
 
-    def sums(part: Part, channels: Sums = _ONE) -> Sums:
-        strips = np.zeros((len(pairs), width, height + 1, 4), np.float32)
-        for k, counts in enumerate(scene.count(port, part, names, pairs)):
-            _fill_strip(strips[k], counts, channels, bands[pairs[k][0]], bands[pairs[k][1]])
-        return strips.reshape(-1, height + 1, 4)[:, :-1]
-
-    def off_axis(part: Part) -> list[list[int]]:
-        counts = scene.count(port, part, names, pairs)
-        return [margin(counts, pairs, k)[:, -3:].sum(axis=0).tolist() for k in range(len(names))]
+    def density(designs: Summariser, colour: Colour, faintest: float, densest: float) -> Bytes:
+        strips = np.zeros((len(pairs), width, height + 1), np.float32)
+        for k, counts in enumerate(scene.count(designs, names, pairs)):
+            _fill_strip(strips[k], counts, bands[pairs[k][0]], bands[pairs[k][1]])
+        return image(colour, _opacity(strips.reshape(-1, height + 1)[:, :-1], faintest, densest))
 
     def place(rows: Indices) -> NDArray[np.float32]:
         return np.column_stack([heights(scene, view, n, rows) for n in names]).astype(np.float32)
 
     few_on_front = scene.front.count <= MOST_MARKED_SINGLY
+    rows, best = lines(scene)
+    colouring, bars = scene.colouring(), histograms.bars(scene, names, BINS // 2)
     picture: Picture = {
         "axes": [scene.axis(name, port.height / 55) for name in names],
         "span": [_BOTTOM, _TOP],
+        "heights": {"below": _BELOW, "above": _ABOVE},
         "missing_height": _MISSING,
-        "off_axis": off_axis("selected"),
-        "has_missing": [missing > 0 for _, _, missing in off_axis("all")],
+        "off_axis": [each["selected"][:, -3:].sum(axis=0).tolist() for each in bars["bars"]],
+        "has_missing": [bool(each["all"][0, -1]) for each in bars["bars"]],
+        "designs": {"places": place(rows), "colours": colouring.of_rows(rows), "best": best},
+        "note": _note(scene, len(rows), best),
         "marks": scene.marks(place, few_on_front),
+        **bars,
     }
     if scene.state.ghosts:
-        key = ([scene.scale(name) for name in names], names, view.flipped, width, height)
-        picture |= port.ghosts(key, lambda: image(GHOST, 0.4 * _opacity(sums("all"))))
-    if scene.rows.count <= MOST_DRAWN_SINGLY:
-        picture["designs"] = scene.designs(scene.rows.indices(), place)
-    else:
-        total = sums("selected", colouring.channels)
-        picture["image"] = image(colouring.of_sums(total), _opacity(total))
+        key = ([scene.scale(n) for n in names], names, view.flipped, width, height, scene.theme)
+        picture |= port.layer(
+            "ghosts", key, lambda: density(scene.everything, scene.theme.ghost, 0.1, 0.25)
+        )
+    if len(rows) < scene.rows.count:
+        picture["image"] = density(scene.selected, scene.theme.crowd, 0.12, 0.5)
     if not few_on_front:
-        picture["front_image"] = image(FRONT, 0.9 * _opacity(sums("front")))
+        picture["front_image"] = density(scene.on_front, FRONT, 0.25, 0.85)
     return picture
 
 
-def _opacity(sums: Sums) -> NDArray[np.float32]:
+def lines(scene: Scene) -> tuple[Indices, int]:
+    """The designs that get a line, in drawing order, and how many at the end are the best."""
+    colouring = scene.colouring()
+    merit = scene.merit(colouring)
+    is_few = scene.rows.count <= _MOST_LINES
+    if colouring.is_categorical and not is_few:
+        ranks = ranked(scene.selection.field(merit[0]), merit[1]) if merit else SHUFFLED
+        rows = _best_of_each_category(scene, colouring, ranks)
+        return rows[np.argsort(-ranks.of(rows))], len(rows)
+    others = colouring.best_last(scene.rows.indices() if is_few else _of_each_colour(scene))
+    if merit is None:
+        return others, 0
+    best = scene.first(merit[0], merit[1] == "max", min(_BEST_LINES, scene.rows.count // 8 + 1))
+    best = best[~np.isnan(scene.selection.field(merit[0]).numbers(best))]
+    return np.concatenate([others[~np.isin(others, best)], best[::-1]]), len(best)
+
+
+def _of_each_colour(scene: Scene) -> Indices:
+    """Designs from all along the colour bar, which stay the same as far as a brush lets them."""
+    rows = winners(scene.selected([Summary((scene.colouring().planes,), "best")])[0])
+    rows = rows[rows >= 0]
+    return rows[:: len(rows) // _OTHER_LINES or 1]
+
+
+def _best_of_each_category(scene: Scene, colouring: Colouring, ranks: Feature) -> Indices:
+    """Each category is dealt into lots, and the best of each lot is taken."""
+    lots = min(_LINES_FOR_CATEGORIES // max(colouring.planes.size - 1, 1), _BEST_LINES)
+    lot = Feature("lot", lambda rows: (SHUFFLED.of(rows) * lots).astype(np.uint8), lots)
+    rows = winners(scene.selected([Summary((colouring.planes, lot), "best", ranks)])[0])
+    return rows[rows >= 0]
+
+
+def _note(scene: Scene, drawn: int, best: int) -> str:
+    """What the lines are, for one who has not read the manual."""
+    colouring = scene.colouring()
+    notes = []
+    if (merit := scene.merit(colouring)) and best:
+        label = scene.selection.field(merit[0]).column.label
+        extreme = f"{'least' if merit[1] == 'min' else 'greatest'} {label}"
+        if colouring.is_categorical and drawn < scene.rows.count:
+            notes.append(f"Lines: the design of {extreme} in each colour, and others near it")
+        else:
+            notes.append(f"Bold: the {best} of {extreme}")
+    if drawn < scene.rows.count:
+        notes += ["Fine: others from along the colour bar"] if best < drawn else []
+        notes.append(f"Shade: all {scene.rows.count:,}")
+    return " · ".join(notes)
+
+
+def _opacity(weight: Weights, faintest: float, densest: float) -> Weights:
     # Lines bunch up at a stepped axis; judged against that peak, all else would fade away.
-    weight = np.ascontiguousarray(sums[..., 0])
     usual_peak = max(float(np.median(weight.max(axis=1))), 1e-6)
-    opacity = 0.26 + 0.69 * np.sqrt(np.clip(weight / usual_peak, 0, 1))
+    opacity = faintest + (densest - faintest) * np.sqrt(np.clip(weight / usual_peak, 0, 1))
     return np.asarray(opacity * (weight > 1e-3), np.float32)
 
 
@@ -97,35 +143,25 @@ def _bands(scene: Scene, view: ParallelView, name: str, raster_height: int) -> F
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)  # type: ignore[untyped-decorator]
-def _fill_strip(strip: Sums, counts: Counts, channels: Sums, left: Floats, right: Floats) -> None:
+def _fill_strip(strip: Weights, counts: Counts, left: Floats, right: Floats) -> None:
     """The bands between two axes. Each marks only its edges; a running sum then fills it."""
     width, height = strip.shape[0], strip.shape[1] - 1
-    totals = np.zeros((4, counts.shape[1], counts.shape[2]))
-    for k in range(4):
-        for plane in range(counts.shape[0]):
-            for a in range(counts.shape[1]):
-                for b in range(counts.shape[2]):
-                    totals[k, a, b] += counts[plane, a, b] * channels[plane, k]
     # In double precision, so that a dense band leaves no residue where it ends.
-    edges = np.zeros((width, height + 1, 4))
-    for a, b in zip(*np.nonzero(totals[0])):  # noqa: B905 (numba has no strict zip)
-        rise = (right[b, 0] - left[a, 0]) / width
-        half = max(max(left[a, 1], right[b, 1]), abs(rise) / 2)
-        t = totals[:, a, b]
-        shares = (t[0] / (2 * half), t[1] / (2 * half), t[2] / (2 * half), t[3] / (2 * half))
-        for x in range(width):
-            middle = left[a, 0] + rise * (x + 0.5)
-            low = min(max(int(middle - half + 0.5), 0), height - 1)
-            high = min(max(int(middle + half + 0.5), low + 1), height)
-            for k in range(4):
-                edges[x, low, k] += shares[k]
-            for k in range(4):
-                edges[x, high, k] -= shares[k]
+    edges = np.zeros((width, height + 1))
+    for a in range(counts.shape[0]):
+        for b in range(counts.shape[1]):
+            rise = (right[b, 0] - left[a, 0]) / width
+            half = max(max(left[a, 1], right[b, 1]), abs(rise) / 2)
+            share = counts[a, b] / (2 * half)
+            for x in range(width if counts[a, b] else 0):
+                middle = left[a, 0] + rise * (x + 0.5)
+                low = min(max(int(middle - half + 0.5), 0), height - 1)
+                edges[x, np.uint32(low)] += share
+                edges[x, np.uint32(min(max(int(middle + half + 0.5), low + 1), height))] -= share
     for x in range(width):
         for y in range(height):
-            for k in range(4):
-                strip[x, y, k] = edges[x, y, k]
-                edges[x, y + 1, k] += edges[x, y, k]
+            strip[x, y] = edges[x, y]
+            edges[x, y + 1] += edges[x, y]
 
 
 def distance_px(

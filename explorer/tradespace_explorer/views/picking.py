@@ -36,6 +36,11 @@ def pick(scene: Scene, view: View, port: Viewport, pointer: Pointer) -> int | No
     for marked in (scene.pins, scene.selection.front):
         if (row := _nearest([marked], distance, _MARK_REACH_PX)) is not None:
             return row
+    if isinstance(view, ParallelView):
+        lines, best = parallel.lines(scene)
+        for drawn in (lines[len(lines) - best :], lines):
+            if (row := _nearest([drawn], distance, _MARK_REACH_PX)) is not None:
+                return row
     if isinstance(view, ScatterView):
         rows, _ = plane.drawn_rows(scene, view, port)
         if rows.ndim == 2 and not view.size:
@@ -65,7 +70,8 @@ def _distance(scene: Scene, view: View, pointer: Pointer) -> Distance:
 
 def _best_in_bar(scene: Scene, pointer: Pointer) -> int | None:
     bars = int(np.clip(pointer.size_px[0], 1, 1000))
-    winners, _ = Space(scene, [(pointer.columns[0], None)]).best([bars], scene.colouring())
+    grid = Space(scene, [(pointer.columns[0], None)]).grid([bars])
+    winners = grid.best(scene.selected, scene.colouring().ranks)
     row = int(winners[int(np.clip(pointer.at[0] * bars, 0, bars - 1))])
     return row if row >= 0 else None
 

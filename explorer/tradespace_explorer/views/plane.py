@@ -5,10 +5,14 @@ from numpy.polynomial import Polynomial
 
 from tradespace_explorer.engine.fields import Indices
 from tradespace_explorer.engine.scales import count_ticks
-from tradespace_explorer.engine.state import DensityView, PlaneView, ScatterView
-from tradespace_explorer.views.colours import DENSITY, GHOST, image, opacity_of, ramp
+from tradespace_explorer.engine.state import SUBSET, DensityView, PlaneView, ScatterView
+from tradespace_explorer.engine.subjects import DATES
+from tradespace_explorer.engine.summaries import Summary
+from tradespace_explorer.views.colours import along, image, opacity_of
+from tradespace_explorer.views.contours import contours
 from tradespace_explorer.views.glyph_marks import coverage_note, glyphs
-from tradespace_explorer.views.grid import Space
+from tradespace_explorer.views.grid import Grid, Space
+from tradespace_explorer.views.launch_period import launch_period
 from tradespace_explorer.views.scene import Picture, Scene, Viewport
 
 _MOST_POINTS = 6000
@@ -20,50 +24,44 @@ def space_of(scene: Scene, view: PlaneView) -> Space:
     return Space(scene, [(view.x, view.zoom_x), (view.y, view.zoom_y)])
 
 
-def _frame(space: Space, port: Viewport, shape: tuple[int, ...]) -> Picture:
+def _frame(space: Space, port: Viewport, grid: Grid) -> Picture:
     scene, ((x, zoom_x), (y, zoom_y)) = space.scene, space.axes
     picture: Picture = {
         "axes": [scene.axis(x, port.width / 90, zoom_x), scene.axis(y, port.height / 55, zoom_y)],
         "marks": scene.marks(space.places),
     }
     if scene.state.ghosts:
-        picture |= port.ghosts(
-            (space.key, shape),
-            lambda: image(
-                GHOST, 0.5 * opacity_of(space.counts(scene.table.everything, shape), 0.6)
-            ),
+        picture |= port.layer(
+            "ghosts",
+            (grid.cells.key, scene.theme),
+            lambda: image(scene.theme.ghost, 0.5 * opacity_of(grid.counts(scene.everything), 0.6)),
         )
     return picture
 
 
-def _cells(space: Space, view: ScatterView, port: Viewport) -> tuple[int, ...]:
+def _grid(space: Space, view: ScatterView, port: Viewport) -> Grid:
     cell_px = 9.0 if view.size else 2.5
     if view.filled:
-        rows = space.scene.table.everything
-        designs = port.memory.keep("in view", space.key, lambda: space.counts(rows, (1, 1)).item())
+        designs = space.grid((1, 1)).counts(space.scene.everything).item()
         area_px = port.width * port.height * _DESIGNS_PER_FILLED_CELL / max(designs, 1)
-        cell_px = float(np.clip(np.sqrt(area_px), cell_px, 16))
+        cell_px = float(np.clip(np.sqrt(area_px), max(cell_px, 3.5), 16))
     wanted = (max(round(port.width / cell_px), 1), max(round(port.height / cell_px), 1))
-    return space.shape(*wanted) if view.filled else wanted
+    return space.grid(space.shape(*wanted) if view.filled else wanted, port.memory)
 
 
 def drawn_rows(scene: Scene, view: ScatterView, port: Viewport) -> tuple[Indices, int]:
     """The designs on show, as a list or as a grid of each cell's best, and how many they cover."""
-    space, colouring = space_of(scene, view), scene.colouring(view.colour)
-    shape = _cells(space, view, port)
-
-    def find() -> tuple[Indices, int]:
-        rows = space.few(scene.rows, _MOST_POINTS // 6 if view.filled else _MOST_POINTS)
-        return space.best(shape, colouring) if rows is None else (rows, len(rows))
-
-    key = (scene.selection, space.key, shape, colouring.field, view.filled)
-    return port.memory.keep("drawn", key, find)
+    grid = _grid(space_of(scene, view), view, port)
+    seen = int(grid.counts(scene.selected).sum())
+    if seen <= (_MOST_POINTS // 6 if view.filled else _MOST_POINTS):
+        return grid.inside(scene.rows), seen
+    return grid.best(scene.selected, scene.colouring(view.colour).ranks), seen
 
 
 def paint_scatter(scene: Scene, view: ScatterView, port: Viewport) -> Picture:
     space, colouring = space_of(scene, view), scene.colouring(view.colour)
     rows, seen = drawn_rows(scene, view, port)
-    picture = _frame(space, port, _cells(space, view, port))
+    picture = _frame(space, port, _grid(space, view, port))
     is_grid = rows.ndim == 2
     picture["note"] = coverage_note(space, seen, colouring, "cell" if is_grid else None)
     picture["legend"] = scene.legend(view.colour)
@@ -73,7 +71,15 @@ def paint_scatter(scene: Scene, view: ScatterView, port: Viewport) -> Picture:
         picture["designs"] = glyphs(space, rows[rows >= 0], colouring, view.label, size=view.size)
     if view.trend:
         picture["trend"] = trend(space, view.trend)
+    if is_porkchop(scene, view):
+        picture |= contours(space, view, port)
+        picture["launch_period"] = launch_period(scene, view, port)
     return picture
+
+
+def is_porkchop(scene: Scene, view: ScatterView) -> bool:
+    is_on_dates = view.x == DATES[0] and scene.table[view.x].kind == "date"
+    return view.filled and is_on_dates and view.y in (DATES[1], "tof_days")
 
 
 def trend(space: Space, degree: int) -> Picture | None:
@@ -111,25 +117,32 @@ def _slope_text(space: Space, unit_slope: float) -> str:
     return f", slope {unit_slope * rise / run:.4g} {unit}".rstrip() + per
 
 
-def density(space: Space, shape: tuple[int, ...]) -> Picture:
-    """The selected designs in each bin, coloured by their number."""
-    counts = space.counts(space.scene.rows, shape)
+def density(scene: Scene, grid: Grid) -> Picture:
+    """The selected designs in each bin, coloured by their number, or by subset in a comparison."""
+    counts, ramp = grid.counts(scene.selected), scene.theme.density
     peak = max(int(counts.max()), 1)
-    hidden = space.scene.rows.count - int(counts.sum())
-
-    return {
-        "counts": counts.astype(np.int32),
-        "image": image(ramp(counts / peak, DENSITY), counts > 0),
-        "note": f"{hidden:,} off the axes or missing" if hidden else "",
-        "legend": {
-            "title": "Designs in the bin",
-            "palette": DENSITY[::15].tolist(),
-            "ticks": count_ticks(peak),
-        },
+    hidden = scene.rows.count - int(counts.sum())
+    legend = {
+        "title": "Designs in the bin",
+        "palette": ramp[::15].tolist(),
+        "ticks": count_ticks(peak),
     }
+    picture = {
+        "counts": counts,
+        "image": image(along(ramp, counts / peak), counts > 0),
+        "note": f"{hidden:,} off the axes or missing" if hidden else "",
+        "legend": legend,
+        "heights": legend,
+    }
+    if scene.state.colour == SUBSET:
+        colouring = scene.colouring()
+        (by_subset,) = scene.selected([Summary((colouring.by_level, grid.cells))])
+        colours = colouring.mean_of(by_subset[:, :-1]).reshape(*grid.shape, 3)
+        picture |= {"image": image(colours, opacity_of(counts, 0.15)), "legend": scene.legend()}
+    return picture
 
 
 def paint_density(scene: Scene, view: DensityView, port: Viewport) -> Picture:
     space = space_of(scene, view)
-    shape = space.shape(view.bins, view.bins)
-    return _frame(space, port, shape) | density(space, shape)
+    grid = space.grid(space.shape(view.bins, view.bins), port.memory)
+    return _frame(space, port, grid) | density(scene, grid)

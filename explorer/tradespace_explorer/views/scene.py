@@ -1,25 +1,36 @@
 """All that a view needs to draw one frame, and what it keeps between frames."""
 
-from collections.abc import Callable, Hashable, Sequence
+import threading
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar, cast
+from typing import Any, TypeVar, cast
 from uuid import uuid4
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.bin_counts import Binned, Counts, Gatherer, Tally
-from tradespace_explorer.engine.fields import BATCH, Floats, Indices
+from tradespace_explorer.engine.fields import Bytes, Floats, Indices
 from tradespace_explorer.engine.rowset import RowSet
-from tradespace_explorer.engine.scales import Scale, encode, scale_over, slot_of_code, spread, ticks
+from tradespace_explorer.engine.scales import (
+    ABOVE,
+    BELOW,
+    CODES,
+    Scale,
+    encode,
+    scale_over,
+    slot_of_code,
+    ticks,
+)
 from tradespace_explorer.engine.selection import Selection
-from tradespace_explorer.engine.state import SCORE, Axis, Limits, State
-from tradespace_explorer.views.colours import Colouring
+from tradespace_explorer.engine.state import COMPUTED, SCORE, SUBSET, Axis, Direction, Limits, State
+from tradespace_explorer.engine.summaries import Counts, Feature, Summary, binned
+from tradespace_explorer.engine.summariser import Preparer, Summariser
+from tradespace_explorer.views.colour_scales import colouring_of, legend_of
+from tradespace_explorer.views.colours import LIGHT, Colouring, Theme
 
 Picture = dict[str, Any]
 Placer = Callable[[Indices], NDArray[np.float32]]
 Pairs = Sequence[tuple[int, int]]
-Part = Literal["selected", "all", "front"]
 T = TypeVar("T")
 # Views that agree on their bins share the work of gathering rows.
 BINS = 60
@@ -27,6 +38,7 @@ BINS = 60
 MOST_DRAWN_SINGLY = 2000
 # The same for the front, in the views that draw each of its designs many times over.
 MOST_MARKED_SINGLY = 300
+_LEAST_SORTED = 100
 
 
 class Memory:
@@ -38,48 +50,68 @@ class Memory:
     def keep(self, place: Hashable, key: object, make: Callable[[], T]) -> T:
         """What `make` gave before, unless `key` has changed since."""
         if place not in self._kept or self._kept[place][0] != key:
+            self._kept.pop(place, None)  # Its memory is freed before more is taken.
             self._kept[place] = (key, make())
         return cast(T, self._kept[place][1])
-
-    def tally(self, place: Hashable, fresh: Tally) -> Tally:
-        """The tally from before, with its counts, unless `fresh` counts something else."""
-        if place not in self._kept or not fresh.same_as(self._kept[place][1]):
-            self._kept[place] = (None, fresh)
-        return cast(Tally, self._kept[place][1])
 
 
 @dataclass
 class Viewport:
-    """One open view's size in CSS pixels, its memory, and the grey layer that the page holds."""
+    """One open view's size in CSS pixels, its memory, and the layers that the page holds."""
 
     width: int = 600
     height: int = 400
     memory: Memory = field(default_factory=Memory)
-    ghosts_held: str | None = None
+    layers_held: Collection[str] = ()
 
-    def ghosts(self, key: object, make: Callable[[], object]) -> Picture:
-        """The grey layer, which is made and sent again only when `key` changes."""
-        tag, ghosts = self.memory.keep("ghosts", key, lambda: (uuid4().hex, make()))
-        return {"ghosts_tag": tag} | ({} if tag == self.ghosts_held else {"ghosts": ghosts})
+    def layer(self, name: str, key: object, make: Callable[[], object]) -> Picture:
+        """A part of the picture that is made and sent again only when `key` changes."""
+        tag, layer = self.memory.keep(name, key, lambda: (uuid4().hex, make()))
+        return {f"{name}_tag": tag} | ({} if tag in self.layers_held else {name: layer})
 
 
 class Scene:
-    """`memory` belongs to one table, and is dropped with it."""
+    """`memory` belongs to one table, and is dropped with it.
 
-    def __init__(self, selection: Selection, state: State, focus: int | None, memory: Memory):
-        self.selection, self.state, self.memory = selection, state, memory
+    `selected`, `everything` and `on_front` each summarise those designs.
+    """
+
+    def __init__(
+        self,
+        selection: Selection,
+        state: State,
+        focus: int | None,
+        memory: Memory,
+        theme: Theme = LIGHT,
+    ):
+        self.selection, self.state, self.memory, self.theme = selection, state, memory, theme
         self.table, self.rows = selection.table, selection.rows
-        self.front = memory.keep(
-            "front", selection, lambda: RowSet.of(selection.front, self.table.count)
+        self.preparer = memory.keep("preparer", None, Preparer)
+        self.selected = memory.keep(
+            "selected", selection, lambda: self.preparer.summariser(selection)
         )
-        self._gatherer = Gatherer()
+        self.everything = memory.keep("all", None, lambda: Summariser(self.table.everything))
+        self.on_front = memory.keep(
+            "front", selection, lambda: Summariser(RowSet.of(selection.front, self.table.count))
+        )
+        self.front = self.on_front.rows
         self.pins = np.array([p.row for p in state.pins if p.row < self.table.count], np.int64)
         has_focus = focus is not None and 0 <= focus < self.table.count
         self.focus = np.array([focus] if has_focus else [], np.int64)
+        self._colourings: dict[str, Colouring] = {}
+        self._lock = threading.Lock()
+
+    def finish(self) -> None:
+        """The frame is painted: let go of its working memory, and get ready for the next."""
+        self.everything.end_frame()
+        self.on_front.end_frame()
+        self.preparer.prepare(self.selected.end_frame())
 
     def scale(self, name: str, zoom: Limits | None = None) -> Scale:
         if name == SCORE:
             return Scale(0.0, 1.0)
+        if name == SUBSET:
+            return scale_over(self.selection.field(name), 0, 0)
         column, axis = self.table[name], self.state.axes.get(name) or Axis()
 
         def make() -> Scale:
@@ -97,18 +129,63 @@ class Scene:
         marks = ticks(self.selection.field(name), scale, min(round(tick_count), 12))
         return {"column": name, **vars(scale), "ticks": marks}
 
-    def binned(self, name: str, bins: int) -> Binned:
+    def codes(self, name: str, scale: Scale) -> Bytes:
+        if name not in COMPUTED:
+            return self.table.codes(name, scale)
+        column = self.selection.field(name)
+        return self.memory.keep((name, "codes"), (column, scale), lambda: encode(column, scale))
+
+    def binned(self, name: str, bins: int) -> Feature:
+        """Each design's bin on a column's axis; after the bins come below, above and missing."""
         scale = self.scale(name)
-        return Binned(self.table.codes(name, scale), slot_of_code(scale.bins(bins)))
+        key = (self.selection.field(name), scale)
+        return binned(key, self.codes(name, scale), slot_of_code(scale.bins(bins)))
 
     def count(
-        self, port: Viewport, part: Part, names: Sequence[str], pairs: Pairs, bins: int = BINS
+        self, designs: Summariser, names: Sequence[str], pairs: Pairs, bins: int = BINS
     ) -> list[Counts]:
-        """A tally of each pair of columns. Only the selection is split by colour."""
-        rows = {"selected": self.rows, "all": self.table.everything, "front": self.front}[part]
-        colour = self.colouring().binned if part == "selected" else None
-        fresh = Tally([self.binned(name, bins) for name in names], pairs, colour)
-        return port.memory.tally(part, fresh).count(rows, self._gatherer)
+        """A tally of each pair of columns."""
+        axes = [self.binned(name, bins) for name in names]
+        return designs([Summary((axes[a], axes[b])) for a, b in pairs])
+
+    def first(self, name: str, descending: bool, count: int) -> Indices:
+        """The first `count` selected designs in the order of a column."""
+        column, wanted = self.selection.field(name), max(count, _LEAST_SORTED)
+        return self.memory.keep(
+            ("first", name, descending),
+            (self.selection, wanted),
+            lambda: self._contenders(name, descending, wanted).first(column, descending, wanted),
+        )[:count]
+
+    def _contenders(self, name: str, descending: bool, count: int) -> RowSet:
+        """Selected rows that include the first `count`. Their codes rule out nearly all others."""
+        scale = self.scale(name)
+        codes = self.codes(name, scale)
+        each_code = binned((self.selection.field(name), scale), codes, slot_of_code(CODES))
+        (counts,) = self.selected([Summary((each_code,))])
+        off_axis, inside = (
+            (ABOVE, counts[CODES - 1 :: -1]) if descending else (BELOW, counts[:CODES])
+        )
+        needed = int(np.searchsorted(counts[off_axis] + inside.cumsum(), count)) + 1
+        if needed > CODES:
+            return self.rows
+        start, stop = (CODES - needed, CODES) if descending else (0, needed)
+        rows = RowSet.with_codes(codes, start, stop)
+        if counts[off_axis]:
+            rows |= RowSet.with_codes(codes, off_axis, off_axis + 1)
+        return rows & self.rows
+
+    def better(self, name: str) -> Direction | None:
+        """The user's preference for a column, or else the catalogue's."""
+        column = self.selection.field(name).column
+        preferred = {each.column: each.direction for each in self.state.preferences}
+        return None if column.kind == "category" else preferred.get(name, column.better)
+
+    def merit(self, colouring: Colouring) -> tuple[str, Direction] | None:
+        """What makes a design good: its colour, the first preference, or else its total Δv."""
+        names = [colouring.field.name, *(each.column for each in self.state.preferences)]
+        names += ["dv_total_km_s"] if "dv_total_km_s" in self.table.fields else []
+        return next(((name, better) for name in names if (better := self.better(name))), None)
 
     def unit(self, name: str, rows: Indices, zoom: Limits | None = None) -> Floats:
         return self.scale(name, zoom).unit(self.selection.field(name).numbers(rows))
@@ -118,37 +195,21 @@ class Scene:
         return stacked([self.unit(name, rows) for name in names])
 
     def colouring(self, name: str | None = None) -> Colouring:
+        # A comparison of subsets takes over the views that have a colour of their own.
+        name = None if self.state.colour == SUBSET else name
         name = name or self.state.colour or next(iter(self.table.fields))
-        column, scale = self.selection.field(name), self.scale(name)
-        if name == SCORE:
-            codes = self.memory.keep("score", column, lambda: encode(column, scale))
-        else:
-            even = scale
-            scale = self.memory.keep(
-                ("colour", name), even, lambda: spread(even, self.table.codes(name, even))
-            )
-            codes = self.table.codes(name, scale)
-        preferred = {each.column: each.direction for each in self.state.preferences}
-        better = None if column.kind == "category" else preferred.get(name, column.column.better)
-        if name == BATCH and column.kind == "category":
-            better = "min"  # The newest batch is listed first, and is drawn on top.
-        return Colouring(column, scale, codes, better == "max", better is not None)
+        with self._lock:
+            if name not in self._colourings:
+                self._colourings[name] = colouring_of(self, name)
+            return self._colourings[name]
 
     def legend(self, name: str | None = None) -> Picture:
-        colouring = self.colouring(name)
-        return {
-            "column": colouring.field.name,
-            "log": colouring.scale.log,
-            "ticks": ticks(colouring.field, colouring.scale, 4),
-            "palette": colouring.palette[:-1].tolist(),
-            "categorical": colouring.is_categorical,
-            "reversed": colouring.prefers_high,
-        }
+        return legend_of(self.colouring(name))
 
     def designs(self, rows: Indices, place: Placer) -> Picture:
         """Designs to draw one by one, the best last so that it lies on top."""
         colouring = self.colouring()
-        rows = rows[np.argsort(-colouring.rank(rows))]
+        rows = colouring.best_last(rows)
         return {"places": place(rows), "colours": colouring.of_rows(rows)}
 
     def marks(self, place: Placer, front: bool = True) -> Picture:

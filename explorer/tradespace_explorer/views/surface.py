@@ -23,9 +23,10 @@ def _local_mean(space: Space, field: Field) -> Floats:
 
     shape = (_CELLS,) * 3
     totals = np.zeros((2, _CELLS**3))
-    for rows, cells in space.cells(space.scene.rows, shape):
-        numbers = field.numbers(rows)
-        known = np.isfinite(numbers)
+    grid = space.grid(shape)
+    for rows in space.scene.rows.batches():
+        numbers, cells = field.numbers(rows), grid.cells.of(rows)
+        known = np.isfinite(numbers) & (cells < _CELLS**3)
         totals[0] += np.bincount(cells[known], minlength=_CELLS**3)
         totals[1] += np.bincount(cells[known], numbers[known], minlength=_CELLS**3)
     count, total = (gaussian_filter(each.reshape(shape), 0.8, radius=1) for each in totals)

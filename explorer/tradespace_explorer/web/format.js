@@ -1,6 +1,7 @@
 // Columns and values as text, and places on an axis as values.
 
 export const SCORE = "@score";
+export const SUBSET = "@subset";
 export const MISSING = "—";
 
 export const count = (number) => number.toLocaleString("en-US");
@@ -30,6 +31,12 @@ export function limitText(column, value) {
     .replace("T", " ");
 }
 
+/** A typed limit: its number, or its digits if it is whole and a number would round it. */
+export function exactly(text, number) {
+  const digits = text.replace("−", "-");
+  return /^-?\d{16,38}$/.test(digits) && !Number.isSafeInteger(number) ? digits : number;
+}
+
 export function unitOf(axis, value) {
   if (!axis.log) return (value - axis.low) / (axis.high - axis.low);
   return Math.log(Math.max(value, 0) / axis.low) / Math.log(axis.high / axis.low);
@@ -57,6 +64,7 @@ export function roundValueOf(column, axis, unit, lengthPx) {
 /** A brush in words. */
 export function brushText(app, brush) {
   if (brush.kind === "where") return brush.text;
+  if (brush.kind === "combined") return brush.name;
   if (brush.kind === "lasso") {
     return `Lasso on ${app.column(brush.x).label} and ${app.column(brush.y).label}`;
   }

@@ -1,13 +1,16 @@
 // The grid of open views. One that is scrolled away, or behind an enlarged one, is not computed.
 
 import { button, el, fill, iconButton, saveFile } from "tradespace/dom.js";
+import { takeAddedColumns } from "tradespace/panels/columns.js";
 import { settingsOf } from "tradespace/panels/settings.js";
 import { Glyphs } from "tradespace/plots/glyphs.js";
 import { Histograms } from "tradespace/plots/histograms.js";
+import { setHovered } from "tradespace/plots/hovering.js";
 import { Listing } from "tradespace/plots/listing.js";
 import { Matrix } from "tradespace/plots/matrix.js";
 import { Parallel } from "tradespace/plots/parallel.js";
 import { Plane } from "tradespace/plots/plane.js";
+import { isDark, systemDark, useTheme } from "tradespace/plots/theme.js";
 
 export const KINDS = {
   parallel: {
@@ -21,11 +24,13 @@ export const KINDS = {
   porkchop: { name: "Porkchop" },
   density: { name: "2-D histogram", Plot: Plane, hint: "" },
   glyphs: { name: "3-D glyphs", Plot: Glyphs, hint: "Drag to turn" },
-  table: { name: "Table", Plot: Listing, hint: "Click a heading to sort, a row for its card" },
+  table: { name: "Table", Plot: Listing, hint: "Click a heading to sort, a row for its card; ↑ ↓ step" },
 };
 const TOOLS = { box: "Box brush", lasso: "Lasso brush", zoom: "Zoom", pan: "Pan" };
 // A sliver of a view at the edge of the board is not worth a frame.
 const LEAST_VISIBLE_PX = 12;
+// The parts of a picture that the server sends again only when they change.
+const LAYERS = ["ghosts", "contours"];
 
 function nameOf(view) {
   const isPorkchop = view.filled && view.x === "departure_utc" && view.y === "arrival_utc";
@@ -109,7 +114,9 @@ class Tile {
   }
 
   show(picture, view) {
-    if (picture.ghosts_tag) picture.ghosts ??= this.plot.picture?.ghosts;
+    for (const layer of LAYERS) {
+      if (picture[`${layer}_tag`]) picture[layer] ??= this.plot.picture?.[layer];
+    }
     this.message.hidden = !picture.error;
     this.message.textContent = picture.error ?? "";
     this.plot.node.hidden = Boolean(picture.error);
@@ -127,13 +134,41 @@ class Tile {
 export class Board {
   constructor(app) {
     Object.assign(this, { app, tiles: new Map(), enlarged: null, showsAll: false });
-    this.node = el("main.board", { onscroll: () => this.refreshIfStale() });
+    this.scroller = el("main.board", { onscroll: () => this.refreshIfStale() });
+    this.contents = el("nav.contents", { "aria-label": "Open views" });
+    this.node = el(".stage", {}, this.scroller, this.contents);
     this.resizes = new ResizeObserver(() => this.refreshIfStale());
     app.wantedViews = () => this.wantedViews();
-    app.on("table", () => this.keepOnly([]));
+    app.on("table", () => {
+      this.keepOnly([]);
+      setHovered(app, null);
+    });
+    app.on("frame", () => takeAddedColumns(app));
     app.on("state", () => this.arrange());
     app.on("frame", () => this.showFrame());
-    app.on("target", () => this.tiles.forEach((tile) => tile.plot.repaintBrushes()));
+    for (const event of ["target", "hover"]) {
+      app.on(event, () => this.tiles.forEach((tile) => tile.plot.repaintBrushes()));
+    }
+    systemDark.addEventListener("change", () => {
+      this.followSystem();
+      app.emit("theme");
+    });
+    this.followPixelRatio();
+  }
+
+  followSystem() {
+    useTheme(systemDark.matches);
+    for (const tile of this.tiles.values()) tile.askedSize = null;
+    this.app.refresh();
+  }
+
+  /** A window that moves to a sharper screen keeps its size, and must still be drawn again. */
+  followPixelRatio() {
+    const changed = () => {
+      this.followSystem();
+      this.followPixelRatio();
+    };
+    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", changed, { once: true });
   }
 
   keepOnly(views) {
@@ -153,13 +188,37 @@ export class Board {
       if (!this.tiles.has(view.id)) {
         const tile = new Tile(this, view);
         this.tiles.set(view.id, tile);
-        this.node.append(tile.node);
+        this.scroller.append(tile.node);
         this.resizes.observe(tile.body);
       }
       this.tiles.get(view.id).node.style.order = order;
       this.tiles.get(view.id).update(view);
     });
-    this.node.classList.toggle("one", this.enlarged !== null);
+    this.scroller.classList.toggle("one", this.enlarged !== null);
+    const names = JSON.stringify(views.map((view) => [view.id, nameOf(view)]));
+    if (names === this.names) return;
+    this.names = names;
+    fill(this.contents, views.map((view) => this.entry(view)));
+    this.markContents();
+  }
+
+  /** A view's name in the strip under the board, which leads to it. */
+  entry(view) {
+    const onclick = () => {
+      if (this.enlarged !== null) return this.enlarge(view.id);
+      this.tiles.get(view.id).node.scrollIntoView({ block: "nearest" });
+    };
+    return el("a", { role: "link", tabIndex: 0, "data-view": view.id, onclick, onkeydown: (event) => void (event.key === "Enter" && onclick()) }, nameOf(view));
+  }
+
+  markContents() {
+    const board = this.scroller.getBoundingClientRect();
+    for (const entry of this.contents.children) {
+      const { top, height } = this.tiles.get(entry.dataset.view).node.getBoundingClientRect();
+      const middle = top + height / 2;
+      const place = middle < board.top ? "above" : middle > board.bottom ? "below" : "in-sight";
+      entry.className = height ? place : "";
+    }
   }
 
   enlarge(id) {
@@ -169,7 +228,7 @@ export class Board {
   }
 
   visibleTiles() {
-    const board = this.node.getBoundingClientRect();
+    const board = this.scroller.getBoundingClientRect();
     return [...this.tiles.values()].filter((tile) => {
       const { top, bottom, height } = tile.body.getBoundingClientRect();
       const overlap = Math.min(bottom, board.bottom) - Math.max(top, board.top);
@@ -185,11 +244,15 @@ export class Board {
       Object.fromEntries(visible.map((tile) => [tile.view.id, valueOf(tile)]));
     return {
       sizes: byId((tile) => tile.askedSize),
-      ghosts_held: byId((tile) => tile.plot.picture?.ghosts_tag),
+      layers_held: visible
+        .flatMap(({ plot }) => LAYERS.map((layer) => plot.picture?.[`${layer}_tag`]))
+        .filter(Boolean),
+      dark: isDark,
     };
   }
 
   refreshIfStale() {
+    this.markContents();
     const isStale = (tile) => String(tile.askedSize) !== String(tile.size());
     if (this.visibleTiles().some(isStale)) this.app.refresh();
   }
@@ -202,12 +265,14 @@ export class Board {
     }
   }
 
-  /** Every view, on screen or not, brought up to date. */
+  /** Every view, on screen or not, brought up to date. For this one turn they are light, for print. */
   async allTiles() {
     this.showsAll = true;
+    useTheme(false);
     this.enlarge(null);
     await this.app.refresh();
     this.showsAll = false;
+    if (systemDark.matches) setTimeout(() => this.followSystem());
     return this.app.state.views
       .map(({ id }) => this.tiles.get(id))
       .filter((tile) => tile.plot.picture);

@@ -4,9 +4,10 @@ import { button, checkbox, el, fill, iconButton, select } from "tradespace/dom.j
 import { count, designs } from "tradespace/format.js";
 import { openButton, shareButton } from "tradespace/panels/files.js";
 import { columnOptions } from "tradespace/panels/settings.js";
+import { pointAxes } from "tradespace/plots/parallel.js";
 import { Pen } from "tradespace/plots/pen.js";
 
-const LEGEND_PX = [256, 32];
+const LEGEND_HEIGHT_PX = 32;
 
 export function header(app, board) {
   const title = el("h1");
@@ -23,11 +24,19 @@ export function header(app, board) {
       "Show every design",
       () => app.edit((state) => Object.values(state.axes).forEach((axis) => (axis.limits = null))),
     ],
+    "Parallel coordinates",
+    ["Point all axes the preferred way", () => app.edit((state) => pointAxes(app, state, true))],
+    ["Point all axes upwards", () => app.edit((state) => pointAxes(app, state, false))],
+    "Colours",
+    [
+      app.state.colour_follows ? "Keep to the axis while brushing" : "Follow the selection",
+      () => app.edit((state) => (state.colour_follows = !state.colour_follows)),
+    ],
   ];
   const axes = button("Axes", (event) => app.overlays.menu(event.currentTarget, axesMenu()), "fit");
-  const ghosts = checkbox("Brushed-out in grey", true, (on) =>
-    app.edit((state) => (state.ghosts = on)),
-  );
+  const label = el("span", {}, el("span.roomy", {}, "Brushed-out in "), "grey");
+  const ghosts = checkbox(label, true, (on) => app.edit((state) => (state.ghosts = on)));
+  ghosts.title = ghosts.firstChild.ariaLabel = "Brushed-out in grey";
   app.on("table", () => {
     title.textContent = title.title = app.about.title ?? "";
     if (app.ownsUrl) document.title = [app.about.title, "Tradespace"].filter(Boolean).join(" – ");
@@ -50,29 +59,36 @@ function colourControl(app) {
   const [holder, pen] = [el("span"), new Pen(el("canvas"))];
   let shown = null;
   app.on("table", () => (shown = null));
-  app.on("state", () => {
-    const key = [app.state.colour, app.state.preferences.length > 0, app.columns.size].join();
+  const offer = () => {
+    const options = columnOptions(app, { score: true });
+    const key = JSON.stringify([app.state.colour, options]);
     if (key === shown) return;
     shown = key;
     const change = (name) => app.edit((state) => (state.colour = name));
-    fill(
-      holder,
-      select("Colour by", columnOptions(app, { score: true }), app.state.colour, change),
-    );
-  });
-  app.on("frame", () => {
-    const { categorical, ticks } = app.frame.legend;
-    pen.canvas.title = categorical ? ticks.map(([, text]) => text).join(", ") : "";
-    pen.clear(...LEGEND_PX);
-    pen.legend(
-      "",
-      app.frame.legend,
-      app.frame.legend.categorical ? LEGEND_PX[0] : 200,
-      11,
-      LEGEND_PX[0],
-    );
-  });
-  return el(".colour", {}, el("span.hint", {}, "Colour"), holder, pen.canvas);
+    const hadFocus = holder.matches(":focus-within");
+    fill(holder, select("Colour by", options, app.state.colour, change));
+    if (hadFocus) holder.firstChild.focus();
+  };
+  const legend = el(".legend", {}, pen.canvas);
+  let width = 0;
+  const draw = () => {
+    if (!app.frame) return;
+    const { categorical, ticks, stretched } = app.frame.legend;
+    const texts = ticks.map(([, text]) => text);
+    const stretch = `Half of the colours go to the values from ${texts[0]} to ${texts[1]}`;
+    legend.title = categorical ? texts.join(", ") : stretched ? stretch : "";
+    pen.clear(width, LEGEND_HEIGHT_PX);
+    const room = categorical ? width : Math.min(width, 230);
+    pen.legend("", app.frame.legend, room, 11, room);
+  };
+  new ResizeObserver(([{ contentRect }]) => {
+    width = Math.floor(contentRect.width);
+    draw();
+  }).observe(legend);
+  app.on("state", offer);
+  app.on("columns", offer);
+  app.on("frame", draw);
+  return el(".colour", {}, el("span.hint.roomy", {}, "Colour"), holder, legend);
 }
 
 export function countPanel(app, runNode) {

@@ -24,6 +24,10 @@ export function preferencePanel(app) {
     list.show([]);
     if (app.state) fill(adder, preferenceAdder(app));
   });
+  app.on("columns", () => {
+    const fresh = preferenceAdder(app);
+    if (fresh.textContent !== adder.textContent) fill(adder, fresh);
+  });
   app.on("state", () => {
     const { preferences, colour } = app.state;
     list.show(preferences);

@@ -1,15 +1,20 @@
 // The settings of one view, and the choice of a column wherever one is made.
 
 import { checkbox, el, select } from "tradespace/dom.js";
-import { SCORE, titleOf } from "tradespace/format.js";
+import { SCORE, SUBSET, titleOf } from "tradespace/format.js";
+import { pointAxes } from "tradespace/plots/parallel.js";
+import { toggleContours } from "tradespace/plots/plane.js";
 
 const MOST_COLUMNS = { parallel: 200, matrix: 12, histograms: 200, table: 1000 };
 
 /** [name, title] pairs for a menu of columns, led by `none` if that is a choice. */
 export function columnOptions(app, { none, score = false, only = () => true } = {}) {
-  const hasScore = score && app.state.preferences.length > 0;
-  const columns = [...app.columns.values()].filter((column) =>
-    column.name === SCORE ? hasScore : only(column),
+  const computed = new Map([
+    [SCORE, score && app.state.preferences.length > 0],
+    [SUBSET, score && app.state.subsets.length > 0],
+  ]);
+  const columns = [...app.columns.values()].filter(
+    (column) => computed.get(column.name) ?? only(column),
   );
   const options = columns.map((column) => [column.name, titleOf(column)]);
   return none ? [[null, none], ...options] : options;
@@ -44,6 +49,7 @@ export function settingsOf(app, id) {
         ["None", "Straight line", "Quadratic", "Cubic"].map((text, degree) => [degree, text]),
       ),
       flag("Fill the plane, as a porkchop", "filled"),
+      porkchopControls(app, current),
     ],
     density: () => [
       axis("x"),
@@ -60,9 +66,33 @@ export function settingsOf(app, id) {
       levelControl(app, view),
       flag("Bars: count the designs over X and Y", "bars"),
     ],
+    parallel: () => [
+      columnList(app, current),
+      el(
+        ".line",
+        {},
+        el("button", { onclick: () => app.edit((state) => pointAxes(app, state, true)) }, "Better is up"),
+        el("button", { onclick: () => app.edit((state) => pointAxes(app, state, false)) }, "More is up"),
+      ),
+    ],
     table: () => [columnList(app, current), flag("Only the Pareto front", "front_only")],
   }[view.kind];
   return el(".settings", {}, controls?.() ?? columnList(app, current), flag("Full width", "wide"));
+}
+
+function porkchopControls(app, current) {
+  const { id, contours, launch_days } = current();
+  const offered = app.frame?.views[id]?.contours_offered;
+  if (!offered) return [];
+  const boxes = offered.map((name) =>
+    checkbox(`Contours of ${app.column(name).label}`, (contours ?? offered).includes(name), () =>
+      toggleContours(app, current(), offered, name),
+    ),
+  );
+  const onchange = () => days.reportValidity() && app.editView(id, { launch_days: Number(days.value) });
+  const limits = { min: 0, max: 1000, step: 1, "aria-label": "Launch period in days" };
+  const days = el("input", { type: "number", value: launch_days, onchange, ...limits });
+  return [...boxes, el("label.line", {}, "Best launch period, days (0 for none)", days)];
 }
 
 function logBox(app, nameOf) {

@@ -1,6 +1,7 @@
 // An orthographic view of the unit cube, and the cube's labelled walls.
 
 import { INK, RULE, thinned } from "tradespace/plots/pen.js";
+import { GHOST, INSET } from "tradespace/plots/theme.js";
 
 const RADIANS = Math.PI / 180;
 
@@ -38,11 +39,11 @@ export class Camera {
       const corner = (u, v) =>
         this.at({ [normal]: this.toward[normal] > 0 ? 0 : 1, [a]: u, [b]: v });
       const outline = [corner(0, 0), corner(1, 0), corner(1, 1), corner(0, 1)];
-      pen.path(outline, { fill: "#f7f8fa", stroke: RULE, close: true });
+      pen.path(outline, { fill: INSET, stroke: RULE, close: true });
       for (const [unit] of axes[a].ticks)
-        pen.path([corner(unit, 0), corner(unit, 1)], { stroke: "#e2e6ec" });
+        pen.path([corner(unit, 0), corner(unit, 1)], { stroke: GHOST });
       for (const [unit] of axes[b].ticks)
-        pen.path([corner(0, unit), corner(1, unit)], { stroke: "#e2e6ec" });
+        pen.path([corner(0, unit), corner(1, unit)], { stroke: GHOST });
     }
   }
 

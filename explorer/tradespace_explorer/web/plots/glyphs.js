@@ -2,9 +2,11 @@
 
 import { clamp, rgb } from "tradespace/format.js";
 import { Camera } from "tradespace/plots/camera.js";
+import { columnsInSight, drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
 import { Box, colourAt, drawLabels, eachRow, isInside } from "tradespace/plots/pen.js";
 import { Plot } from "tradespace/plots/plot.js";
 import { Splats } from "tradespace/plots/splats.js";
+import { PAPER, RULE } from "tradespace/plots/theme.js";
 
 const MOST_SMOOTH_GLYPHS = 3000;
 const DEGREES_PER_PX = 0.45;
@@ -41,6 +43,12 @@ export class Glyphs extends Plot {
     });
   }
 
+  drawHover(pen) {
+    const place = this.picture.axes.map((axis) => hoveredUnit(this.app, axis));
+    const onShow = this.picture.counts ? this.onBar(place) : place;
+    if (onShow.every(isInside)) drawHoverMark(pen, ...this.camera.at(onShow));
+  }
+
   notes() {
     const { note, level_text, surface, counts } = this.picture;
     const level =
@@ -66,7 +74,7 @@ export class Glyphs extends Plot {
       return [length * Math.cos(angle), -length * Math.sin(angle)];
     };
     const pointOf = (k) => camera.project(places[3 * k], places[3 * k + 1], places[3 * k + 2]);
-    if (ghosts) eachRow(ghosts, (row) => pen.rect(...camera.at(row), 1.5, 1.5, "#b0b7c266"));
+    if (ghosts) eachRow(ghosts, (row) => pen.rect(...camera.at(row), 1.5, 1.5, `${RULE}90`));
     pen.context.globalAlpha = total > MOST_SMOOTH_GLYPHS ? opacity : 1;
     if (total > MOST_SMOOTH_GLYPHS) {
       const splats = new Splats(this.width, this.height, pen.ratio);
@@ -91,7 +99,7 @@ export class Glyphs extends Plot {
           ],
           { stroke: colour, width: 1.25 },
         );
-      pen.dot(x, y, radiusOf(k), colour, "#ffffff90", 0.6);
+      pen.dot(x, y, radiusOf(k), colour, `${PAPER}90`, 0.6);
     }
   }
 
@@ -238,6 +246,7 @@ export class Glyphs extends Plot {
     if (row === null) return null;
     const { x, y, z, size, direction, label } = this.view;
     const names = [x, y, z, this.picture.legend.column, size, direction, label].filter(Boolean);
-    return (await this.app.ask("designs", { rows: [row], names }))[0];
+    const wanted = [...names, ...columnsInSight(this.app)];
+    return { ...(await this.app.ask("designs", { rows: [row], names: wanted }))[0], names };
   }
 }

@@ -3,18 +3,38 @@
 import { gripAt, rangeDrag, stretches } from "tradespace/brushing.js";
 import { count, limitText, rgb, roundValueOf } from "tradespace/format.js";
 import { drawTargetIn, placesIn } from "tradespace/live/target.js";
+import { drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
 import { Box, INK, RULE, eachRow, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
+import { GHOST, HOVER, PAPER } from "tradespace/plots/theme.js";
 
-const GHOST = "#dde1e7";
 const LEAST_CELL = { width: 122, height: 80 };
-const OFF_AXIS_SLOTS = 3;
+export const OFF_AXIS_SLOTS = 3;
 
 /** The selected designs in each slot, summed over the colours. */
-function totalsOf({ selected }) {
+export function totalsOf({ selected }) {
   const totals = new Array(selected.shape[1]).fill(0);
   eachRow(selected, (plane) => plane.forEach((designs, slot) => (totals[slot] += designs)));
   return totals;
+}
+
+/** Calls `draw(bin, fromPx, toPx)` for each colour's part of each bar, with that colour set. */
+export function eachStack(pen, { selected }, palette, pxPerDesign, draw) {
+  const stacked = new Float64Array(selected.shape[1] - OFF_AXIS_SLOTS);
+  eachRow(selected, (plane, level) => {
+    pen.context.fillStyle = rgb(palette[level]);
+    for (let bin = 0; bin < stacked.length; bin++) {
+      if (plane[bin]) draw(bin, stacked[bin], (stacked[bin] += plane[bin] * pxPerDesign(bin)));
+    }
+  });
+}
+
+/** A line across a histogram at the hovered design's value. */
+export function drawHoverLine(pen, box, unit) {
+  if (!isInside(unit)) return;
+  pen.rect(box.x(unit) - 1.75, box.top, 3.5, box.height, PAPER);
+  pen.rect(box.x(unit) - 0.75, box.top, 1.5, box.height, HOVER);
+  drawHoverMark(pen, box.x(unit), box.bottom, 3.5);
 }
 
 /** Draws one histogram, and returns how many times its selection is magnified against the grey. */
@@ -27,24 +47,20 @@ export function drawBars(pen, app, box, bars, palette) {
   const decade = 10 ** Math.floor(Math.log10(room));
   const times = room < 4 ? 1 : decade * [5, 2, 1].find((step) => step * decade <= room);
   const perDesign = (box.height - 2) / fullPeak;
-  const fills = palette.map(rgb);
   const snap = (px) => Math.round(px * pen.ratio) / pen.ratio;
+  const lefts = Array.from({ length: bins + 1 }, (_, bin) => snap(box.x(bin / bins)));
+  const widthOf = (bin) => lefts[bin + 1] - lefts[bin] - (box.width / bins > 6 ? 1 : 0);
+  const bar = (bin, from, to) => {
+    const [base, top] = [snap(box.bottom - from), snap(box.bottom - to)];
+    if (top < base) pen.context.fillRect(lefts[bin], top, widthOf(bin), base - top);
+  };
+  pen.context.fillStyle = GHOST;
+  for (let bin = 0; app.frame.state.ghosts && bin < bins; bin++) bar(bin, 0, bars.all[bin] * perDesign);
+  // A bar is never under a pixel high, so that a lone design shows.
+  eachStack(pen, bars, palette, (bin) => Math.max(perDesign * times, 1 / totals[bin]), bar);
   for (let bin = 0; bin < bins; bin++) {
-    const left = snap(box.x(bin / bins));
-    const width = snap(box.x((bin + 1) / bins)) - left - (box.width / bins > 6 ? 1 : 0);
-    const grey = app.frame.state.ghosts ? bars.all[bin] * perDesign : 0;
-    pen.rect(left, box.bottom - grey, width, grey, GHOST);
-    // A bar is never under a pixel high, so that a lone design shows.
-    const scale = Math.max(perDesign * times, 1 / totals[bin]);
-    let [stacked, base] = [0, snap(box.bottom)];
-    fills.forEach((fill, plane) => {
-      stacked += bars.selected[plane * bars.all.shape[1] + bin];
-      const top = stacked ? snap(box.bottom - stacked * scale) : base;
-      if (top < base) pen.rect(left, top, width, base - top, fill);
-      base = top;
-    });
-    if (bars.front[bin])
-      pen.diamond(left + width / 2, box.bottom - 3, 3.2, rgb(app.about.front_colour));
+    const x = lefts[bin] + widthOf(bin) / 2;
+    if (bars.front[bin]) pen.diamond(x, box.bottom - 3, 3.2, rgb(app.about.front_colour));
   }
   return times;
 }
@@ -69,6 +85,7 @@ export class Histograms extends Plot {
     const { axes, bars, palette, marks } = this.picture;
     const { across, down } = this.gridIn(this.width, this.height, axes.length);
     const [width, height] = [(this.width - 8) / across, (this.height - 4) / down];
+    const titles = axes.map((axis) => this.titleOf(axis));
     this.boxes = axes.map((axis, k) => {
       const [left, top] = [4 + (k % across) * width, Math.floor(k / across) * height];
       const box = new Box(left + 10, Math.round(top + 23), width - 20, Math.round(height - 43));
@@ -77,7 +94,7 @@ export class Histograms extends Plot {
       const magnified = times > 1 ? `×${count(times)}` : "";
       const taken = pen.text(magnified, box.right, top + 13, { align: "right", size: 10 });
       const style = { align: "left", colour: INK, bold: true, most: box.width - taken - 2 };
-      pen.text(this.titleOf(axis), box.left, top + 13, style);
+      pen.text(pen.fitted(titles, style.most, 11, true)[k], box.left, top + 13, style);
       const notes = [
         below + above && `${count(below + above)} off axis`,
         missing && `${count(missing)} missing`,
@@ -99,6 +116,11 @@ export class Histograms extends Plot {
     this.picture.axes.forEach((axis, k) => {
       drawBrushBoxes(pen, this.boxes[k], stretches(this.app, state, axis), []);
     });
+  }
+
+  drawHover(pen) {
+    const { axes } = this.picture;
+    this.boxes.forEach((box, k) => drawHoverLine(pen, box, hoveredUnit(this.app, axes[k])));
   }
 
   hit(point) {

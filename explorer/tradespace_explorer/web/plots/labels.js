@@ -5,8 +5,20 @@ const MOST_LETTERS = 200;
 const head = (text, keep) => `${text.slice(0, keep).trimEnd()}…`;
 const tail = (text, keep) => `…${text.slice(-keep).trimStart()}`;
 
-/** A crowded flyby label gives up its planet first, and keeps its quantity and unit. */
-export const withoutPlanet = (label) => label.replace(/^(Flyby \d+) \(\w+\)/, "$1");
+/** A crowded label of a flyby or a stay gives up its planet first, and keeps its quantity. */
+export const withoutPlanet = (label) => label.replace(/^((?:Flyby|Stay) \d+) \(\w+\)/, "$1");
+
+const initialled = (label) => label.replace(/^([FS])(?:lyby|tay) (\d+)/, "$1$2");
+
+/** As many of a text's last words as fit, after its first letter. */
+function lastWords(text, most, widthOf) {
+  const words = text.split(/(?<=[ _])/);
+  for (let dropped = 1; widthOf(text) > most && dropped < words.length; dropped++) {
+    const brief = `${text[0]}… ${words.slice(dropped).join("")}`;
+    if (widthOf(brief) <= most || dropped === words.length - 1) return brief;
+  }
+  return text;
+}
 
 /** As much of `text` as fits in `most` pixels, with an ellipsis for the rest. */
 export function shortened(text, most, widthOf, part = head) {
@@ -22,11 +34,16 @@ export function shortened(text, most, widthOf, part = head) {
 
 /** Labels that are read together. They lose their starts if their ends tell them apart better. */
 export function toldApart(texts, most, widthOf) {
-  const brief = texts.map((text) => (widthOf(text) > most ? withoutPlanet(text) : text));
-  const cut = (part) => brief.map((text) => shortened(text, most, widthOf, part));
-  const heads = cut(head);
-  const distinct = new Set(heads).size;
-  if (distinct === texts.length) return heads;
-  const tails = cut(tail);
-  return new Set(tails).size > distinct ? tails : heads;
+  let brief = texts;
+  for (const shorten of [withoutPlanet, initialled]) {
+    if (brief.some((text) => widthOf(text) > most && shorten(text) !== text)) {
+      brief = brief.map(shorten);
+    }
+  }
+  const heads = brief.map((text) => shortened(text, most, widthOf));
+  const clashes = (cut, k) => cut.some((text, other) => text === cut[k] && other !== k);
+  if (new Set(heads).size === texts.length) return heads;
+  const instead = (cut, shorten) => cut.map((text, k) => (clashes(cut, k) ? shorten(brief[k]) : text));
+  const words = instead(heads, (text) => shortened(lastWords(text, most, widthOf), most, widthOf));
+  return instead(words, (text) => shortened(text, most, widthOf, tail));
 }

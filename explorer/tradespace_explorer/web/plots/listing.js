@@ -1,12 +1,21 @@
 // The table of the selection.
 
 import { el, fill, iconButton } from "tradespace/dom.js";
-import { SCORE, count, rgb } from "tradespace/format.js";
+import { SCORE, clamp, count, rgb } from "tradespace/format.js";
+import { columnsInSight, setHovered } from "tradespace/plots/hovering.js";
+
+const KEY_STEPS = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10 };
 
 export class Listing {
   constructor(app, view) {
-    Object.assign(this, { app, view, picture: null });
-    this.scroller = el(".scroller");
+    Object.assign(this, { app, view, picture: null, pointed: null, wanted: null });
+    this.scroller = el(".scroller", {
+      tabIndex: 0,
+      role: "group",
+      "aria-label": "Designs. The arrow keys step through them",
+      onkeydown: (event) => this.step(event),
+      onpointerleave: () => this.point(null),
+    });
     this.pager = el("footer");
     this.node = el(".listing", {}, this.scroller, this.pager);
   }
@@ -15,7 +24,55 @@ export class Listing {
     return [width, height];
   }
 
-  repaintBrushes() {}
+  repaintBrushes() {
+    this.picture?.rows.forEach(({ row }, index) => {
+      const { classList } = this.lines[index];
+      classList.toggle("hovered", row === this.app.hovered?.row);
+      classList.toggle("open", row === this.app.focus);
+    });
+  }
+
+  get lines() {
+    return this.scroller.querySelector("tbody").rows;
+  }
+
+  async point(row) {
+    const { app } = this;
+    this.pointed = row;
+    if (row === null) return setHovered(app, null);
+    const names = columnsInSight(app);
+    const [design] = await app.ask("designs", { rows: [row], names }).catch(() => [null]);
+    if (row === this.pointed) setHovered(app, design);
+  }
+
+  /** Opens the card of the design above or below the open one, turning the page if need be. */
+  step(event) {
+    const step = KEY_STEPS[event.key];
+    if (!step || !this.picture?.total || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    event.stopPropagation();
+    const { rows, start, total } = this.picture;
+    const open = rows.findIndex(({ row }) => row === this.app.focus);
+    const from = this.wanted ?? (open < 0 ? null : start + open);
+    this.wanted = from === null ? start : clamp(from + step, 0, total - 1);
+    this.point(null);
+    this.openWanted();
+  }
+
+  /** `wanted` is a place in the whole table, which may be on a page that is yet to come. */
+  openWanted() {
+    const { rows, start, total, page_rows } = this.picture;
+    const index = Math.min(this.wanted, total - 1) - start;
+    if (total && !rows[index]) {
+      const page = Math.floor((start + index) / page_rows);
+      return this.app.editView(this.view.id, { page }, this);
+    }
+    this.wanted = null;
+    if (!total) return;
+    this.app.setFocus(rows[index].row);
+    this.repaintBrushes();
+    this.lines[index].scrollIntoView({ block: "nearest" });
+  }
 
   show(picture, view) {
     Object.assign(this, { picture, view });
@@ -27,7 +84,12 @@ export class Listing {
       };
       return Object.assign(iconButton(name, title, go), { disabled: !isPossible });
     };
+    const key = JSON.stringify([picture, view.sort, view.descending, this.app.state.pins.map(({ row }) => row), this.app.frame.added]);
+    if (key === this.key) return this.repaintBrushes();
+    this.key = key;
     fill(this.scroller, this.table());
+    this.repaintBrushes();
+    if (this.wanted !== null) this.openWanted();
     fill(
       this.pager,
       total ? `${count(start + 1)}–${count(start + rows.length)} of ${count(total)}` : "No designs",
@@ -54,7 +116,12 @@ export class Listing {
     const descending = isSorted ? !this.view.descending : name === SCORE;
     const onclick = () => this.app.editView(this.view.id, { sort: name, descending, page: 0 });
     const arrow = isSorted ? (this.view.descending ? " ↓" : " ↑") : "";
-    const properties = { onclick, title: description, className: kind };
+    const onkeydown = (event) => {
+      if (event.key !== "Enter") return;
+      this.scroller.focus();
+      onclick();
+    };
+    const properties = { onclick, onkeydown, tabIndex: 0, title: description, className: kind };
     return el("th", properties, label + arrow, el("small", {}, unit || "\u00a0"));
   }
 
@@ -73,7 +140,7 @@ export class Listing {
     );
     return el(
       row === app.focus ? "tr.open" : "tr",
-      { onclick: () => app.setFocus(row) },
+      { onclick: () => app.setFocus(row), onpointermove: () => row !== this.pointed && this.point(row) },
       marks,
       values,
     );

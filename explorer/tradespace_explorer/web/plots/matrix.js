@@ -8,9 +8,12 @@ import {
   barPointer,
   barTip,
   drawBars,
+  drawHoverLine,
 } from "tradespace/plots/histograms.js";
+import { drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
 import { Box, INK, colourAt, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
+import { INSET } from "tradespace/plots/theme.js";
 
 const MARGIN = { left: 70, top: 32, right: 10, bottom: 22 };
 const GAP_PX = 6;
@@ -32,7 +35,7 @@ export class Matrix extends Plot {
       designs &&
       Array.from({ length: designs.places.shape[0] }, (_, k) => colourAt(designs.colours, k));
     for (const cell of this.cells) {
-      pen.frame(cell.box, cell.i === cell.j ? "#f8f9fb" : null);
+      pen.frame(cell.box, cell.i === cell.j ? INSET : null);
       if (cell.i === cell.j) this.drawDiagonal(pen, cell);
       else this.drawPair(pen, cell, fills);
       this.drawEdges(pen, cell);
@@ -87,6 +90,15 @@ export class Matrix extends Plot {
     for (const { i, j, box } of this.cells) {
       if (i === j) drawBrushBoxes(pen, box, passed[i], []);
       else if (passed[i].length && passed[j].length) drawBrushBoxes(pen, box, passed[i], passed[j]);
+    }
+  }
+
+  drawHover(pen) {
+    const units = this.picture.axes.map((axis) => hoveredUnit(this.app, axis));
+    for (const { i, j, box } of this.cells) {
+      if (i === j) drawHoverLine(pen, box, units[i]);
+      else if (isInside(units[i]) && isInside(units[j]))
+        drawHoverMark(pen, box.x(units[i]), box.y(units[j]), box.width > 120 ? 5.5 : 4);
     }
   }
 

@@ -3,14 +3,19 @@
 import { brushOn, clickAxis, gripAt, rangeDrag, setBrush, stretches } from "tradespace/brushing.js";
 import { clamp, count, rgb } from "tradespace/format.js";
 import { drawTargetMark, targetUnit } from "tradespace/live/target.js";
+import { OFF_AXIS_SLOTS, eachStack, totalsOf } from "tradespace/plots/histograms.js";
+import { drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
 import { withoutPlanet } from "tradespace/plots/labels.js";
 import { ACCENT, Box, INK, MUTED, colourAt, eachRow, thinned } from "tradespace/plots/pen.js";
 import { Plot } from "tradespace/plots/plot.js";
+import { HOVER, PAPER } from "tradespace/plots/theme.js";
 
 const LEAST_GAP_PX = 72;
 const TITLES_PX = 38;
 const AXIS_REACH_PX = 12;
 const SIDE_PX = 62;
+const NOTE_PX = 12;
+const MOST_BARS_PX = 26;
 
 export class Parallel extends Plot {
   sizeIn(width, height) {
@@ -25,23 +30,21 @@ export class Parallel extends Plot {
   unitY = (axis, unit) => this.heightY(this.flip(axis, unit));
 
   draw(pen) {
-    const { axes, span, image, designs, front_image } = this.picture;
+    const { axes, span, image, front_image, note } = this.picture;
     this.area = new Box(
       SIDE_PX + 8,
       TITLES_PX,
       this.width - 2 * SIDE_PX - 8,
-      this.height - TITLES_PX - 8,
+      this.height - TITLES_PX - NOTE_PX,
     );
     this.gap = this.area.width / Math.max(axes.length - 1, 1);
     this.spanHeight = span[1] - span[0];
     this.lengthPx = this.area.height / this.spanHeight;
-    for (const layer of [this.ghosts, image, front_image])
-      pen.image(layer, this.area, { smooth: true });
-    if (designs) {
-      pen.context.globalAlpha = clamp(9 / Math.sqrt(designs.places.shape[0]), 0.3, 0.9);
-      eachRow(designs.places, (row, k) => this.drawLine(pen, row, colourAt(designs.colours, k), 1));
-      pen.context.globalAlpha = 1;
-    }
+    for (const layer of [this.ghosts, image]) pen.image(layer, this.area, { smooth: true });
+    this.drawDesigns(pen);
+    pen.image(front_image, this.area, { smooth: true });
+    axes.forEach((axis, index) => this.drawBars(pen, axis, index));
+    pen.text(note, 12, this.height - 9, { align: "left", size: 10.5, most: this.width - 24 });
     this.drawMarks(pen);
     axes.forEach((axis, index) => this.drawAxis(pen, axis, index));
     eachRow(this.picture.marks.pins, (row, index) => {
@@ -51,6 +54,45 @@ export class Parallel extends Plot {
         index + 1,
       );
     });
+  }
+
+  /** No line is see-through, since that would give it a colour that is not on the bar. */
+  drawDesigns(pen) {
+    const { places, colours, best } = this.picture.designs;
+    const total = places.shape[0];
+    const [fine, bold] = total < 40 ? [1.25, 2.25] : [1 / Math.max(pen.ratio, 1), 1.3];
+    eachRow(places, (row, k) => {
+      this.drawLine(pen, row, colourAt(colours, k), k < total - best ? fine : bold);
+    });
+  }
+
+  /** The selection's histogram, to the right of its axis and stacked by colour. */
+  drawBars(pen, axis, index) {
+    const [bars, x] = [this.picture.bars[index], Math.round(this.axisX(index)) + 0.5];
+    const totals = totalsOf(bars).slice(0, -OFF_AXIS_SLOTS);
+    const perDesign = Math.min(this.gap / 4.5, MOST_BARS_PX) / Math.max(...totals, 1);
+    const snap = (px) => Math.round(px * pen.ratio) / pen.ratio;
+    const half = Math.min(this.lengthPx / totals.length, 12) / 2;
+    const bar = (bin, from, to) => {
+      const y = this.unitY(axis, (bin + 0.5) / totals.length);
+      const [left, right, top] = [snap(x + from), snap(x + to), snap(y - half)];
+      if (left < right) pen.context.fillRect(left, top, right - left, snap(y + half) - top);
+    };
+    const pxPerDesign = (bin) => Math.max(perDesign, 1.5 / totals[bin]);
+    pen.context.fillStyle = PAPER;
+    totals.forEach((designs, bin) => designs && bar(bin, 0, designs * pxPerDesign(bin) + 1.5));
+    eachStack(pen, bars, this.picture.palette, pxPerDesign, bar);
+  }
+
+  drawHover(pen) {
+    const { axes, heights, missing_height } = this.picture;
+    const row = axes.map((axis) => {
+      const unit = hoveredUnit(this.app, axis);
+      return Number.isNaN(unit) ? missing_height : this.flip(axis, clamp(unit, heights.below, heights.above));
+    });
+    this.drawLine(pen, row, PAPER, 5);
+    this.drawLine(pen, row, HOVER, 2.5);
+    row.forEach((height, k) => drawHoverMark(pen, this.axisX(k), this.heightY(height), 4));
   }
 
   drawLine(pen, heights, stroke, width) {
@@ -65,7 +107,7 @@ export class Parallel extends Plot {
     const { front, pins, focus } = this.picture.marks;
     // A white edge sets the front apart for eyes that do not tell its red from the greens.
 
-    eachRow(front, (row) => this.drawLine(pen, row, "#fff", 3));
+    eachRow(front, (row) => this.drawLine(pen, row, PAPER, 3));
     pen.context.globalAlpha = clamp(9 / Math.sqrt(front.shape[0]), 0.25, 1);
     eachRow(front, (row) => this.drawLine(pen, row, rgb(this.app.about.front_colour), 1.4));
     pen.context.globalAlpha = 1;
@@ -74,7 +116,7 @@ export class Parallel extends Plot {
       [focus, ACCENT, 2.5],
     ]) {
       eachRow(rows, (row) => {
-        this.drawLine(pen, row, "#fff", width + 2);
+        this.drawLine(pen, row, PAPER, width + 2);
         this.drawLine(pen, row, colour, width);
       });
     }
@@ -111,7 +153,7 @@ export class Parallel extends Plot {
     if (above) pen.text(`${count(above)} above`, x + 4, this.unitY(axis, 1.025), style);
     if (!this.picture.has_missing[index]) return;
     const y = this.heightY(this.picture.missing_height);
-    pen.dot(x, y, 3, "#fff", MUTED);
+    pen.dot(x, y, 3, PAPER, MUTED);
     if (!missing) return;
     const worded = `${count(missing)} missing`;
     const text = pen.measure(worded, style.size) < this.gap - 14 ? worded : count(missing);
@@ -123,7 +165,7 @@ export class Parallel extends Plot {
       const x = Math.round(this.axisX(index));
       for (const stretch of stretches(this.app, state, axis)) {
         const [top, bottom] = stretch.map((unit) => this.unitY(axis, unit)).sort((a, b) => a - b);
-        pen.rect(x - 5, top - 1, 10, bottom - top + 2, "#ffffff90", "#fff");
+        pen.rect(x - 5, top - 1, 10, bottom - top + 2, `${PAPER}90`, PAPER);
         pen.rect(x - 4, top, 8, bottom - top, `${ACCENT}55`, ACCENT);
         for (const y of [top, bottom]) pen.rect(x - 7, y - 1.5, 14, 3, ACCENT);
       }
@@ -230,6 +272,7 @@ export class Parallel extends Plot {
     return [
       label,
       ["Flip", flip],
+      ["Point all axes the preferred way", () => app.edit((state) => pointAxes(app, state, true))],
       ["number", "integer"].includes(kind) && [
         isLog ? "Linear scale" : "Log scale",
         changeAxis({ log: !isLog }),
@@ -244,6 +287,15 @@ export class Parallel extends Plot {
     if (!this.area.holds(point) || this.hit(point).part) return null;
     const at = [(point.x - this.area.left) / this.gap, this.heightAt(point.y)];
     return { at, size_px: [this.gap, this.lengthPx], names: this.view.columns.slice(0, 16) };
+  }
+}
+
+/** Turns the axes of all parallel coordinates so that better is up, or else so that more is. */
+export function pointAxes(app, state, isPreferred) {
+  const better = (name) =>
+    state.preferences.find(({ column }) => column === name)?.direction ?? app.column(name).better;
+  for (const view of state.views.filter(({ kind }) => kind === "parallel")) {
+    view.flipped = view.columns.filter((name) => isPreferred && better(name) === "min");
   }
 }
 

@@ -2,12 +2,9 @@
 
 import { clamp, rgb } from "tradespace/format.js";
 import { shortened, toldApart } from "tradespace/plots/labels.js";
+import { ACCENT, GRID, INK, MUTED, PAPER, RULE } from "tradespace/plots/theme.js";
 
-export const INK = "#1c2430";
-export const MUTED = "#5d6877";
-export const RULE = "#c9cfd8";
-export const GRID = "#edf0f4";
-export const ACCENT = "#1463d8";
+export { ACCENT, GRID, INK, MUTED, PAPER, RULE };
 const FONT = 'Inter, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif';
 
 const fontOf = (size, bold) => `${bold ? 600 : 400} ${size}px ${FONT}`;
@@ -15,6 +12,7 @@ const fontOf = (size, bold) => `${bold ? 600 : 400} ${size}px ${FONT}`;
 const widths = new Map();
 const MOST_WIDTHS_KEPT = 20_000;
 const SWATCH_PX = 22;
+const BAR_PX = 230;
 
 export class Box {
   constructor(left, top, width, height) {
@@ -72,17 +70,20 @@ export class Pen {
     if (!text) return 0;
     const { context } = this;
     text = shortened(text, most, (part) => this.measure(part, size, bold));
-    context.save();
-    context.translate(x, y);
-    if (angle) context.rotate(angle);
+    if (angle) {
+      context.save();
+      context.translate(x, y);
+      context.rotate(angle);
+      x = y = 0;
+    }
     context.font = fontOf(size, bold);
     Object.assign(context, { textAlign: align, textBaseline: "middle", fillStyle: colour });
     if (halo) {
-      Object.assign(context, { strokeStyle: "#ffffffe0", lineWidth: 3, lineJoin: "round" });
-      context.strokeText(text, 0, 0);
+      Object.assign(context, { strokeStyle: `${PAPER}e0`, lineWidth: 3, lineJoin: "round" });
+      context.strokeText(text, x, y);
     }
-    context.fillText(text, 0, 0);
-    context.restore();
+    context.fillText(text, x, y);
+    if (angle) context.restore();
     return this.measure(text, size, bold);
   }
 
@@ -188,12 +189,12 @@ export class Pen {
       [x, y + radius],
       [x - radius, y],
     ];
-    this.path(corners, { fill, stroke: "#fff", width: radius / 6, close: true });
+    this.path(corners, { fill, stroke: PAPER, width: radius / 6, close: true });
   }
 
   badge(x, y, number, radius = 7) {
-    this.dot(x, y, radius, INK, "#fff", 1.5);
-    this.text(String(number), x, y + 0.5, { colour: "#fff", size: radius + 3, bold: true });
+    this.dot(x, y, radius, INK, PAPER, 1.5);
+    this.text(String(number), x, y + 0.5, { colour: PAPER, size: radius + 3, bold: true });
   }
 
   /** The front, the pins and the open design. `at` gives [x, y] for a design's places, or null. */
@@ -205,11 +206,11 @@ export class Pen {
       });
     each(marks.front, (x, y) => this.diamond(x, y, 4.5 * scale, rgb(frontColour)));
     each(marks.pins, (x, y, index) => {
-      if (scale < 0.65) this.dot(x, y, 3, INK, "#fff", 1.25);
+      if (scale < 0.65) this.dot(x, y, 3, INK, PAPER, 1.25);
       else this.badge(x, y, index + 1, 3 + 4.5 * scale);
     });
     each(marks.focus, (x, y) => {
-      this.dot(x, y, 10.5 * scale, null, "#fff", 4 * scale);
+      this.dot(x, y, 10.5 * scale, null, PAPER, 4 * scale);
       this.dot(x, y, 10.5 * scale, null, ACCENT, 1 + scale);
     });
   }
@@ -217,7 +218,7 @@ export class Pen {
   /** A colour bar or a row of swatches, with its title to the left. */
   legend(title, legend, right, y, most) {
     const width = Math.min(
-      legend.categorical ? 150 * legend.palette.length : 190,
+      legend.categorical ? 150 * legend.palette.length : BAR_PX,
       title ? most * 0.62 : most,
     );
     let left = right - width;
@@ -229,10 +230,26 @@ export class Pen {
       const colours = legend.reversed ? legend.palette.toReversed() : legend.palette;
       colours.forEach((colour, k) => gradient.addColorStop(k / (colours.length - 1), rgb(colour)));
       this.rect(left, bar.top, width, bar.height, gradient);
-      this.ticksBelow(bar, legend, { size: 10, overhang: 4 });
+      if (legend.rules) this.barLabels(bar, legend);
+      else this.ticksBelow(bar, legend, { size: 10, overhang: 4 });
     }
     const style = { align: "right", colour: INK, most: most - (right - left) - 8 };
     if (title) this.text(title, left - 8, y + (legend.categorical ? 4 : 0), style);
+  }
+
+  /** A colour bar's two ends and its middle. If one half is stretched, it says so. */
+  barLabels(bar, { ticks, rules, stretched }) {
+    const [low, middle, high] = ticks.map(([, text]) => text);
+    const [y, style] = [bar.bottom + 10, { size: 10, colour: INK }];
+    const from = bar.left + this.text(low, bar.left, y, { ...style, align: "left" });
+    const end = bar.right - this.text(high, bar.right, y, { ...style, align: "right" });
+    const half = this.measure(middle, 10) / 2 + 4;
+    for (const unit of rules) this.rect(bar.x(unit) - 0.5, bar.bottom - 3, 1, 3, PAPER);
+    if (bar.x(0.5) - half < from || bar.x(0.5) + half > end) return;
+    this.rect(bar.x(0.5) - 0.5, bar.bottom, 1, 3, MUTED);
+    this.text(middle, bar.x(0.5), y, style);
+    const to = bar.x(0.5) - half;
+    if (stretched) this.text("stretched", (from + to) / 2 + 2, y, { size: 9, most: to - from - 4 });
   }
 
   /** Named colours in one row, or in two if the names would be cut. Returns their left edge. */

@@ -1,24 +1,40 @@
 // The scatter plot, the porkchop and the 2-D histogram.
 
 import { boxEdit, stretches } from "tradespace/brushing.js";
+import { el } from "tradespace/dom.js";
 import { clamp, count, unitOf, valueOf } from "tradespace/format.js";
 import { drawTargetIn, placesIn } from "tradespace/live/target.js";
 import { binText } from "tradespace/plots/histograms.js";
+import { drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
 import {
   ACCENT,
   Box,
   GRID,
   INK,
+  PAPER,
+  Pen,
   colourAt,
   drawLabels,
   eachRow,
   isInside,
 } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
+import {
+  drawContourKey,
+  drawContours,
+  drawLaunchPeriod,
+  writeLaunchPeriod,
+} from "tradespace/plots/porkchop.js";
 
 const LASSO_STEP_PX = 4;
 const MOST_LASSO_POINTS = 1000;
 const WHEEL_PAUSE_MS = 400;
+
+export function toggleContours(app, view, offered, name) {
+  const shown = view.contours ?? offered;
+  const others = shown.filter((each) => each !== name);
+  app.editView(view.id, { contours: shown.includes(name) ? others : [...others, name] });
+}
 
 export class Plane extends Plot {
   tool = "box";
@@ -29,12 +45,15 @@ export class Plane extends Plot {
   }
 
   draw(pen) {
-    const { axes, image, designs, marks, legend, note } = this.picture;
+    const { axes, image, designs, marks, legend, note, contours, launch_period } = this.picture;
     const ticksPx = clamp(Math.max(...axes[1].ticks.map(([, text]) => pen.measure(text))), 20, 110);
     const size = this.view.size && `size: ${this.app.column(this.view.size).label}`;
     const notes = [note, size].filter(Boolean).join(" · ");
     const left = Math.round(ticksPx + 40);
-    const box = (this.box = new Box(left, 40, this.width - left - 18, this.height - 40 - 54));
+    const top = 10 + (this.hasLegend ? 30 : 0) + (contours ? 14 : 0);
+    const foot = launch_period ? writeLaunchPeriod(pen, launch_period, this.width, this.height) : 0;
+    const height = this.height - top - foot - (contours ? 42 : 54);
+    const box = (this.box = new Box(left, top, this.width - left - 18, height));
     const at = (row) => isInside(row[0]) && isInside(row[1]) && [box.x(row[0]), box.y(row[1])];
     for (const [unit] of axes[0].ticks)
       pen.rect(Math.round(box.x(unit)), box.top, 1, box.height, GRID);
@@ -46,27 +65,69 @@ export class Plane extends Plot {
     const frame = new Box(box.left - gap, box.top - gap, box.width + 2 * gap, box.height + 2 * gap);
     pen.frame(frame);
     if (designs && !image) this.drawPoints(pen, designs, at);
+    if (contours) this.drawContours(pen);
+    if (launch_period) drawLaunchPeriod(pen, box, launch_period);
     pen.within(box, () => this.drawTrend(pen));
     pen.marks(marks, this.app.about.front_colour, at);
     if (designs) drawLabels(pen, designs, at);
     pen.ticksBelow(new Box(box.left, frame.top, box.width, frame.height), axes[0]);
     pen.ticksLeft(new Box(frame.left, box.top, frame.width, box.height), axes[1], ticksPx);
     const style = { colour: INK, bold: true, size: 11.5 };
-    pen.text(this.titleOf(axes[0]), box.x(0.5), frame.bottom + 28, { ...style, most: box.width });
+    const across = { ...style, most: box.width, align: contours ? "right" : "center" };
+    const taken = pen.text(this.titleOf(axes[0]), box.x(contours ? 1 : 0.5), frame.bottom + 28, across);
     pen.text(this.titleOf(axes[1]), 14, box.y(0.5), {
       ...style,
       most: box.height,
       angle: -Math.PI / 2,
     });
-    this.drawLegend(pen, legend, 12);
-    pen.text(notes, 10, this.height - 9, { align: "left", size: 10, most: this.width - 20 });
+    if (this.hasLegend) this.drawLegend(pen, legend, 12);
+    // A porkchop's foot is taken by its launch period, so its notes go beside the axis's title.
+    const [y, most] = contours ? [frame.bottom + 28, box.right - taken - 20] : [this.height - 9, this.width - 20];
+    pen.text(notes, 10, y, { align: "left", size: 10, most });
+  }
+
+  /** A porkchop in the page's own colours gives the room of its colour bar to its contours' key. */
+  get hasLegend() {
+    const { contours, legend } = this.picture;
+    return !contours || legend.column !== this.app.frame.legend.column;
+  }
+
+  /** The lines stay as they are while brushes move, so they are drawn once on a canvas apart. */
+  drawContours(pen) {
+    const [{ contours, contours_tag, contours_offered }, { box }] = [this.picture, this];
+    const key = [contours_tag, box.left, box.top, box.width, box.height, pen.ratio, INK].join();
+    if (this.contours?.key !== key) {
+      const own = new Pen(el("canvas"));
+      own.clear(this.width, this.height, pen.ratio);
+      own.within(box, () => drawContours(own, box, contours));
+      this.contours = { key, canvas: own.canvas };
+    }
+    const { canvas } = this.contours;
+    pen.context.drawImage(canvas, 0, 0, canvas.width / pen.ratio, canvas.height / pen.ratio);
+    const columns = contours_offered.map((name) => this.app.column(name));
+    this.keys = drawContourKey(pen, columns, contours, box.right, box.top - 12);
+  }
+
+  keyAt(point) {
+    return this.picture.contours && this.keys.find(({ box }) => box.holds(point));
+  }
+
+  click(point) {
+    const key = this.keyAt(point);
+    if (key) toggleContours(this.app, this.currentView, this.picture.contours_offered, key.name);
+    return Boolean(key);
+  }
+
+  drawHover(pen) {
+    const [x, y] = this.picture.axes.map((axis) => hoveredUnit(this.app, axis));
+    if (isInside(x) && isInside(y)) drawHoverMark(pen, this.box.x(x), this.box.y(y));
   }
 
   drawPoints(pen, { places, colours, size }, at) {
     const usual = clamp(60 / Math.sqrt(places.shape[0]), 1.7, 4);
     eachRow(places, (row, k) => {
       const radius = size ? 1 + 2.2 * usual * Math.sqrt(size[k] || 0) : usual;
-      pen.dot(...at(row), radius, colourAt(colours, k), radius > 3 ? "#ffffffb0" : null, 0.6);
+      pen.dot(...at(row), radius, colourAt(colours, k), radius > 3 ? `${PAPER}b0` : null, 0.6);
     });
   }
 
@@ -74,7 +135,7 @@ export class Plane extends Plot {
     const [{ trend }, { box }, points] = [this.picture, this, []];
     if (!trend) return;
     eachRow(trend.places, ([x, y]) => points.push([box.x(x), box.y(y)]));
-    pen.path(points, { stroke: "#fff", width: 4 });
+    pen.path(points, { stroke: PAPER, width: 4 });
     pen.path(points, { stroke: INK, width: 1.75, dash: [7, 4] });
     pen.text(trend.text, box.left + 8, box.top + 12, {
       align: "left",
@@ -109,6 +170,7 @@ export class Plane extends Plot {
   }
 
   cursorAt(point) {
+    if (this.keyAt(point)) return "pointer";
     return this.box.holds(point)
       ? ({ pan: "grab", zoom: "zoom-in" }[this.tool] ?? "crosshair")
       : "default";
@@ -207,6 +269,11 @@ export class Plane extends Plot {
 
   tipAt(point) {
     const { counts, axes } = this.picture;
+    const key = this.keyAt(point);
+    if (key) {
+      const text = key.problem ? `Not drawn: ${key.problem}` : "Click to show or hide";
+      return [`Contours of ${this.app.column(key.name).label}`, [[text, ""]]];
+    }
     if (!counts || !this.box.holds(point)) return null;
     const { shape } = counts;
     const bin = this.box

@@ -1,16 +1,17 @@
 // What every plot shares: two canvases, the pointer, the tooltip and saving a picture.
 //
 // A plot defines `draw(pen)` for the server's picture and may define `drawBrushes(pen, state)`,
-// `startDrag(point, event)`, `click(point, event)`, `cursorAt(point)` and `pointerAt(point)`; and,
-// to take the attractor's target, `placesAt(point)` and `drawTarget(pen)`.
+// `drawHover(pen)`, `startDrag(point, event)`, `click(point, event)`, `cursorAt(point)` and
+// `pointerAt(point)`; and, to take the attractor's target, `placesAt(point)` and `drawTarget(pen)`.
 
 import { el } from "tradespace/dom.js";
 import { titleOf, withUnit } from "tradespace/format.js";
 import { dropTarget } from "tradespace/live/target.js";
-import { ACCENT, Box, Pen } from "tradespace/plots/pen.js";
+import { columnsInSight, setHovered } from "tradespace/plots/hovering.js";
+import { ACCENT, Box, PAPER, Pen } from "tradespace/plots/pen.js";
 
 const DRAG_FROM_PX = 3;
-const HOVER_PAUSE_MS = 70;
+const HOVER_PAUSE_MS = 30;
 // While frames come this quickly, the views follow a drag; otherwise they wait for its end.
 const LIVE_FRAME_MS = 200;
 
@@ -25,7 +26,7 @@ export class Plot {
       pointermove: (event) => (this.pressed ? this.drag(event) : this.hover(event)),
       pointerup: (event) => this.pressed && this.release(event),
       pointercancel: () => this.endDrag(),
-      pointerleave: () => this.endHover(),
+      pointerleave: () => this.leave(),
     };
     for (const entry of Object.entries(listeners)) this.overlay.canvas.addEventListener(...entry);
   }
@@ -57,18 +58,23 @@ export class Plot {
     this.overlay.clear(this.width, this.height);
     this.drawBrushes?.(this.overlay, this.draft ?? this.app.state);
     this.drawTarget?.(this.overlay);
+    if (this.app.hovered) this.drawHover(this.overlay);
   }
 
-  /** The plot at twice the resolution, on white, with a colour legend. */
+  /** The plot at twice the resolution, on the theme's paper, with a colour legend. */
   snapshot() {
     const pen = new Pen(el("canvas"));
-    const isBare = !this.picture.legend;
+    const isBare = !this.hasLegend;
     pen.clear(this.width, this.height + (isBare ? 30 : 0), 2);
-    pen.rect(0, 0, this.width, this.height + 30, "#fff");
+    pen.rect(0, 0, this.width, this.height + 30, PAPER);
     this.draw(pen);
     this.drawBrushes?.(pen, this.app.state);
     if (isBare) this.drawLegend(pen, this.app.frame.legend, this.height + 10);
     return pen.canvas;
+  }
+
+  get hasLegend() {
+    return Boolean(this.picture.legend);
   }
 
   drawLegend(pen, legend, y) {
@@ -91,7 +97,7 @@ export class Plot {
 
   press(event) {
     if (!this.picture) return;
-    this.endHover();
+    this.leave();
     this.overlay.canvas.setPointerCapture(event.pointerId);
     const point = this.pointOf(event);
     this.pressed = { point, gesture: this.startDrag?.(point, event), hasMoved: false };
@@ -133,13 +139,15 @@ export class Plot {
     return gesture;
   }
 
-  /** The design at a point, with its values in the columns that the point is on. */
+  /** The design at a point, with the `names` of the columns that the point is on. */
   async designAt(point) {
     const found = this.pointerAt?.(point);
     if (!found) return null;
     const { names, ...pointer } = found;
     const shown = [...names, this.app.frame.legend.column].filter(Boolean);
-    return this.app.ask("pick", { view_id: this.view.id, pointer, names: shown });
+    const wanted = [...shown, ...columnsInSight(this.app)];
+    const design = await this.app.ask("pick", { view_id: this.view.id, pointer, names: wanted });
+    return design && { ...design, names: shown };
   }
 
   async openDesignAt(point) {
@@ -155,17 +163,28 @@ export class Plot {
     this.overlay.canvas.style.cursor = isAiming ? "cell" : (this.cursorAt?.(point) ?? "crosshair");
     if (isAiming) return;
     const tip = this.tipAt?.(point);
-    if (tip) return this.app.overlays.showTip(event, ...tip);
+    if (tip) this.app.overlays.showTip(event, ...tip);
     const turn = this.hovers;
     this.hoverTimer = setTimeout(async () => {
-      const design = await this.designAt(point).catch(() => null);
-      if (!design || turn !== this.hovers) return;
-      const lines = design.values.map(({ column, text }) => {
+      // One question at a time, so that a moving pointer builds no queue on a large table.
+      await this.picking;
+      if (turn !== this.hovers) return;
+      const design = await (this.picking = this.designAt(point).catch(() => null));
+      if (turn !== this.hovers) return;
+      setHovered(this.app, design);
+      if (!design || tip) return;
+      const values = design.values.filter(({ column }) => design.names.includes(column));
+      const lines = values.map(({ column, text }) => {
         const about = this.app.column(column);
         return [about.label, withUnit(about, text)];
       });
       this.app.overlays.showTip(event, design.title + (design.front ? " ◆" : ""), lines);
     }, HOVER_PAUSE_MS);
+  }
+
+  leave() {
+    this.endHover();
+    setHovered(this.app, null);
   }
 
   endHover() {

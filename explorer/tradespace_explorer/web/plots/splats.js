@@ -2,6 +2,7 @@
 // shapes take too long at that number for the plot to turn smoothly.
 
 import { Box } from "tradespace/plots/pen.js";
+import { isDark } from "tradespace/plots/theme.js";
 
 export class Splats {
   constructor(width, height, ratio) {
@@ -26,7 +27,7 @@ export class Splats {
   glyph([x, y, nearness], radius, [red, green, blue], tail) {
     // Far glyphs fade a little, which is the only cue to depth in a still picture.
     const fade = 0.16 - 0.18 * nearness;
-    const channel = (value) => (value + (255 - value) * fade) & 255;
+    const channel = (value) => (value + ((isDark ? 24 : 255) - value) * fade) & 255;
     const colour = (255 << 24) | (channel(blue) << 16) | (channel(green) << 8) | channel(red);
     const [column, row] = [Math.round(x * this.ratio), Math.round(y * this.ratio)];
     const reach = radius * this.ratio;

@@ -1,0 +1,72 @@
+"""Long columns wait in a scratch file, and only the rows in use come into memory.
+
+The file is this process's own copy, so replacing the file that was opened changes no number. It
+has no name, and the system removes it when the process ends, however that happens.
+"""
+
+import mmap
+import tempfile
+import threading
+import weakref
+from typing import IO, Any
+
+import numpy as np
+import platformdirs
+from numpy.typing import NDArray
+
+# A column smaller than this stays in memory.
+LEAST_STORED_BYTES = 12_000_000
+
+
+class Stored:
+    """A one-dimensional array on disk. Indexing it gives a NumPy array."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        self.dtype, self._length = values.dtype, len(values)
+        self._file = _scratch_file()
+        weakref.finalize(self, self._file.close)
+        values.tofile(self._file)
+        self._held: weakref.ref[NDArray[Any]] | None = None
+        self._lock = threading.Lock()
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, rows: Any) -> Any:
+        if self._held and (held := self._held()) is not None:
+            return held[rows]
+        # A mapping that lasted would keep every page that it had touched in this process.
+        mapped = mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
+        found = np.frombuffer(mapped, self.dtype)[rows]
+        return found.copy() if isinstance(rows, slice) else found
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+        """All of it. While the caller holds this, other reads come from it too."""
+        with self._lock:
+            if (held := self._held() if self._held else None) is None:
+                self._file.seek(0)
+                held = np.fromfile(self._file, self.dtype)
+                self._held = weakref.ref(held)
+        return np.asarray(held, dtype, copy=copy)
+
+
+Values = NDArray[Any] | Stored
+
+
+def stored(values: Values) -> Values:
+    """`values` on disk if they are long, and there is room; else as they are."""
+    if isinstance(values, Stored) or values.nbytes < LEAST_STORED_BYTES:
+        return values
+    try:
+        return Stored(values)
+    except OSError:
+        return values
+
+
+def _scratch_file() -> IO[bytes]:
+    # The cache folder comes first because /tmp is often itself held in memory.
+    try:
+        folder = platformdirs.user_cache_dir("tradespace", appauthor=False, ensure_exists=True)
+        return tempfile.TemporaryFile(dir=folder, buffering=0)
+    except OSError:
+        return tempfile.TemporaryFile(buffering=0)

@@ -1,0 +1,132 @@
+"""The best launch period among the selected designs: the run of days whose worst day is best.
+
+Each day takes its own best design. All are of one route and transfer type, as in a real launch
+campaign. These are the designs that were sampled, so an optimiser may do a little better.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tradespace_explorer.engine.fields import SEQUENCE, Field, Indices
+from tradespace_explorer.engine.state import ScatterView
+from tradespace_explorer.engine.summaries import (
+    UNRANKED,
+    Array,
+    Feature,
+    Summary,
+    ranked,
+    tabulated,
+    winners,
+)
+from tradespace_explorer.engine.table import SOURCE, Table
+from tradespace_explorer.views.grid import Space
+from tradespace_explorer.views.scene import Picture, Scene, Viewport
+
+_DAY_MS = 86_400_000
+_MOST_CELLS = 2_000_000
+_MOST_TYPES = 30
+# Departures this many days apart, or fewer, may be a grid's own step.
+_LONGEST_STEP_DAYS = 10
+
+
+@dataclass(frozen=True)
+class _Calendar:
+    """`cells` numbers each design's route and launch day; the last is for those without a day."""
+
+    cells: Feature
+    days: int
+
+
+def launch_period(scene: Scene, view: ScatterView, port: Viewport) -> Picture | None:
+    merit, length = scene.merit(scene.colouring(view.colour)), view.launch_days
+    if not length or merit is None:
+        return None
+    calendar = port.memory.keep("calendar", view.x, lambda: _calendar(scene.table, view.x))
+    if calendar is None:
+        return {"text": "Too many routes and days to find a launch period"}
+    field = scene.selection.field(merit[0])
+    (best,) = scene.selected([Summary((calendar.cells,), "best", ranked(field, merit[1]))])
+    (sampled,) = scene.everything([Summary((calendar.cells,))])
+    by_day = best[:-1].reshape(-1, calendar.days)
+    rows = _best_run(by_day, sampled[:-1].reshape(by_day.shape).any(axis=0), length)
+    if not len(rows):
+        return {"text": f"No {length} launch days in a row have a selected design of one type"}
+    first_ms = scene.table[view.x].numbers(rows[:1])[0] // _DAY_MS * _DAY_MS
+    ends_ms = first_ms + np.array([0, length]) * _DAY_MS
+    days = np.array([first_ms, ends_ms[1] - 1]).astype("datetime64[ms]").astype("datetime64[D]")
+    return {
+        "text": f"Best {length}-day launch period: {days[0]} to {days[1]}",
+        "worst": "Worst day: " + ", ".join(_worst(scene, rows, field, merit[1] == "min")),
+        "span": scene.scale(view.x, view.zoom_x).unit(ends_ms).tolist(),
+        "places": Space(scene, [(view.x, view.zoom_x), (view.y, view.zoom_y)]).places(rows),
+        "rows": rows.tolist(),
+    }
+
+
+def _calendar(table: Table, name: str) -> _Calendar | None:
+    departure = table[name]
+    low, high = table.everything.extent(departure)
+    first, days = (
+        (low // _DAY_MS, int(high // _DAY_MS - low // _DAY_MS) + 1) if low <= high else (0, 1)
+    )
+    routes = [
+        (field, len(field.labels) + 1)
+        for field in table.fields.values()
+        if len(field.labels) > 1
+        and (field.name in (SOURCE, SEQUENCE) or field.name.endswith("_body"))
+    ]
+    if SEQUENCE in (field.name for field, _ in routes):  # It names the flybys' bodies.
+        routes = [each for each in routes if not each[0].name.startswith("flyby")]
+    if "transfer_type" in table.fields:
+        most = table.everything.extent(table["transfer_type"])[1]
+        routes.append((table["transfer_type"], int(np.clip(most, 0, _MOST_TYPES)) + 2))
+    size = days * math.prod(count for _, count in routes)
+    if size > _MOST_CELLS:
+        return None
+
+    def cells_of(block: slice) -> Array:
+        cells = np.zeros(1)
+        for field, count in routes:
+            cells = cells * count + np.floor(np.fmin(np.abs(field.numbers(block)), count - 1))
+        return np.nan_to_num(
+            cells * days + np.floor(departure.numbers(block) / _DAY_MS) - first, nan=size
+        )
+
+    return _Calendar(tabulated(("launch day", departure), cells_of, size + 1, table.count), days)
+
+
+def _best_run(by_day: Array, is_sampled: Array, length: int) -> Indices:
+    """The designs of the best run, from the best of each route and day."""
+    by_day = by_day[(by_day.real < UNRANKED).any(axis=1)]
+    if length > len(is_sampled) or not len(by_day):
+        return np.empty(0, np.int64)
+    # On a grid of every fifth day, say, the days between count as neither good nor bad.
+    sampled = np.flatnonzero(is_sampled)
+    gaps = np.diff(sampled)
+    costs = by_day.real.copy()
+    step = int(np.median(gaps)) if len(gaps) else 1
+    if 1 < step <= _LONGEST_STEP_DAYS:
+        for day, gap in zip(sampled[:-1], gaps, strict=True):
+            if gap <= step + 1:
+                costs[:, day + 1 : day + gap] = np.maximum(costs[:, [day]], costs[:, [day + gap]])
+    worst = sliding_window_view(costs, length, axis=1).max(axis=2)
+    worst[:, ~is_sampled[: worst.shape[1]]] = np.inf
+    route, start = np.unravel_index(worst.argmin(), worst.shape)
+    rows = winners(by_day[route, start : start + length])
+    return rows[rows >= 0] if worst[route, start] < UNRANKED else rows[:0]
+
+
+def _worst(scene: Scene, rows: Indices, merit: Field, is_cost: bool) -> list[str]:
+    numbers = merit.numbers(rows)
+    worst = {merit: numbers.max() if is_cost else numbers.min()}
+    for name in ("c3_km2_s2", "dla_deg"):
+        if name in scene.table.fields and scene.table[name].kind == "number":
+            numbers = scene.table[name].numbers(rows)
+            worst.setdefault(scene.table[name], numbers[np.abs(numbers).argmax()])
+    return [
+        f"{field.column.label} {field.format(float(value))} {field.column.unit}".strip()
+        for field, value in worst.items()
+    ]

@@ -1,0 +1,40 @@
+// @ts-check
+// The canvases' colours, which follow the system's theme as those in controls.css do.
+
+const THEMES = {
+  light: {
+    PAPER: "#ffffff",
+    INSET: "#f8f9fb",
+    GRID: "#edf0f4",
+    GHOST: "#dde1e7",
+    RULE: "#c9cfd8",
+    MUTED: "#5d6877",
+    INK: "#1c2430",
+    ACCENT: "#1463d8",
+    HOVER: "#d10f8b",
+  },
+  dark: {
+    PAPER: "#171c24",
+    INSET: "#1d232d",
+    GRID: "#242b36",
+    GHOST: "#343d4a",
+    RULE: "#414b5a",
+    MUTED: "#a0abba",
+    INK: "#e4e9f0",
+    ACCENT: "#6ea8ff",
+    HOVER: "#ff6fc8",
+  },
+};
+
+export const systemDark = matchMedia("(prefers-color-scheme: dark)");
+
+export let isDark = false;
+export let { PAPER, INSET, GRID, GHOST, RULE, MUTED, INK, ACCENT, HOVER } = THEMES.light;
+
+/** @param {boolean} dark */
+export function useTheme(dark) {
+  isDark = dark;
+  ({ PAPER, INSET, GRID, GHOST, RULE, MUTED, INK, ACCENT, HOVER } = THEMES[dark ? "dark" : "light"]);
+}
+
+useTheme(systemDark.matches);
