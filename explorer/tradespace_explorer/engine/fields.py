@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from tradespace_explorer.engine.scratch import Values, stored
 from tradespace_schemas.columns import Column, Kind
+from tradespace_schemas.files.nested import as_text
 from tradespace_schemas.where.values import column_value
 
 Floats = NDArray[np.float64]
@@ -147,7 +148,7 @@ def _category_field(column: Column, array: pa.ChunkedArray) -> Field:
     is_coded = pa.types.is_dictionary(array.type)
     inner = array.type.value_type if is_coded else array.type
     is_text = pa.types.is_string(inner) or pa.types.is_large_string(inner)
-    text = array if is_text else _as_text(array)
+    text = array if is_text else as_text(array)
     coded = (text if is_text and is_coded else text.dictionary_encode()).unify_dictionaries()
     if not len(coded):
         return Field(column, np.empty(0, np.int32), original=None if is_text else array)
@@ -166,14 +167,6 @@ def _batch_number(label: str) -> int:
     return int(head) if head.isdecimal() else 0
 
 
-def _as_text(array: pa.ChunkedArray) -> pa.ChunkedArray:
-    try:
-        return array.cast(pa.string())
-    except pa.ArrowException:
-        texts = [None if value is None else str(value) for value in array.to_pylist()]
-        return pa.chunked_array([texts], pa.string())
-
-
 def join_arrays(arrays: list[pa.ChunkedArray]) -> pa.ChunkedArray:
     """One column from several tables: the widest type, or text where the types disagree."""
     types = {array.type for array in arrays} - {pa.null()}
@@ -183,4 +176,4 @@ def join_arrays(arrays: list[pa.ChunkedArray]) -> pa.ChunkedArray:
         tables = [pa.table({"values": array}) for array in arrays]
         return pa.concat_tables(tables, promote_options="permissive")["values"]
     except pa.ArrowException:
-        return pa.chunked_array([c for a in arrays for c in _as_text(a).chunks], pa.string())
+        return pa.chunked_array([c for a in arrays for c in as_text(a).chunks], pa.string())

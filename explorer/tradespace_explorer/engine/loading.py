@@ -13,6 +13,7 @@ from tradespace_explorer.engine.route_labels import with_route_labels
 from tradespace_explorer.engine.state import COMPUTED
 from tradespace_explorer.engine.table import SOURCE, Metadata, Table
 from tradespace_schemas.columns import Column, describe, lookup
+from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.reading import Source, from_table
 from tradespace_schemas.where import parse
@@ -27,6 +28,7 @@ def free_bytes() -> int:
 
 def load_table(sources: Sequence[Source], where: str | None = None) -> Table:
     """All the rows; or, if they would not fit in memory, those that pass `where`."""
+    sources = [source.flattened() for source in sources]
     names = list(dict.fromkeys(name for source in sources for name in source.schema.names))
     most_rows = free_bytes() // (BYTES_PER_VALUE * max(len(names), 1))
     if sum(source.num_rows for source in sources) > most_rows:
@@ -63,12 +65,16 @@ def _column(source: Source, name: str, wanted: bool = True) -> pa.ChunkedArray:
 
 
 def _described(name: str, sources: Sequence[Source], taken: list[str], names: list[str]) -> Column:
-    """The catalogue's entry, or what a file says of a column that this release does not know."""
+    """The catalogue's entry, or what a file says of a column of its mission's, or a later one's."""
     if name in taken:
         while name in taken + names:
             name += "_"
         return describe(name)
     for source in () if lookup(name) else sources:
+        joined = source.metadata.get("sources")
+        for own in [source.metadata, *(joined.values() if isinstance(joined, dict) else ())]:
+            if isinstance(own, dict) and name in (found := own_columns(own.get("mission"))):
+                return found[name]
         columns = source.metadata.get("columns")
         if isinstance(columns, dict) and isinstance(entry := columns.get(name), dict):
             label, unit, about = (str(entry.get(k) or "") for k in ("label", "unit", "description"))

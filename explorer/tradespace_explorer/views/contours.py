@@ -25,8 +25,10 @@ _LONGEST_SIDE = 4.0
 # Neighbours differ by this share of a column's spread, or more, if the dates do not settle it.
 _ROUGH = 0.25
 # A cost's lines enclose these shares of the plane: close where designs are good.
-_SHARES = (0.02, 0.1, 0.25, 0.45, 0.65)
-_LEVELS = 6
+_SHARES = (0.03, 0.12, 0.3, 0.55)
+_LEVELS = 5
+# Lines are left out where a triangle is this many times steeper than usual, as on the 180° ridge.
+_STEEP = 10
 
 
 def contours(space: Space, view: ScatterView, port: Viewport) -> Picture:
@@ -83,12 +85,13 @@ def _lines(field: Field, values: Floats, mesh: Any, is_gap: Any) -> Picture:
     if np.median(steps) > _ROUGH * (upper - lower):
         return about | {"problem": "not settled by the dates alone; brush to one route"}
     levels = _levels(field, values[known])
+    mesh.set_mask(mesh.mask | (np.ptp(values[mesh.triangles], axis=1) > _STEEP * np.median(steps)))
     found = Figure().add_subplot().tricontour(mesh, np.nan_to_num(values), levels)
     about["lines"] = [
         {"text": f"{level:g}".replace("-", "−"), "places": piece.astype(np.float32)}
         for level, pieces in zip(levels, found.allsegs, strict=True)
         for piece in pieces
-        if len(piece) > 8
+        if len(piece) > 14
     ]
     return about
 

@@ -21,13 +21,17 @@ def paint(scene: Scene, view: HistogramsView, port: Viewport) -> Picture:
     }
 
 
-def bars(scene: Scene, names: Sequence[str], bar_count: int) -> Picture:
-    """Counts for each column: the bars, then below, above and missing; the selection's by colour."""
+def bars(scene: Scene, names: Sequence[str], bar_count: int, by_colour: bool = True) -> Picture:
+    """Counts for each column: the bars, then below, above and missing."""
     colouring, axes = scene.colouring(), [scene.binned(name, BINS) for name in names]
     alone = [Summary((axis,)) for axis in axes]
-    by_plane = scene.selected([Summary((colouring.planes, axis)) for axis in axes])
+    if by_colour:
+        by_plane = scene.selected([Summary((colouring.planes, axis)) for axis in axes])
+        selected = [colouring.stacked(counts) for counts in by_plane]
+    else:
+        selected = [counts[None] for counts in scene.selected(alone)]
     tallies = {
-        "selected": [colouring.stacked(counts) for counts in by_plane],
+        "selected": selected,
         "all": [counts[None] for counts in scene.everything(alone)],
         "front": [counts[None] for counts in scene.on_front(alone)],
     }

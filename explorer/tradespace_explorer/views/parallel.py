@@ -21,7 +21,7 @@ _BOTTOM, _TOP = -0.1, 1.04
 # Up to this many designs all have a line.
 _MOST_LINES = 400
 _BEST_LINES = 40
-_OTHER_LINES = 60
+_OTHER_LINES = 30
 _LINES_FOR_CATEGORIES = 90
 
 
@@ -51,7 +51,8 @@ def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
 
     few_on_front = scene.front.count <= MOST_MARKED_SINGLY
     rows, best = lines(scene)
-    colouring, bars = scene.colouring(), histograms.bars(scene, names, BINS // 2)
+    colouring = scene.colouring()
+    bars = histograms.bars(scene, names, BINS // 2, colouring.is_categorical)
     picture: Picture = {
         "axes": [scene.axis(name, port.height / 55) for name in names],
         "span": [_BOTTOM, _TOP],
@@ -62,6 +63,7 @@ def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
         "designs": {"places": place(rows), "colours": colouring.of_rows(rows), "best": best},
         "note": _note(scene, len(rows), best),
         "marks": scene.marks(place, few_on_front),
+        "stacked": colouring.is_categorical,
         **bars,
     }
     if scene.state.ghosts:
@@ -70,7 +72,7 @@ def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
             "ghosts", key, lambda: density(scene.everything, scene.theme.ghost, 0.1, 0.25)
         )
     if len(rows) < scene.rows.count:
-        picture["image"] = density(scene.selected, scene.theme.crowd, 0.12, 0.5)
+        picture["image"] = density(scene.selected, scene.theme.crowd, 0.11, 0.36)
     if not few_on_front:
         picture["front_image"] = density(scene.on_front, FRONT, 0.25, 0.85)
     return picture

@@ -8,14 +8,14 @@ import { drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
 import { withoutPlanet } from "tradespace/plots/labels.js";
 import { ACCENT, Box, INK, MUTED, colourAt, eachRow, thinned } from "tradespace/plots/pen.js";
 import { Plot } from "tradespace/plots/plot.js";
-import { HOVER, PAPER } from "tradespace/plots/theme.js";
+import { BARS, HOVER, PAPER } from "tradespace/plots/theme.js";
 
 const LEAST_GAP_PX = 72;
 const TITLES_PX = 38;
 const AXIS_REACH_PX = 12;
 const SIDE_PX = 62;
 const NOTE_PX = 12;
-const MOST_BARS_PX = 26;
+const MOST_BARS_PX = 20;
 
 export class Parallel extends Plot {
   sizeIn(width, height) {
@@ -41,9 +41,10 @@ export class Parallel extends Plot {
     this.spanHeight = span[1] - span[0];
     this.lengthPx = this.area.height / this.spanHeight;
     for (const layer of [this.ghosts, image]) pen.image(layer, this.area, { smooth: true });
-    this.drawDesigns(pen);
-    pen.image(front_image, this.area, { smooth: true });
+    this.drawDesigns(pen, false);
     axes.forEach((axis, index) => this.drawBars(pen, axis, index));
+    this.drawDesigns(pen, true);
+    pen.image(front_image, this.area, { smooth: true });
     pen.text(note, 12, this.height - 9, { align: "left", size: 10.5, most: this.width - 24 });
     this.drawMarks(pen);
     axes.forEach((axis, index) => this.drawAxis(pen, axis, index));
@@ -57,31 +58,33 @@ export class Parallel extends Plot {
   }
 
   /** No line is see-through, since that would give it a colour that is not on the bar. */
-  drawDesigns(pen) {
+  drawDesigns(pen, areBest) {
     const { places, colours, best } = this.picture.designs;
     const total = places.shape[0];
-    const [fine, bold] = total < 40 ? [1.25, 2.25] : [1 / Math.max(pen.ratio, 1), 1.3];
+    const [fine, bold] = total < 40 ? [1.25, 2.25] : [0.9 / Math.max(pen.ratio, 1), 1.25];
     eachRow(places, (row, k) => {
-      this.drawLine(pen, row, colourAt(colours, k), k < total - best ? fine : bold);
+      if (areBest !== k >= total - best) return;
+      this.drawLine(pen, row, colourAt(colours, k), areBest ? bold : fine);
     });
   }
 
-  /** The selection's histogram, to the right of its axis and stacked by colour. */
+  /** The selection's histogram, to the right of its axis. Categories are stacked by colour. */
   drawBars(pen, axis, index) {
     const [bars, x] = [this.picture.bars[index], Math.round(this.axisX(index)) + 0.5];
     const totals = totalsOf(bars).slice(0, -OFF_AXIS_SLOTS);
-    const perDesign = Math.min(this.gap / 4.5, MOST_BARS_PX) / Math.max(...totals, 1);
+    const perDesign = Math.min(this.gap / 5, MOST_BARS_PX) / Math.max(...totals, 1);
     const snap = (px) => Math.round(px * pen.ratio) / pen.ratio;
     const half = Math.min(this.lengthPx / totals.length, 12) / 2;
+    const gap = half > 3 ? 1 / pen.ratio : 0;
     const bar = (bin, from, to) => {
       const y = this.unitY(axis, (bin + 0.5) / totals.length);
       const [left, right, top] = [snap(x + from), snap(x + to), snap(y - half)];
-      if (left < right) pen.context.fillRect(left, top, right - left, snap(y + half) - top);
+      if (left < right) pen.context.fillRect(left, top, right - left, snap(y + half) - top - gap);
     };
     const pxPerDesign = (bin) => Math.max(perDesign, 1.5 / totals[bin]);
-    pen.context.fillStyle = PAPER;
-    totals.forEach((designs, bin) => designs && bar(bin, 0, designs * pxPerDesign(bin) + 1.5));
-    eachStack(pen, bars, this.picture.palette, pxPerDesign, bar);
+    if (this.picture.stacked) return eachStack(pen, bars, this.picture.palette, pxPerDesign, bar);
+    pen.context.fillStyle = BARS;
+    totals.forEach((designs, bin) => designs && bar(bin, 0, designs * pxPerDesign(bin)));
   }
 
   drawHover(pen) {

@@ -25,6 +25,7 @@ import {
   drawLaunchPeriod,
   writeLaunchPeriod,
 } from "tradespace/plots/porkchop.js";
+import { isDark } from "tradespace/plots/theme.js";
 
 const LASSO_STEP_PX = 4;
 const MOST_LASSO_POINTS = 1000;
@@ -92,20 +93,38 @@ export class Plane extends Plot {
     return !contours || legend.column !== this.app.frame.legend.column;
   }
 
-  /** The lines stay as they are while brushes move, so they are drawn once on a canvas apart. */
+  /** Lines are dark on the light theme's paper, and light over the cells, whose best are dark. */
   drawContours(pen) {
-    const [{ contours, contours_tag, contours_offered }, { box }] = [this.picture, this];
-    const key = [contours_tag, box.left, box.top, box.width, box.height, pen.ratio, INK].join();
-    if (this.contours?.key !== key) {
-      const own = new Pen(el("canvas"));
-      own.clear(this.width, this.height, pen.ratio);
-      own.within(box, () => drawContours(own, box, contours));
-      this.contours = { key, canvas: own.canvas };
+    const [{ contours, contours_offered, image }, { box }] = [this.picture, this];
+    const paste = (onto, { canvas }) =>
+      onto.context.drawImage(canvas, 0, 0, canvas.width / pen.ratio, canvas.height / pen.ratio);
+    const [onPaper, onCells] = this.contourSheets(pen.ratio);
+    paste(pen, onPaper);
+    if (image && !isDark) {
+      const cells = (this.cells ??= new Pen(el("canvas")));
+      cells.clear(this.width, this.height, pen.ratio);
+      cells.image(image, box);
+      cells.context.globalCompositeOperation = "source-atop";
+      paste(cells, onCells);
+      cells.context.globalCompositeOperation = "source-over";
+      paste(pen, cells);
     }
-    const { canvas } = this.contours;
-    pen.context.drawImage(canvas, 0, 0, canvas.width / pen.ratio, canvas.height / pen.ratio);
     const columns = contours_offered.map((name) => this.app.column(name));
     this.keys = drawContourKey(pen, columns, contours, box.right, box.top - 12);
+  }
+
+  /** The lines stay as they are while brushes move, so they are drawn once, on canvases apart. */
+  contourSheets(ratio) {
+    const [{ contours, contours_tag }, { box }] = [this.picture, this];
+    const key = [contours_tag, box.left, box.top, box.width, box.height, ratio, isDark].join();
+    const sheet = (onDark) => {
+      const pen = new Pen(el("canvas"));
+      pen.clear(this.width, this.height, ratio);
+      pen.within(box, () => drawContours(pen, box, contours, onDark));
+      return pen;
+    };
+    if (this.sheets?.key !== key) this.sheets = { key, pens: [isDark, true].map(sheet) };
+    return this.sheets.pens;
   }
 
   keyAt(point) {

@@ -21,35 +21,34 @@ const LOOKS = {
 };
 const OTHER = { tag: "", light: "#11161d", dark: "#ffffff", dash: [2, 5] };
 const LABEL_SIZE = 9.5;
-const LEAST_LABELLED_PX = 60;
+const LEAST_LABELLED_PX = 70;
 // Where along a line its label is tried, as shares of its length.
 const LABEL_PLACES = [0.5, 0.3, 0.7, 0.15, 0.85, 0.4, 0.6, 0.22, 0.78, 0.07, 0.93];
 
 /** @param {string} column */
-function lookOf(column) {
+function lookOf(column, onDark = isDark) {
   const look = LOOKS[column] ?? OTHER;
-  return { ...look, stroke: isDark ? look.dark : look.light };
+  return { ...look, stroke: onDark ? look.dark : look.light };
 }
 
 /**
  * @param {Pen} pen
  * @param {Area} box
  * @param {Family[]} families
+ * @param {boolean} onDark
  */
-export function drawContours(pen, box, families) {
+export function drawContours(pen, box, families, onDark) {
   const lines = families.flatMap(({ column, lines }) =>
     lines.map(({ text, places }) => {
       /** @type {Point[]} */
       const points = [];
       eachRow(places, (/** @type {Point} */ [x, y]) => points.push([box.x(x), box.y(y)]));
-      const look = lookOf(column);
+      const look = lookOf(column, onDark);
       return { points, look, text: column === "tof_days" ? `${text} d` : look.tag + text };
     }),
   );
-  // The paper's colour under each line keeps it in sight on both ends of the colour bar.
   for (const { points, look } of lines) {
-    pen.path(points, /** @type {any} */ ({ stroke: `${PAPER}50`, width: 2.2 }));
-    pen.path(points, /** @type {any} */ ({ stroke: look.stroke, width: 0.9, dash: look.dash }));
+    pen.path(points, /** @type {any} */ ({ stroke: look.stroke, width: 0.8, dash: look.dash }));
   }
   /** @type {{ at: Point, reach: number }[]} */
   const taken = [];
@@ -58,7 +57,7 @@ export function drawContours(pen, box, families) {
     const place = labelPlace(points, box, reach, taken);
     if (!place) continue;
     taken.push({ at: place.at, reach });
-    const style = { size: LABEL_SIZE, colour: look.stroke, bold: true, halo: true };
+    const style = { size: LABEL_SIZE, colour: look.stroke, bold: true, halo: onDark ? "#171c24b0" : true };
     pen.text(text, ...place.at, /** @type {any} */ ({ ...style, angle: place.angle }));
   }
 }
@@ -79,7 +78,7 @@ function labelPlace(points, box, reach, taken) {
     const index = clamp(Math.round(share * points.length), 4, points.length - 5);
     const [from, at, to] = [points[index - 4], points[index], points[index + 4]];
     if (!inner.holds({ x: at[0], y: at[1] })) continue;
-    if (taken.some((other) => distance(other.at, at) < other.reach + reach)) continue;
+    if (taken.some((other) => distance(other.at, at) < other.reach + reach + 6)) continue;
     return { at, angle: Math.atan((to[1] - from[1]) / (to[0] - from[0])) };
   }
   return null;

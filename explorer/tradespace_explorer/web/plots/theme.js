@@ -8,6 +8,7 @@ const THEMES = {
     GRID: "#edf0f4",
     GHOST: "#dde1e7",
     RULE: "#c9cfd8",
+    BARS: "#93a1b6",
     MUTED: "#5d6877",
     INK: "#1c2430",
     ACCENT: "#1463d8",
@@ -19,6 +20,7 @@ const THEMES = {
     GRID: "#242b36",
     GHOST: "#343d4a",
     RULE: "#414b5a",
+    BARS: "#6d7c93",
     MUTED: "#a0abba",
     INK: "#e4e9f0",
     ACCENT: "#6ea8ff",
@@ -29,12 +31,12 @@ const THEMES = {
 export const systemDark = matchMedia("(prefers-color-scheme: dark)");
 
 export let isDark = false;
-export let { PAPER, INSET, GRID, GHOST, RULE, MUTED, INK, ACCENT, HOVER } = THEMES.light;
+export let { PAPER, INSET, GRID, GHOST, RULE, BARS, MUTED, INK, ACCENT, HOVER } = THEMES.light;
 
 /** @param {boolean} dark */
 export function useTheme(dark) {
   isDark = dark;
-  ({ PAPER, INSET, GRID, GHOST, RULE, MUTED, INK, ACCENT, HOVER } = THEMES[dark ? "dark" : "light"]);
+  ({ PAPER, INSET, GRID, GHOST, RULE, BARS, MUTED, INK, ACCENT, HOVER } = THEMES[dark ? "dark" : "light"]);
 }
 
 useTheme(systemDark.matches);
