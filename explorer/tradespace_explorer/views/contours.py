@@ -26,7 +26,7 @@ _LONGEST_SIDE = 4.0
 _ROUGH = 0.25
 # A cost's lines enclose these shares of the plane: close where designs are good.
 _SHARES = (0.03, 0.12, 0.3, 0.55)
-_LEVELS = 5
+_LEVELS = 6
 # Lines are left out where a triangle is this many times steeper than usual, as on the 180° ridge.
 _STEEP = 10
 
@@ -100,7 +100,7 @@ def _levels(field: Field, values: Floats) -> list[float]:
     from matplotlib.ticker import MaxNLocator
 
     if field.column.better != "min" or field.name == "tof_days":
-        ends = np.quantile(values, [0.02, 0.98])
+        ends = np.quantile(values, [0.08, 0.92])
         return [float(v) for v in MaxNLocator(_LEVELS, steps=[1, 2, 5, 10]).tick_values(*ends)]
     # Each is rounded as far as its distance from the least value allows.
     levels = np.quantile(values, _SHARES)

@@ -4,7 +4,7 @@
 import { el, fill, iconButton, select } from "tradespace/dom.js";
 import { SCORE, SUBSET } from "tradespace/format.js";
 
-/** @typedef {import("tradespace/app.js").App & Record<string, any>} App */
+/** @typedef {import("tradespace/app.js").App & Record<string, any> & { columns: Map<string, any> }} App */
 /** @typedef {{ name: string, expression: string, unit: string, better: string | null }} Added */
 /** @typedef {{ added: Added[] } & Record<string, any>} State */
 

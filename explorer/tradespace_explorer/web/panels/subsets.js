@@ -22,6 +22,7 @@ const isComparison = (brush) => brush.kind === "combined" && brush.name === COMP
 
 /** @param {App} app */
 export function subsetPanel(app) {
+  /** @type {KeyedList & Record<string, any>} */
   const list = new KeyedList(
     ".subsets",
     () => "subset",
@@ -146,7 +147,11 @@ function subsetRow(app, index) {
   const name = el("input", {
     type: "text",
     maxLength: LONGEST_NAME,
-    onchange: () => name.value.trim() && change({ name: name.value.trim() }),
+    oninput: () => (name.dataset.applied = false),
+    onchange: () => {
+      name.dataset.applied = true;
+      if (name.value.trim()) change({ name: name.value.trim() });
+    },
   });
   const size = el("span.effect");
   const more = iconButton("settings", "", () => app.overlays.menu(more, subsetMenu(app, index)));

@@ -79,8 +79,7 @@ export class Pen {
     context.font = fontOf(size, bold);
     Object.assign(context, { textAlign: align, textBaseline: "middle", fillStyle: colour });
     if (halo) {
-      const strokeStyle = halo === true ? `${PAPER}e0` : halo;
-      Object.assign(context, { strokeStyle, lineWidth: 3, lineJoin: "round" });
+      Object.assign(context, { strokeStyle: `${PAPER}e0`, lineWidth: 3, lineJoin: "round" });
       context.strokeText(text, x, y);
     }
     context.fillText(text, x, y);

@@ -23,6 +23,7 @@ import {
   drawContourKey,
   drawContours,
   drawLaunchPeriod,
+  labelContours,
   writeLaunchPeriod,
 } from "tradespace/plots/porkchop.js";
 import { isDark } from "tradespace/plots/theme.js";
@@ -98,7 +99,7 @@ export class Plane extends Plot {
     const [{ contours, contours_offered, image }, { box }] = [this.picture, this];
     const paste = (onto, { canvas }) =>
       onto.context.drawImage(canvas, 0, 0, canvas.width / pen.ratio, canvas.height / pen.ratio);
-    const [onPaper, onCells] = this.contourSheets(pen.ratio);
+    const [onPaper, onCells, labels] = this.contourSheets(pen.ratio);
     paste(pen, onPaper);
     if (image && !isDark) {
       const cells = (this.cells ??= new Pen(el("canvas")));
@@ -109,6 +110,7 @@ export class Plane extends Plot {
       cells.context.globalCompositeOperation = "source-over";
       paste(pen, cells);
     }
+    paste(pen, labels);
     const columns = contours_offered.map((name) => this.app.column(name));
     this.keys = drawContourKey(pen, columns, contours, box.right, box.top - 12);
   }
@@ -117,13 +119,16 @@ export class Plane extends Plot {
   contourSheets(ratio) {
     const [{ contours, contours_tag }, { box }] = [this.picture, this];
     const key = [contours_tag, box.left, box.top, box.width, box.height, ratio, isDark].join();
-    const sheet = (onDark) => {
+    const sheet = (draw, onDark) => {
       const pen = new Pen(el("canvas"));
       pen.clear(this.width, this.height, ratio);
-      pen.within(box, () => drawContours(pen, box, contours, onDark));
+      pen.within(box, () => draw(pen, box, contours, onDark));
       return pen;
     };
-    if (this.sheets?.key !== key) this.sheets = { key, pens: [isDark, true].map(sheet) };
+    if (this.sheets?.key !== key) {
+      const pens = [sheet(drawContours, isDark), sheet(drawContours, true), sheet(labelContours)];
+      this.sheets = { key, pens };
+    }
     return this.sheets.pens;
   }
 

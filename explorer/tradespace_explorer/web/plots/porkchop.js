@@ -32,32 +32,47 @@ function lookOf(column, onDark = isDark) {
 }
 
 /**
+ * @param {Area} box
+ * @param {Family[]} families
+ */
+function linesIn(box, families) {
+  return families.flatMap(({ column, lines }) =>
+    lines.map(({ text, places }) => {
+      /** @type {Point[]} */
+      const points = [];
+      eachRow(places, (/** @type {Point} */ [x, y]) => points.push([box.x(x), box.y(y)]));
+      return { column, points, text: column === "tof_days" ? `${text} d` : lookOf(column).tag + text };
+    }),
+  );
+}
+
+/**
  * @param {Pen} pen
  * @param {Area} box
  * @param {Family[]} families
  * @param {boolean} onDark
  */
 export function drawContours(pen, box, families, onDark) {
-  const lines = families.flatMap(({ column, lines }) =>
-    lines.map(({ text, places }) => {
-      /** @type {Point[]} */
-      const points = [];
-      eachRow(places, (/** @type {Point} */ [x, y]) => points.push([box.x(x), box.y(y)]));
-      const look = lookOf(column, onDark);
-      return { points, look, text: column === "tof_days" ? `${text} d` : look.tag + text };
-    }),
-  );
-  for (const { points, look } of lines) {
-    pen.path(points, /** @type {any} */ ({ stroke: look.stroke, width: 0.8, dash: look.dash }));
+  for (const { column, points } of linesIn(box, families)) {
+    const { stroke, dash } = lookOf(column, onDark);
+    pen.path(points, /** @type {any} */ ({ stroke, dash, width: column === "dla_deg" ? 1.2 : 0.8 }));
   }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Area} box
+ * @param {Family[]} families
+ */
+export function labelContours(pen, box, families) {
   /** @type {{ at: Point, reach: number }[]} */
   const taken = [];
-  for (const { points, look, text } of lines) {
+  for (const { column, points, text } of linesIn(box, families)) {
     const reach = pen.measure(text, LABEL_SIZE, true) / 2 + 3;
     const place = labelPlace(points, box, reach, taken);
     if (!place) continue;
     taken.push({ at: place.at, reach });
-    const style = { size: LABEL_SIZE, colour: look.stroke, bold: true, halo: onDark ? "#171c24b0" : true };
+    const style = { size: LABEL_SIZE, colour: lookOf(column).stroke, bold: true, halo: true };
     pen.text(text, ...place.at, /** @type {any} */ ({ ...style, angle: place.angle }));
   }
 }
