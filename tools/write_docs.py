@@ -8,7 +8,17 @@ from pathlib import Path
 import tradespace
 from tradespace_schemas import columns, report_fields
 from tradespace_schemas.bodies import PLANETS
-from tradespace_schemas.mission import Mission, events, launchers, load_mission, options
+from tradespace_schemas.columns import refined
+from tradespace_schemas.mission import (
+    Mission,
+    events,
+    launchers,
+    load_mission,
+    options,
+    own,
+    search,
+)
+from tradespace_schemas.moons import MOONS
 
 ROOT = Path(__file__).resolve().parents[1]
 MADE = "<!-- Written by `make docs`. Change tools/write_docs.py or what it reads. -->\n"
@@ -34,7 +44,10 @@ def column_page() -> str:
         f"\n\n`status` is the first that applies of {statuses}.\n[The model](model.md#status) "
         "defines them. The last two groups are in reports only.\n"
     )
-    groups = columns.GROUPS | report_fields.GROUPS
+    after_refining = {
+        "From `refine`, beside [`nbody_` twins of the above](refining.md)": refined.COLUMNS
+    }
+    groups = columns.GROUPS | after_refining | report_fields.GROUPS
     return "\n".join([MADE, lead, *(section(title, group) for title, group in groups.items())])
 
 
@@ -47,21 +60,35 @@ def mission_page() -> str:
     event_keys = keys_of(events.Event) + [
         (f"`{k}`", text) for k, text in events.SMALL_BODY_KEYS.items()
     ]
-    shared = [*events.Orbit.model_fields, *events.LegEnd.model_fields]
+    of_event, shared = events.Event.model_fields, events.Destination.model_fields
+    orbit_and_leg = [*events.Orbit.model_fields, *events.LegEnd.model_fields]
     tables = {
         "Top level": keys_of(Mission),
-        "`[departure]`, `[[flyby]]` and `[arrival]`": event_keys,
-        "`[departure]` and `[arrival]`: the orbit": keys_of(
-            events.Orbit, events.Event.model_fields
-        ),
-        "`[[flyby]]` and `[arrival]`: the leg": keys_of(events.LegEnd, events.Event.model_fields),
-        "`[[flyby]]`": keys_of(events.Flyby, shared),
+        "Every event": event_keys,
+        "The orbit of a departure, a stay or an arrival": keys_of(events.Orbit, of_event),
+        "The leg to a flyby, a stay or an arrival": keys_of(events.LegEnd, of_event),
+        "A flyby: `[[flyby]]` or `[[via]]`": keys_of(events.Flyby, shared),
+        "A stay: `[[via]]` with `stay_days`": keys_of(events.Stay, shared),
         "`[arrival]`": keys_of(events.Arrival, shared),
+        "A stay or an arrival at a moon": keys_of(events.Destination, orbit_and_leg),
         "`[final_orbit]`": keys_of(options.FinalOrbit),
         "`[vehicle]`": keys_of(options.Vehicle),
+        "A column of `[derived]`": keys_of(own.Derived),
+        "`[search]`": keys_of(search.Search),
         "`[sampling]`": keys_of(options.Sampling),
         "`[explore]`": keys_of(options.Explore),
     }
+    moons = (
+        (
+            f"`{m.name}`",
+            m.host.name.title(),
+            f"{m.gm_km3_s2:.6g}",
+            f"{m.radius_km:,.1f}",
+            f"{m.orbit_km:,}",
+            f"{m.period_days:.3f}",
+        )
+        for m in MOONS.values()
+    )
     bodies = (
         (
             f"`{p.name}`",
@@ -108,6 +135,8 @@ def mission_page() -> str:
                 ],
                 bodies,
             ),
+            "## Moons\n\n"
+            + table(["Moon", "Of", "GM, km³/s²", "Radius, km", "Orbit, km", "Period, days"], moons),
             "## Launchers\n\n"
             + table(["Name", "Vehicle", "C3, km²/s²", "DLA limit, deg", "Source"], curves),
             "## Bundled missions\n\n" + table(["Name", "Mission"], bundled),
@@ -135,6 +164,8 @@ The tests also check:
 - Flybys against an independent root-finder. Mid-course burns and the `soi` patch are flown again
   with SPICE.
 - Ceres against JPL Horizons' vectors, from each kind of catalogue.
+- Entries at five planets, flown by SPICE from each row's own elements. At moons, the direct way
+  against a search over the moon's orbit, and the capture flown burn by burn.
 """
 
 

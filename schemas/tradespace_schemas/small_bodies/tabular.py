@@ -1,6 +1,7 @@
 """Tables with a body in each row: exports of JPL's Small-Body Database, astroquery's, your own."""
 
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -11,8 +12,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from tradespace_schemas import units
+from tradespace_schemas.dates import COUNT_AT_EPOCH
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
-from tradespace_schemas.files.tables import folded
+from tradespace_schemas.files.tables import date_columns, folded, stated_unit
 from tradespace_schemas.small_bodies import states
 from tradespace_schemas.small_bodies.elements import (
     DATES,
@@ -20,7 +23,7 @@ from tradespace_schemas.small_bodies.elements import (
     count_in,
     lacking_elements,
 )
-from tradespace_schemas.small_bodies.epochs import Count, count_of, julian_date
+from tradespace_schemas.small_bodies.epochs import JD_AT_1970, Count, count_of, in_tdb, julian_date
 from tradespace_schemas.small_bodies.records import Record, warn_of_unread
 
 FORMATS = (
@@ -38,11 +41,13 @@ _SAMPLED_ROWS = 2000
 
 @dataclass(frozen=True)
 class _Column:
-    """`factor` turns its numbers into au, degrees and days."""
+    """`factor` turns its numbers into au, degrees and days. The rest is for a column of dates."""
 
     cells: Any
-    count: Count | None = None
     factor: float = 1.0
+    count: Count | None = None
+    origin_jd: float = 0.0
+    scale: str = "TDB"
 
     def at(self, row: int) -> Any:
         return self.cells[row].as_py()
@@ -52,8 +57,8 @@ Columns = dict[str, list[_Column]]
 
 
 def records(table: Any, file: str) -> Iterator[Record]:
-    headers = _headers(table.column_names)
-    columns = _element_columns(table, headers)
+    headers = _headers(table)
+    columns = _element_columns(table, headers, file)
     names = [table[headers[key]].to_pylist() for key in _NAME_COLUMNS if key in headers]
     orbit: Callable[[int], dict[str, Any]] = partial(_elements, columns)
     if headers.keys() >= set(_VECTORS) and "epoch" in columns and "eccentricity" not in columns:
@@ -80,11 +85,17 @@ def _name(cell: object) -> str:
     return " ".join(str(int(cell) if whole else cell).split())  # type: ignore[call-overload]
 
 
-def _headers(names: list[str]) -> dict[str, str]:
-    """Each header by its folded form. Letter case tells Q from q, and Omega from omega."""
+def _headers(table: Any) -> dict[str, str]:
+    """Each header by its folded form, with its unit and without.
+
+    Letter case tells Q from q, and Omega from omega.
+    """
+    bare = {header: stated_unit(table, header)[0] for header in table.column_names}
     # Beside a lower-case e, a capital Q is the aphelion.
-    headers = {folded(h): h for h in reversed(names) if h != "Q" or "e" not in names}
-    omegas = sorted((h for h in names if folded(h) in ("omega", "ω")), key=str.islower)
+    names = [h for h in reversed(bare) if bare[h] != "Q" or "e" not in bare.values()]
+    headers = {folded(bare[h]): h for h in names} | {folded(h): h for h in names}
+    omegas = [h for h in names if folded(bare[h]) in ("omega", "ω")]
+    omegas.sort(key=lambda header: bare[header].islower())
     lacking = [
         element
         for element in ("node_deg", "argp_deg")
@@ -95,16 +106,41 @@ def _headers(names: list[str]) -> dict[str, str]:
     return headers
 
 
-def _element_columns(table: Any, headers: dict[str, str]) -> Columns:
+def _element_columns(table: Any, headers: dict[str, str], file: str) -> Columns:
     found: Columns = {}
     for element, aliases in ELEMENT_NAMES.items():
         for key in filter(headers.__contains__, (element, *aliases)):
-            cells, count = table[headers[key]], None
             if element in DATES:
-                sample = cells[:: max(1, len(cells) // _SAMPLED_ROWS)].to_pylist()
-                count = count_in(key) or count_of(sample)
-            found.setdefault(element, []).append(_Column(cells, count))
+                column = _date_column(table, headers[key], count_in(key), file)
+            else:
+                column = _number_column(table, headers[key], units.unit_of_name(element), file)
+            found.setdefault(element, []).append(column)
     return found
+
+
+def _number_column(table: Any, header: str, wanted: str, file: str) -> _Column:
+    stated = stated_unit(table, header)[1]
+    try:
+        return _Column(table[header], units.factor(stated, wanted) if stated else 1.0)
+    except TradespaceError as error:
+        raise TradespaceError(f"{header} in {file}: {error}") from None
+
+
+def _date_column(table: Any, header: str, count: Count | None, file: str) -> _Column:
+    """In TDB, unless the column says otherwise."""
+    cells, stated = table[header], re.sub(r"(?i)\b(d|days?)$", "", stated_unit(table, header)[1])
+    clock = date_columns.clock_of(stated)
+    if clock is None or clock.ahead_us:
+        raise TradespaceError(f"{header} in {file} is in {stated}. Give it in TDB, as JD or MJD.")
+    says_utc = re.search(r"(?i)ut|gmt", stated)
+    scale = clock.scale.upper() if says_utc or clock.scale != "utc" else "TDB"
+    if pa.types.is_timestamp(cells.type):
+        return _Column(cells.cast(pa.timestamp(cells.type.unit)), scale=scale)
+    if clock.count not in (None, "jd"):
+        origin_jd = JD_AT_1970 - float(COUNT_AT_EPOCH[str(clock.count)])
+        return _Column(cells, count="jd", origin_jd=origin_jd, scale=scale)
+    sample = cells[:: max(1, len(cells) // _SAMPLED_ROWS)].to_pylist()
+    return _Column(cells, count=count or count_of(sample), scale=scale)
 
 
 def _vector_columns(table: Any, headers: dict[str, str], file: str) -> Columns:
@@ -115,7 +151,8 @@ def _vector_columns(table: Any, headers: dict[str, str], file: str) -> Columns:
         TradespaceWarning,
         stacklevel=2,
     )
-    return {key: [_Column(table[headers[key]])] for key in _VECTORS}
+    wanted = {key: "au/d" if key[0] == "v" else "au" for key in _VECTORS}
+    return {key: [_number_column(table, headers[key], wanted[key], file)] for key in _VECTORS}
 
 
 def _filled(columns: Columns, *elements: str) -> Any:
@@ -174,7 +211,8 @@ def _elements(columns: Columns, row: int) -> dict[str, Any]:
 
 def _value(element: str, cell: Any, column: _Column) -> Any:
     if element in DATES:
-        return f"JD {julian_date(cell, column.count):.9f}"
+        date = julian_date(cell, column.count) + column.origin_jd
+        return f"JD {in_tdb(date, column.scale):.9f}"
     return cell if column.factor == 1 else float(cell) * column.factor
 
 
