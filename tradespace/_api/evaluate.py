@@ -7,12 +7,13 @@ from tradespace._api.progress import showing_progress
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tradespace_schemas.files.frames import Frame
     from tradespace_schemas.files.reading import Source
 
 
 def evaluate(
     mission: MissionLike,
-    designs: "Location | pd.DataFrame | Any",
+    designs: "Location | Frame",
     *,
     overrides: Overrides = None,
     derived: Mapping[str, Any] | None = None,
@@ -51,11 +52,12 @@ def evaluated(
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.runs.job import provenance
     from tradespace_schemas.files.reading import as_source, from_table
+    from tradespace_schemas.files.tables.carried import written_cells
     from tradespace_schemas.progress import stage
 
     with stage("reading"):
         source = as_source(designs)
-        given = source.read()
+        given, written = source.read(), written_cells(source, output)
     with executor(workers) as dask:
-        resolved, table = evaluate_table(mission, overrides, given, source.name, dask, {})
+        resolved, table = evaluate_table(mission, overrides, given, source.name, dask, written)
     return from_table(table, source.name, provenance(resolved, "given", None, len(table)))

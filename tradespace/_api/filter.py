@@ -1,65 +1,104 @@
-"""Brushing and the Pareto front, without the explorer."""
+"""Brushing, the best of each kind and the Pareto front, without the explorer."""
 
-import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
+
+from tradespace._api.common import Location, with_derived
+from tradespace._api.progress import showing_progress
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tradespace_schemas.files.reading import Source
+    from tradespace_explorer.engine.filtering import Filter
+    from tradespace_schemas.files.frames import Frame
 
 # Parquet reads slowly from many small row groups, which a tight filter would otherwise leave.
 _ROWS_PER_GROUP = 100_000
 
 
 def filter(
-    data: "str | os.PathLike[str] | pd.DataFrame",
+    data: "Location | Frame",
     *,
     where: str | None = None,
     pareto: str | Sequence[str] | None = None,
+    best_per: str | None = None,
+    derived: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    encoding: str | None = None,
+    progress: bool = False,
 ) -> "pd.DataFrame":
-    """The designs that pass `where` and, of those, the ones on the `pareto` front.
+    """The designs that pass `where`; of those, the best per value; of those, the `pareto` front.
 
     `data` is a frame, or a file, which is streamed so that only the result is held in memory.
-    `pareto` names two or more columns, as in `["dv_total_km_s", "delivered_mass_kg:max"]`; a
-    column is minimised unless it ends in `:max`. Rows keep their order.
+    `best_per` names a column: for each of its values, the flyable design of least total Δv is kept,
+    with a `viable_count`. `pareto` names two or more columns, as in
+    `["dv_total_km_s", "delivered_mass_kg:max"]`; a column is minimised unless it ends in `:max`.
+    `derived` adds columns first, each an expression or a function of some rows as a frame.
+    Rows keep their order.
     """
-    import pyarrow as pa
-
-    from tradespace_explorer.engine.filtering import filtered_batches
+    from tradespace_explorer.engine.filtering import Filter
+    from tradespace_schemas.files.decoding import text_encoding
     from tradespace_schemas.files.reading import as_source, to_frame
 
-    source = as_source(data)
-    table = pa.Table.from_batches(filtered_batches(source, where, pareto), source.schema)
-    frame: pd.DataFrame = to_frame(table, _metadata(source))
+    with text_encoding(encoding), showing_progress(progress):
+        kept = Filter(as_source(data), where, pareto, best_per, with_derived(None, derived))
+        frame: pd.DataFrame = to_frame(*_in_memory(kept, workers))
     return frame
 
 
 def filter_to_file(
-    file: str, output: str | os.PathLike[str], where: str | None, pareto: str | None, force: bool
+    file: str,
+    output: Location,
+    where: str | None,
+    pareto: str | None,
+    best_per: str | None,
+    settings: Mapping[str, Any],
+    workers: int | None,
+    force: bool,
 ) -> tuple[int, int]:
-    """Writes the result without holding it, and returns the rows written and the rows read."""
+    """Returns the rows written and the rows read. What only passes `where` is never held whole."""
     import pyarrow as pa
 
-    from tradespace_explorer.engine.filtering import filtered_batches
+    from tradespace_explorer.engine.filtering import Filter
+    from tradespace_generator.runs.executors import executor
     from tradespace_schemas.files.reading import open_source
-    from tradespace_schemas.files.writing import table_writer
+    from tradespace_schemas.files.tables.carried import as_written, with_hidden_cells
+    from tradespace_schemas.files.writing import check_table_output, table_writer, write_table
+    from tradespace_schemas.progress import stage
 
-    source, written = open_source(file), 0
-    with table_writer(output, source.schema, _metadata(source), force=force) as write:
-        group = source.schema.empty_table()
-        for batch in filtered_batches(source, where, pareto):
-            written += len(batch)
-            group = pa.concat_tables([group, pa.Table.from_batches([batch], source.schema)])
-            if len(group) >= _ROWS_PER_GROUP:
-                write(group)
-                group = source.schema.empty_table()
-        if len(group):
-            write(group)
+    check_table_output(output, force=force)
+    with stage("reading"):
+        source = with_hidden_cells(open_source(file), output)
+    kept = Filter(source, where, pareto, best_per, settings)
+    if kept.is_ranked:
+        table, metadata = _in_memory(kept, workers)
+        write_table(as_written(table), output, metadata, force=force)
+        return len(table), source.num_rows
+    waiting, written = [as_written(kept.schema.empty_table())], 0
+    with table_writer(output, waiting[0].schema, kept.metadata, force=force) as write:
+
+        def gather(table: Any) -> None:
+            nonlocal written
+            written += len(table)
+            waiting.append(as_written(table))
+            if sum(map(len, waiting)) >= _ROWS_PER_GROUP:
+                write(pa.concat_tables(waiting))
+                del waiting[1:]
+
+        with executor(workers) as dask:
+            kept.stream(dask, gather)
+        write(pa.concat_tables(waiting))
     return written, source.num_rows
 
 
-def _metadata(source: "Source") -> dict[str, Any]:
-    """A saved view is of the rows that it was saved with, so it is not passed on."""
-    return {key: value for key, value in source.metadata.items() if key != "view"}
+def _in_memory(kept: "Filter", workers: int | None) -> tuple[Any, dict[str, Any]]:
+    import pyarrow as pa
+
+    from tradespace_generator.runs.executors import executor
+    from tradespace_schemas.mission.surveys import metadata_holding
+
+    parts = [kept.schema.empty_table()]
+    with executor(workers) as dask:
+        kept.stream(dask, parts.append)
+    table = pa.concat_tables(parts)
+    return table, metadata_holding(kept.metadata, table) if len(table) else kept.metadata

@@ -1,13 +1,14 @@
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tradespace._api.common import Location
 
 if TYPE_CHECKING:
-    import pandas as pd
     from astropy.table import QTable
 
+    from tradespace_schemas.files.frames import Frame
 
-def to_qtable(frame: "pd.DataFrame | Location | Any") -> "QTable":
+
+def to_qtable(frame: "Frame | Location") -> "QTable":
     """Designs as an astropy `QTable`: numbers are quantities, and dates are `Time` in UTC.
 
     A null is NaN in a quantity, and masked elsewhere. The mission is in `meta["tradespace"]`, so

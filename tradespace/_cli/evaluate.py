@@ -9,9 +9,7 @@ from tradespace._cli import options, printing
 
 def command(
     mission: options.Mission,
-    designs: Annotated[
-        str, typer.Argument(metavar="DESIGNS", help="CSV, TSV, xlsx or Parquet; a design a row.")
-    ],
+    designs: Annotated[str, typer.Argument(metavar="DESIGNS", help="Any table; a design a row.")],
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="OUT", help="A .parquet or .csv file.")
     ],
@@ -21,8 +19,10 @@ def command(
 ) -> None:
     """Solve your own rows of inputs."""
     from tradespace_schemas.files.writing import check_table_output, write_table
+    from tradespace_schemas.progress import stage
 
     check_table_output(output, force=force)
-    solved = evaluated(mission, designs, options.overrides(settings), workers)
-    write_table(solved.read(), output, solved.metadata, force=force)
+    solved = evaluated(mission, designs, options.overrides(settings), workers, output)
+    with stage("writing"):
+        write_table(solved.read(), output, solved.metadata, force=force)
     printing.say(*printing.summary_lines(info(output)), printing.how_to_open(output))

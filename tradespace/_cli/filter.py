@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +9,7 @@ from tradespace._cli import options
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A trade space, or any table.")],
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUT", help="A .parquet or .csv file.")
+        str, typer.Option("--output", "-o", metavar="OUT", help="A .parquet or .csv file.")
     ],
     clauses: Annotated[
         list[str] | None, options.where_option("Keep the designs that pass this.")
@@ -22,8 +21,21 @@ def command(
             help="Of those, keep the Pareto front. A column is minimised unless it ends in :max.",
         ),
     ] = None,
+    best_per: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COL",
+            help="For each value of this column, keep the flyable design of least total Δv.",
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="derived.NAME=EXPR", help="Add a column first. Repeatable."),
+    ] = None,
+    workers: options.Workers = None,
     force: options.Force = False,
 ) -> None:
     """Keep the designs that pass a brush or lie on a Pareto front, from a file of any size."""
-    written, read = filter_to_file(file, output, options.joined(clauses), pareto, force)
+    where, added = options.joined(clauses), options.overrides(settings)
+    written, read = filter_to_file(file, output, where, pareto, best_per, added, workers, force)
     typer.echo(f"Wrote {written:,} of {read:,} designs to {output}")

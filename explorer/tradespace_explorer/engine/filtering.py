@@ -1,25 +1,43 @@
-"""Brushing and the Pareto front over a file of any size, a batch at a time."""
+"""Brushing, the best of each kind and the Pareto front, over a file of any size."""
 
 import warnings
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from tradespace_explorer.engine.fields import Floats, Indices, field_from_arrow
+from tradespace_explorer.engine.fields import Floats, Indices
+from tradespace_explorer.engine.filter_columns import FilterColumns
 from tradespace_explorer.engine.state import Direction
+from tradespace_generator.runs import best_per
+from tradespace_generator.runs.executors import Executor
 from tradespace_generator.runs.tally import tally_of
-from tradespace_schemas.columns import STATUSES, describe
+from tradespace_schemas.columns import STATUSES, Column, describe
+from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.files.reading import Source
-from tradespace_schemas.where import Expression, parse
+from tradespace_schemas.progress import stage
+from tradespace_schemas.where import parse
+from tradespace_schemas.where.values import Value, column_value, to_arrow
 
 Objective = tuple[str, Direction]
+# Reads some columns of one row group.
+Read = Callable[[Sequence[str]], Any]
+# Takes a group's first row, its size and its reader.
+Task = Callable[[int, int, Read], Any]
+_ROW = "\x1frow"
 
 
-def parse_objectives(pareto: str | Sequence[str], names: Sequence[str]) -> list[Objective]:
-    """From `COL,COL:max`, or a list of such terms. A bare column is minimised."""
+def parse_objectives(
+    pareto: str | Sequence[str], names: Sequence[str], own: Mapping[str, Column] | None = None
+) -> list[Objective]:
+    """From `COL,COL:max`, or a list of such terms. A bare column is minimised.
+
+    `own` describes the mission's own columns, which may be better when larger, as ours may.
+    """
     objectives: dict[str, Direction] = {}
     for term in pareto.split(",") if isinstance(pareto, str) else pareto:
         name, direction = (term := str(term).strip()), "min"
@@ -29,6 +47,13 @@ def parse_objectives(pareto: str | Sequence[str], names: Sequence[str]) -> list[
             raise unknown("column", name, names)
         if direction.lower() not in ("min", "max"):
             raise unknown("direction", direction, ("min", "max"))
+        if name == term and ((own or {}).get(name) or describe(name)).better == "max":
+            warnings.warn(
+                f"{name} is better when larger, but a column with no direction is minimised. "
+                f"Write {name}:max, or {name}:min if you mean that.",
+                TradespaceWarning,
+                stacklevel=2,
+            )
         objectives[name] = "max" if direction.lower() == "max" else "min"
     if len(objectives) < 2:
         raise TradespaceError(
@@ -38,59 +63,159 @@ def parse_objectives(pareto: str | Sequence[str], names: Sequence[str]) -> list[
     return list(objectives.items())
 
 
-def filtered_batches(
-    source: Source, where: str | None, pareto: str | Sequence[str] | None
-) -> Iterator[pa.RecordBatch]:
-    """The rows that pass, in their order. Bad arguments are refused before any row is given."""
-    expression = None if where is None else parse(where)
-    if expression:
-        expression.require(source.schema.names)
-    if pareto is not None:
-        front = _front(source, expression, parse_objectives(pareto, source.schema.names))
-        return _noting_unflyable(_rows_at(source, front))
-    if expression:
-        return (batch.filter(expression.mask(batch)) for batch in source.batches())
-    return source.batches()
+class Filter:
+    """Adds derived columns, then keeps what passes `where`, the best per value, and the front.
+
+    Bad arguments are refused here, before any row is read. Row groups are tested side by side on
+    the few columns that decide, and the rest of a group is read only if it has a row to keep.
+    """
+
+    def __init__(
+        self,
+        source: Source,
+        where: str | None,
+        pareto: str | Sequence[str] | None,
+        best_per_column: str | None,
+        settings: Mapping[str, Any],
+    ) -> None:
+        self._source, self._columns = source, FilterColumns(source, settings)
+        self.schema, self.metadata = self._columns.schema, self._columns.metadata()
+        self._where = None if where is None else parse(where)
+        self._deciding = list(self._where.columns) if self._where else []
+        self._names, self._per = self.schema.names, best_per_column
+        if self._where:
+            self._where.require(self._names)
+        if self._per is not None:
+            self._deciding += best_per.columns_read(self._per, self._names)
+            self.schema = best_per.best_of(self.schema.empty_table(), self._per).schema
+        own = own_columns(self.metadata.get("mission"))
+        self._objectives = (
+            [] if pareto is None else parse_objectives(pareto, self.schema.names, own)
+        )
+        self._deciding += [name for name, _ in self._objectives if name in self._names]
+
+    @property
+    def is_ranked(self) -> bool:
+        """Whether a row's fate depends on the others, and so few are kept."""
+        return self._per is not None or bool(self._objectives)
+
+    def stream(self, dask: Executor, consume: Callable[[Any], object]) -> None:
+        """Calls `consume` with tables of the rows that are kept, in their order."""
+        if self.is_ranked:
+            consume(self._ranked(dask))
+        else:
+            self._each_group(dask, self._passing, self._names, consume)
+
+    def _each_group(
+        self, dask: Executor, task: Task, names: list[str], consume: Callable[[Any], object]
+    ) -> None:
+        """Consumes what `task` makes of each group, unless None. It reads no more than `names`."""
+        with stage("designs", self._source.num_rows) as counted:
+
+            def keep(done: tuple[int, Any]) -> None:
+                if done[1] is not None:
+                    consume(done[1])
+                counted.advance(done[0])
+
+            if (pieces := self._source.pieces()) is None:
+                for batch in self._source.batches(self._sources(names)):
+                    keep((len(batch), task(counted.done, len(batch), pa.table(batch).select)))
+                return
+            starts = accumulate((count for count, _ in pieces), initial=0)
+            groups = [(start, *piece) for start, piece in zip(starts, pieces, strict=False)]
+            dask.run(lambda group: (group[1], task(*group)), groups, keep)
+
+    def _sources(self, names: list[str]) -> list[str]:
+        """At least one, which gives the count of rows."""
+        first = self._columns.sources(self._deciding) or self._source.schema.names[:1]
+        return list(dict.fromkeys([*first, *self._columns.sources(names)]))
+
+    def _deciders(self, read: Read) -> tuple[Any, Any]:
+        """The columns that decide, and which of their rows pass."""
+        table = self._columns.added(read(self._sources([])), self._deciding)
+        return table, self._where.mask(table) if self._where else np.ones(len(table), bool)
+
+    def _whole_rows(self, read: Read, passed: Any, had: Mapping[str, Any]) -> Any:
+        names = self._columns.sources(self._names)
+        rest = read([name for name in names if name not in had]) if set(names) - set(had) else {}
+        fields = [self._source.schema.field(name) for name in names]
+        columns = [had[name] if name in had else rest[name] for name in names]
+        table = pa.Table.from_arrays(columns, schema=pa.schema(fields))
+        if not passed.all():
+            table = table.filter(to_arrow(Value("condition", passed)))
+        return self._columns.added(table, self._names).select(self._names)
+
+    def _passing(self, _start: int, _count: int, read: Read) -> Any:
+        table, passed = self._deciders(read)
+        had = dict(zip(table.schema.names, table.columns, strict=True))
+        return self._whole_rows(read, passed, had) if passed.any() else None
+
+    def _candidates(self, start: int, count: int, read: Read) -> Any:
+        """The deciding columns and the row numbers of those that no other in the group beats."""
+        table, passed = self._deciders(read)
+        table = table.append_column(
+            _ROW, to_arrow(Value("number", start + np.arange(count, dtype=float)))
+        )
+        if self._per is not None:
+            return best_per.best_of(table.filter(to_arrow(Value("condition", passed))), self._per)
+        return _front(table, self._objectives, np.flatnonzero(passed))
+
+    def _ranked(self, dask: Executor) -> Any:
+        found: list[Any] = []
+        self._each_group(dask, self._candidates, [], found.append)
+        if not found:
+            return self.schema.empty_table()
+        best = pa.concat_tables(found) if self._per is None else best_per.best_per(found, self._per)
+        if self._objectives:
+            best = _front(best, self._objectives, np.arange(len(best)))
+        parts = [self._columns.schema.empty_table()]
+        self._each_group(
+            dask, partial(self._rows_at, best[_ROW].to_numpy()), self._names, parts.append
+        )
+        table = pa.concat_tables(parts)
+        _warn_of_unflyable(table)
+        columns = [
+            (best if self._per is not None and name == best_per.COUNT else table)[name]
+            for name in self.schema.names
+        ]
+        return pa.Table.from_arrays(columns, schema=self.schema)
+
+    def _rows_at(self, rows: Floats, start: int, count: int, read: Read) -> Any:
+        first, last = np.searchsorted(rows, [start, start + count])
+        passed = np.zeros(count, bool)
+        passed[rows[first:last].astype(np.intp) - start] = True
+        return self._whole_rows(read, passed, {}) if last > first else None
 
 
-def _noting_unflyable(front: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    statuses = Counter[str]()
-    for batch in front:
-        statuses.update(tally_of(batch).statuses)
-        yield batch
-    if count := sum(statuses[status] for status in STATUSES if status != "ok"):
+def _front(table: Any, objectives: list[Objective], rows: Indices) -> Any:
+    # Compiling and moocore are not needed for a plain `where`.
+    from tradespace_explorer.engine.pareto import pareto_front
+
+    costs = np.empty((len(rows), len(objectives)))
+    for index, (name, direction) in enumerate(objectives):
+        costs[:, index] = _ranks(table, name)[rows] * (1 if direction == "min" else -1)
+    return table.take(pareto_front([(rows, costs)]))
+
+
+def _ranks(table: Any, name: str) -> Floats:
+    """Numbers in the column's order."""
+    value = column_value(name, table[name])
+    if value.kind == "text":
+        raise TradespaceError(f"{name!r} holds text, which has no best. Choose numbers or dates.")
+    if value.kind == "date":
+        return np.where(np.isnat(value.data), np.nan, value.data.view(np.int64))
+    if value.whole is None or not np.any(np.abs(value.data) >= 2.0**53):
+        return np.asarray(value.data)
+    # As floats, long integers would tie.
+    return np.where(np.isnan(value.data), np.nan, np.unique(value.whole, return_inverse=True)[1])
+
+
+def _warn_of_unflyable(front: Any) -> None:
+    statuses = tally_of(front).statuses
+    if count := sum(statuses.get(status, 0) for status in STATUSES if status != "ok"):
         warnings.warn(
             f"{count:,} of the designs on the front cannot fly. To leave them out, add "
             "--where \"status == 'ok'\".",
             TradespaceWarning,
             stacklevel=2,
         )
-
-
-def _front(source: Source, expression: Expression | None, objectives: list[Objective]) -> Indices:
-    # Compiling and moocore are not needed for a plain `where`.
-    from tradespace_explorer.engine.pareto import costs_of, pareto_front
-
-    def candidates() -> Iterator[tuple[Indices, Floats]]:
-        start, tested = 0, expression.columns if expression else ()
-        for batch in source.batches([*(name for name, _ in objectives), *tested]):
-            rows = np.flatnonzero(expression.mask(batch)) if expression else np.arange(len(batch))
-            fields = [
-                (field_from_arrow(describe(name), pa.chunked_array([batch[name]])), direction)
-                for name, direction in objectives
-            ]
-            yield start + rows, costs_of(fields, rows)
-            start += len(batch)
-
-    return pareto_front(candidates())
-
-
-def _rows_at(source: Source, rows: Indices) -> Iterator[pa.RecordBatch]:
-    start = 0
-    for batch in source.batches():
-        first, last = np.searchsorted(rows, [start, start + len(batch)])
-        if last > first:
-            yield batch.take(rows[first:last] - start)
-        if last == len(rows):
-            return
-        start += len(batch)

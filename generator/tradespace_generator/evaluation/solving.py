@@ -39,12 +39,12 @@ def evaluate_table(
 
     A carried column that is in `written` goes out as that text, in place of its values.
     """
-    if not len(table):
-        if table.num_columns == 1 and not lookup(table.schema.names[0]):
-            require_values(table, name)
-        raise TradespaceError(f"{name} holds no designs. Put a row under its header for each.")
     with warnings.catch_warnings(action="ignore"):  # the second loading gives them
         mission = load_mission(source, overrides)
+    if not len(table):
+        if not any(map(lookup, with_input_names(table, mission).schema.names)):
+            require_values(table, name)
+        raise TradespaceError(f"{name} holds no designs. Put a row under its header for each.")
     named = with_input_names(table, mission)
     aside = headers.set_aside(mission, overrides)
     used = headers.input_columns(named, mission, aside, name)

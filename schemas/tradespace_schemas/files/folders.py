@@ -14,7 +14,7 @@ import pyarrow as pa
 from tradespace_schemas import metadata as meta
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.files import stores
-from tradespace_schemas.files.parquet_files import ParquetFile, open_parquet, reading
+from tradespace_schemas.files.parquet_files import ParquetFile, Piece, open_parquet, reading
 
 # The marker is not Parquet, on purpose: pandas, Polars and DuckDB then refuse the folder too.
 UNFINISHED_MARKER = "UNFINISHED.parquet"
@@ -58,6 +58,11 @@ class Folder:
                     with reading(file.name):
                         columns = [self._column(batch, field, index) for field in schema]
                     yield pa.RecordBatch.from_arrays(columns, schema=schema)
+
+    def pieces(self) -> list[Piece] | None:
+        """Only where every file has all the columns, as our own parts do."""
+        found = [file.pieces() if file.schema == self.schema else None for file in self.files]
+        return None if None in found else [piece for pieces in found for piece in pieces or ()]
 
     def _column(self, batch: Any, field: Any, index: int) -> Any:
         if field.name in batch.schema.names:

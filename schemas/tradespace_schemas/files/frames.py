@@ -1,10 +1,11 @@
-"""Other libraries' tables as Arrow: pandas, Polars, Dask, DuckDB, or any with Arrow's interface."""
+"""Other libraries' tables as Arrow: pandas, Polars, Dask, DuckDB, astropy, or any Arrow stream."""
 
 import sys
 from typing import Any, Protocol, TypeAlias
 
 from tradespace_schemas import metadata as meta
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.units import is_astropy
 
 
 class _HasColumns(Protocol):
@@ -23,6 +24,10 @@ def to_arrow(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
     """The frame's rows, computed if it is lazy, and our metadata if it has kept that."""
     import pyarrow as pa
 
+    if is_astropy(frame, "Table", "Row"):
+        from tradespace_schemas.files.tables.astropy_tables import from_astropy
+
+        return from_astropy(frame, name)
     frame = _computed(frame)
     try:
         if is_pandas(frame):
@@ -67,7 +72,8 @@ def _computed(frame: Any) -> Any:
         return wrapped.collect().to_native()
     if isinstance(wrapped, nw.Series) or not hasattr(frame, "__arrow_c_stream__"):
         raise TradespaceError(
-            f"Give a path, or a pandas, Polars, Arrow or Dask frame, not a {type(frame).__name__}."
+            "Give a path, or a pandas, Polars, Arrow, Dask or astropy table, "
+            f"not a {type(frame).__name__}."
         )
     return frame
 

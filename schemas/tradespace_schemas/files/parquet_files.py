@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import pyarrow as pa
@@ -18,7 +18,11 @@ from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files import stores
 
 BATCH_ROWS = 131_072
+_MOST_ROWS_IN_A_PIECE = 300_000
 _TAIL_BYTES = 65_536
+
+# A count of rows, and a function that reads some of their columns as a table, from any thread.
+Piece = tuple[int, Callable[[Sequence[str]], Any]]
 
 
 @dataclass(frozen=True)
@@ -32,18 +36,32 @@ class ParquetFile:
     size_bytes: int
     _open: Callable[[], Any]
     _footer_crc: int
+    # Of each row group, if the file is at hand and each is small enough to be read whole.
+    _group_rows: tuple[int, ...] | None
+
+    def pieces(self) -> list[Piece] | None:
+        if self._group_rows is None:
+            return None
+        return [(rows, partial(self._group, i)) for i, rows in enumerate(self._group_rows) if rows]
+
+    def _group(self, group: int, names: Sequence[str]) -> Any:
+        with reading(self.name), self._open() as file:
+            footer, about = _parsed_footer(self._open, self._footer_crc, self.name)
+            tail = footer[-_TAIL_BYTES:]
+            if (
+                file.size() != self.size_bytes
+                or file.read_at(len(tail), file.size() - len(tail)) != tail
+            ):
+                raise _changed(self.name)
+            table = _reader(file, about).read_row_group(group, names, use_threads=False)
+            if len(table) != (expected := about.row_group(group).num_rows):
+                raise OSError(f"{len(table):,} rows where the footer counts {expected:,}")
+            return table.select(names).replace_schema_metadata()
 
     def batches(self, names: Sequence[str]) -> Iterator[Any]:
         with reading(self.name), self._open() as file:
-            # Columns may be read minutes apart, and must be of the same rows.
-            if zlib.crc32(footer := _footer(file)) != self._footer_crc:
-                raise TradespaceError(
-                    f"{self.name} has changed since it was opened. Open it again."
-                )
-            about = pq.read_metadata(pa.BufferReader(footer))
-            parquet = pq.ParquetFile(
-                file, metadata=about, pre_buffer=False, page_checksum_verification=True
-            )
+            about = _unchanged_footer(file, self._footer_crc, self.name)[1]
+            parquet = _reader(file, about)
             rows = 0
             # Reading a group at a time keeps Arrow from buffering the whole file.
             for group in range(about.num_row_groups):
@@ -89,6 +107,28 @@ def reading(name: str) -> Iterator[None]:
         raise TradespaceError(f"Cannot read {name}: {fault}. Copy or generate it again.") from None
 
 
+def _reader(file: Any, about: Any) -> Any:
+    return pq.ParquetFile(file, metadata=about, pre_buffer=False, page_checksum_verification=True)
+
+
+def _unchanged_footer(file: Any, crc: int, name: str) -> tuple[bytes, Any]:
+    """Columns may be read minutes apart, and must be of the same rows."""
+    if zlib.crc32(footer := _footer(file)) != crc:
+        raise _changed(name)
+    return footer, pq.read_metadata(pa.BufferReader(footer))
+
+
+@lru_cache(maxsize=4)
+def _parsed_footer(opener: Callable[[], Any], crc: int, name: str) -> tuple[bytes, Any]:
+    """Parsing a large file's footer takes longer than reading one of its row groups."""
+    with opener() as file:
+        return _unchanged_footer(file, crc, name)
+
+
+def _changed(name: str) -> TradespaceError:
+    return TradespaceError(f"{name} has changed since it was opened. Open it again.")
+
+
 def _opened(opener: Callable[[], Any], name: str) -> ParquetFile:
     with reading(name), opener() as file:
         footer = _footer(file)
@@ -98,7 +138,19 @@ def _opened(opener: Callable[[], Any], name: str) -> ParquetFile:
         _check_copy(stored.pop(b"ARROW:schema", None), stored, schema)
         labels = {k: sys.intern(v.decode(errors="replace")) for k, v in stored.items()}
         plain, crc = schema.remove_metadata(), zlib.crc32(footer)
-        return ParquetFile(name, plain, labels, about.num_rows, file.size(), opener, crc)
+        groups = tuple(about.row_group(i).num_rows for i in range(about.num_row_groups))
+        in_pieces = not isinstance(file, _RemoteFile) and sum(groups) == about.num_rows
+        in_pieces &= max(groups, default=0) <= _MOST_ROWS_IN_A_PIECE
+        return ParquetFile(
+            name,
+            plain,
+            labels,
+            about.num_rows,
+            file.size(),
+            opener,
+            crc,
+            groups if in_pieces else None,
+        )
 
 
 def _check_copy(encoded: bytes | None, stored: dict[bytes, bytes], schema: Any) -> None:

@@ -1,8 +1,8 @@
 """Opening a trade space or any other table: a Parquet file or folder, a URL, CSV or xlsx."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
@@ -16,6 +16,7 @@ from tradespace_schemas.files.frames import to_arrow
 from tradespace_schemas.files.parquet_files import (
     BATCH_ROWS,
     ParquetFile,
+    Piece,
     open_local_parquet,
     open_parquet,
     parquet_from_bytes,
@@ -35,6 +36,10 @@ class Source:
     metadata: meta.Metadata
     size_bytes: int
     _scan: Callable[[list[str]], Iterator[Any]]
+    # The rows in order, in parts that can be read apart; None where they must be read in turn.
+    pieces: Callable[[], list[Piece] | None] = lambda: None
+    # Of a text file or a workbook: the cells of the user's own columns, as they were written.
+    written: Mapping[str, Any] = field(default_factory=dict)
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[Any]:
         """Record batches in order, in bounded memory."""
@@ -55,7 +60,7 @@ class Source:
             for batch in self._scan(tops):
                 yield from nested.flattened(pa.table(batch)).select(names).to_batches()
 
-        return replace(self, schema=schema, _scan=scan)
+        return replace(self, schema=schema, _scan=scan, pieces=lambda: None)
 
     def _known(self, columns: Sequence[str] | None) -> list[str]:
         for name in columns or ():
@@ -86,9 +91,12 @@ def open_source(location: Location) -> Source:
 def from_bytes(data: bytes, name: str) -> Source:
     if _is_parquet(data[:4], name):
         return _from_parquet(parquet_from_bytes(data, name))
-    from tradespace_schemas.files.tables import parse_table
+    from tradespace_schemas.files.tables import parse_file
 
-    return from_table(parse_table(data, name), name, size_bytes=len(data))
+    parsed = parse_file(data, name)
+    return replace(
+        from_table(parsed.table, name, parsed.metadata, len(data)), written=parsed.written
+    )
 
 
 def from_table(
@@ -131,14 +139,16 @@ def _is_parquet(head: bytes, name: str) -> bool:
 
 def _from_parquet(file: ParquetFile) -> Source:
     schema, metadata = _plain_schema(file.schema, file.name), meta.extract(file.labels, file.name)
-    return Source(file.name, schema, file.num_rows, metadata, file.size_bytes, file.batches)
+    return Source(
+        file.name, schema, file.num_rows, metadata, file.size_bytes, file.batches, file.pieces
+    )
 
 
 def _from_folder(folder: folders.Folder, name: str) -> Source:
     rows = sum(file.num_rows for file in folder.files)
     size_bytes = sum(file.size_bytes for file in folder.files)
     schema = _plain_schema(folder.schema, name)
-    return Source(name, schema, rows, folder.metadata, size_bytes, folder.batches)
+    return Source(name, schema, rows, folder.metadata, size_bytes, folder.batches, folder.pieces)
 
 
 def _plain_schema(schema: Any, name: str) -> Any:

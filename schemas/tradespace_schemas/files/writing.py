@@ -19,6 +19,7 @@ Format = Literal["parquet", "csv"]
 Write = Callable[[Any], None]
 
 _FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
+_PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
 def format_of(location: Location) -> Format:
@@ -110,8 +111,17 @@ def _inert(table: Any) -> Any:
     import pyarrow.compute as pc
 
     def escaped(column: Any) -> Any:
-        return pc.replace_substring_regex(as_text(column), _FORMULA_START, r"'\1")
+        text = as_text(column)
+        marked = pc.replace_substring_regex(text, _FORMULA_START, r"'\1")
+        return pc.if_else(pc.match_substring_regex(text, _PLAIN_NUMBER), text, marked)
 
-    columns = [escaped(column) if _is_text(column.type) else column for column in table.columns]
+    def written(column: Any) -> Any:
+        if pa.types.is_duration(column.type):
+            from tradespace_schemas.files.tables import durations
+
+            return durations.as_text(column)
+        return escaped(column) if _is_text(column.type) else column
+
+    columns = list(map(written, table.columns))
     names = escaped(pa.array(table.schema.names, pa.string())).to_pylist()
     return pa.Table.from_arrays(columns, names)

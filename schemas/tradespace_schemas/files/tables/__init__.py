@@ -81,9 +81,8 @@ def no_known_format(name: str, reason: str) -> TradespaceError:
 
 def require_values(table: Any, name: str) -> None:
     """For a table that lacks what is needed: prose is not to be told that it lacks a column."""
-    texts = [column for column in table.columns if pa.types.is_string(column.type)]
-    starts = (cell or "" for column in texts for cell in column[:100].to_pylist())
-    if len(texts) == table.num_columns and not any(re.match(r"[-+.]?\d", cell) for cell in starts):
+    firsts = (cell for column in table.columns for cell in column[:100].drop_null().to_pylist())
+    if all(isinstance(cell, str) and not re.match(r"[-+.]?\d", cell) for cell in firsts):
         raise no_known_format(name, "it has no column of numbers or dates")
 
 

@@ -17,10 +17,6 @@ from tradespace_schemas.files.tables.stated import in_our_units
 from tradespace_schemas.report_fields import describe
 
 
-def is_astropy_table(data: object) -> bool:
-    return units.is_astropy(data, "Table", "Row")
-
-
 def read_ecsv(text: str, name: str) -> Any:
     from astropy.table import Table
 

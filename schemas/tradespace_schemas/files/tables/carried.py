@@ -1,0 +1,39 @@
+"""The user's own columns, from one text file to another as they were written."""
+
+import os
+from typing import Any
+
+import pyarrow as pa
+
+from tradespace_schemas.files.destinations import Location
+from tradespace_schemas.files.reading import Source, from_table
+
+_HIDDEN = "\x1fwritten "
+
+
+def written_cells(source: Source, output: Location | None) -> dict[str, Any]:
+    """For a CSV file, the text of each column that reading has changed: 1.50, or 17 Aug 2005."""
+    if output is None or not os.fspath(output).lower().endswith(".csv"):
+        return {}
+    return {
+        name: text
+        for name, text in source.written.items()
+        if not source.read([name])[name].cast(pa.string()).fill_null("").equals(text)
+    }
+
+
+def with_hidden_cells(source: Source, output: Location) -> Source:
+    """The same rows with their `written_cells` as more columns, for `as_written` to put back."""
+    if not (written := written_cells(source, output)):
+        return source
+    table = source.read()
+    for name, text in written.items():
+        table = table.append_column(_HIDDEN + name, text)
+    return from_table(table, source.name, source.metadata)
+
+
+def as_written(table: Any) -> Any:
+    names = [name for name in table.schema.names if not name.startswith(_HIDDEN)]
+    hidden = set(table.schema.names)
+    chosen = [_HIDDEN + name if _HIDDEN + name in hidden else name for name in names]
+    return table.select(chosen).rename_columns(names) if chosen != names else table
