@@ -1,16 +1,19 @@
 """Small bodies under the planets' pull, and refined flights, beside JPL's and NASA's figures."""
 
+import warnings
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
+import tradespace
 from support.published import Case, Figure
 from tradespace_generator.astro.ephemeris import small_body_track
 from tradespace_generator.astro.frames import TO_ECLIPTIC
 from tradespace_generator.nbody.perturbed import Perturbed
 from tradespace_generator.nbody.planets import SUN, states_of
 from tradespace_schemas.bodies import AU_KM
+from tradespace_schemas.mission.loading import read_raw
 from tradespace_schemas.mission.orbits import SmallBody
 from tradespace_schemas.small_bodies.elements import standard_elements
 from tradespace_schemas.small_bodies.states import orbit_through
@@ -83,4 +86,83 @@ def small_body_cases() -> Iterator[Case]:
     yield case(source, apophis_at(2462161.5), 2462401.5, place_km, 10_000, why)
 
 
-CASES = [*small_body_cases()]
+# The Minor Planet Center's elements of July 2019. The bundled mission has four more.
+APOPHIS_2019 = {
+    "name": "Apophis", "epoch": 2458666.5, "a": 0.9225169, "e": 0.1914724, "i": 3.33690,
+    "om": 204.05444, "w": 126.67983, "ma": 236.64021,
+}  # fmt: skip
+NHATS_LIMITS = "c3_km2_s2 <= 60 and tof_days <= 450 and dv_total_km_s <= 12"
+# JPL's least Δv, its launch, its days out, there and back, and the number of viable trips.
+NHATS = {
+    "2000 SG344": (3.549, "2029-10-12", (201, 8, 161), 3_302_685),
+    "1991 VG": (4.425, "2039-05-01", (129, 32, 225), 1_307_785),
+    "Bennu": (6.995, "2036-03-21", (249, 8, 105), 47_757),
+    "2013 BS45": (7.853, "2020-01-05", (185, 8, 257), 5_409),
+    "Apophis": (6.049, "2029-04-11", (49, 8, 297), 272_327),
+}
+VOYAGER_2 = {
+    "departure": {"body": "earth", "date": "1977-08-20 14:29"},
+    "flyby": [
+        {"body": "jupiter", "date": "1979-07-09 22:29"},
+        {"body": "saturn", "date": "1981-08-26 03:24"},
+        {"body": "uranus", "date": "1986-01-24 18:00"},
+    ],
+    "arrival": {"body": "neptune", "date": "1989-08-25 03:57", "mode": "flyby"},
+}
+POLAR_2011 = {
+    "departure": {
+        "body": "earth",
+        "date": "2011-11-17",
+        "periapsis_km": 6778,
+        "inclination_deg": 90,
+    },
+    "arrival": {"body": "mars", "date": "2012-06-11", "periapsis_km": 4000, "inclination_deg": 90},
+}
+
+
+@cache
+def nhats_trips():
+    mission = read_raw("asteroid-round-trips")[0]
+    mission["via"][0]["elements"].append(APOPHIS_2019)
+    with warnings.catch_warnings(action="ignore"):  # of Apophis's pass
+        found = tradespace.search(mission, where=NHATS_LIMITS, best_per="stay1_body")
+    return found.set_index("stay1_body")
+
+
+def nhats_cases() -> Iterator[Case]:
+    for body, (dv_km_s, _launch, _days, count) in NHATS.items():
+        figures = [Figure("dv_total_km_s", dv_km_s, 0.005), Figure("viable_count", count, "2%")]
+        if body == "Apophis":
+            why = "JPL has a later orbit, and the 2029 pass magnifies the difference"
+            figures = [Figure(each.name, each.published, None, why) for each in figures]
+        source = f"JPL's NHATS: the cheapest round trip to {body}, and how many are viable"
+        yield Case(source, lambda body=body: nhats_trips().loc[body], figures)
+
+
+def refined_cases() -> Iterator[Case]:
+    def refined(*route):
+        return cache(lambda: tradespace.transfer(*route, refine=True))
+
+    radii_km = enumerate((721_670, 161_000, 107_000), 1)
+    yield Case(
+        "Voyager 2 as flown, refined: periapsis at Jupiter, Saturn and Uranus",
+        refined(VOYAGER_2),
+        [Figure(f"nbody_flyby{number}_periapsis_km", km, "0.5%") for number, km in radii_km],
+    )
+    yield Case(
+        "Mars 2020 as flown, refined",
+        refined("earth", "mars", "2020-07-30 11:50", "2021-02-18 20:37"),
+        [Figure("nbody_c3_km2_s2", 14.49, 0.05)],
+    )
+    yield Case(
+        "STK Astrogator, in NASA's PatCon paper: its polar arrival at Mars, refined",
+        refined(POLAR_2011),
+        [
+            Figure("nbody_vinf_arrival_km_s", 5.977, 0.001),
+            Figure("nbody_capture_raan_deg", 327.10, 0.02),
+            Figure("nbody_capture_argp_deg", 126.86, 0.02),
+        ],
+    )
+
+
+CASES = [*refined_cases(), *small_body_cases(), *nhats_cases()]

@@ -5,12 +5,12 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location
+from tradespace._api.generate import Scheduler
 from tradespace._api.progress import showing_progress
 from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
     import pandas as pd
-    from distributed import Client
 
     from tradespace_schemas.files.frames import Frame
     from tradespace_schemas.files.reading import Source
@@ -25,7 +25,7 @@ def refine(
     where: str | None = None,
     j2: bool = False,
     workers: int | None = None,
-    scheduler: "str | Client | None" = None,
+    scheduler: Scheduler = None,
     resume: bool = False,
     force: bool = False,
     progress: bool = False,
@@ -53,7 +53,7 @@ def refined(
     where: str | None,
     j2: bool,
     workers: int | None,
-    scheduler: "str | Client | None",
+    scheduler: Scheduler,
     resume: bool,
     force: bool,
 ) -> tuple[Any, dict[str, Any]]:

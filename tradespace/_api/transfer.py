@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tradespace_generator.designs.design import Design
+    from tradespace_generator.designs.refined import RefinedDesign
     from tradespace_schemas.mission import Mission
 
 
@@ -19,6 +20,8 @@ def transfer(
     arrive: object = None,
     *,
     overrides: Overrides = None,
+    refine: bool = False,
+    j2: bool = False,
     plot: Location | None = None,
     oem: Location | None = None,
     force: bool = False,
@@ -28,11 +31,14 @@ def transfer(
 
     Give two bodies and two dates, or as `origin` alone a whole mission that varies nothing.
     `arrive` is a date, or a flight time such as "210d". `plot` and `oem` name files to write.
+    `refine` adds the `nbody_` columns, and puts the integrated path in the OEM; `j2` adds Earth's
+    oblateness to that.
     """
     from tradespace_schemas.metadata import stamped
 
     mission = read_mission(route_of(origin, target, depart, arrive), overrides, encoding=encoding)
-    found = as_frame([transfer_report(mission, plot, oem, force)[1]]).iloc[0]
+    _design, report, refined = transfer_report(mission, plot, oem, force, refine, j2)
+    found = as_frame([report | (refined.values if refined else {})]).iloc[0]
     found.attrs["tradespace"] = stamped({"mission": mission.written()}, map(str, found.index))
     return found
 
@@ -61,10 +67,17 @@ def route_of(
 
 
 def transfer_report(
-    mission: "Mission", plot: Location | None, oem: Location | None, force: bool
-) -> tuple["Design", dict[str, Any]]:
+    mission: "Mission",
+    plot: Location | None,
+    oem: Location | None,
+    force: bool,
+    refine: bool = False,
+    j2: bool = False,
+) -> tuple["Design", dict[str, Any], "RefinedDesign | None"]:
     from tradespace_schemas.mission import inputs_of
 
+    if j2 and not refine:
+        raise TradespaceError("--j2 is a force of n-body gravity. Add --refine.")
     if mission.open_search:
         raise TradespaceError(
             "A transfer is one design, but search.via leaves its flybys open. List them as "
@@ -84,13 +97,29 @@ def transfer_report(
     design = design_of(mission, {})
     for message in explained(design):
         warnings.warn(message, TradespaceWarning, stacklevel=2)
-    _export(design, plot, oem, force)
+    refined = _refined(design, j2) if refine else None
+    _export(design, refined, plot, oem, force)
     warn_of_launch_limit([design.values], mission.vehicle)
-    return design, report(design)
+    return design, report(design), refined
 
 
-def _export(design: "Design", plot: Location | None, oem: Location | None, force: bool) -> None:
-    from tradespace_generator.designs.oem import oem_text
+def _refined(design: "Design", j2: bool) -> "RefinedDesign":
+    from tradespace_generator.designs.refined import refine_design
+
+    refined = refine_design(design, j2)
+    if notice := refined.notice():
+        warnings.warn(notice, TradespaceWarning, stacklevel=2)
+    return refined
+
+
+def _export(
+    design: "Design",
+    refined: "RefinedDesign | None",
+    plot: Location | None,
+    oem: Location | None,
+    force: bool,
+) -> None:
+    from tradespace_generator.designs.oem import oem_text, refined_oem_text
     from tradespace_schemas.files.destinations import check_output, write_text
 
     if oem is not None:
@@ -101,4 +130,4 @@ def _export(design: "Design", plot: Location | None, oem: Location | None, force
         files.check_plot(plot, force=force)
         files.save_figures([design_sheet(design)], plot, design.mission.name, force=force)
     if oem is not None:
-        write_text(oem_text(design), oem, force=force)
+        write_text(refined_oem_text(refined) if refined else oem_text(design), oem, force=force)

@@ -1,10 +1,13 @@
 from collections import Counter
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from tradespace._api.refine import refined
 from tradespace._cli import options, printing
+
+if TYPE_CHECKING:
+    from tradespace_generator.designs.refined import RefinedDesign
 
 J2 = Annotated[bool, typer.Option("--j2", help="In n-body gravity, add Earth's oblateness.")]
 
@@ -22,7 +25,10 @@ def command(
     j2: J2 = False,
     workers: options.Workers = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+        str | None,
+        typer.Option(
+            metavar="ADDRESS", help="Run on this Dask cluster: its address or scheduler file."
+        ),
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish a run that stopped.")] = False,
     force: options.Force = False,
@@ -48,17 +54,14 @@ def _changes(table: Any) -> list[str]:
     return lines
 
 
-def comparison_lines(design: Any) -> list[str]:
+def comparison_lines(refined: "RefinedDesign") -> list[str]:
     """A refined design's figures beside its conic ones, for the end of a report."""
-    rows = [
-        (each.column.title, *(f"{x:,.4f}" for x in (each.conic, each.nbody)), f"{change:+,.4f}")
-        for each in design.comparisons()
-        for change in [each.nbody - each.conic]
-    ]
-    rows = [("", "Conic", "N-body", "Change"), *rows] if rows else []
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    lines = ["", f"In n-body gravity: {design.status}"]
-    for title, *cells in rows:
-        numbers = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-        lines.append("  ".join(["", title.ljust(widths[0]), *numbers]))
-    return lines
+    rows = [["", "Conic", "N-body", "Change"]]
+    for each in refined.comparisons():
+        unit, change = each.column.unit, each.nbody - each.conic
+        change = (change + 180) % 360 - 180 if unit == "deg" else change
+        figures = (printing.quantity(x, unit) for x in (each.conic, each.nbody, abs(change)))
+        rows.append([each.column.label, *figures])
+        rows[-1][-1] = "+-"[change < 0] + rows[-1][-1]
+    table = printing.aligned(rows) if len(rows) > 1 else []
+    return ["", f"In n-body gravity: {refined.status}", *table]

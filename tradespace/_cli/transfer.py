@@ -5,6 +5,7 @@ import typer
 from tradespace._api.common import read_mission
 from tradespace._api.transfer import route_of, transfer_report
 from tradespace._cli import options, printing
+from tradespace._cli.refine import J2, comparison_lines
 
 
 def command(
@@ -23,6 +24,10 @@ def command(
         typer.Argument(metavar="[ARRIVE]", help="A date, or a flight time such as 210d."),
     ] = None,
     settings: options.Settings = None,
+    refine: Annotated[
+        bool, typer.Option("--refine", help="Fly it in n-body gravity too, and export that path.")
+    ] = False,
+    j2: J2 = False,
     plot: Annotated[
         str | None, typer.Option(metavar="FILE", help="Draw it: .png, .svg, .pdf or .html.")
     ] = None,
@@ -34,8 +39,10 @@ def command(
 ) -> None:
     """Report one design in full."""
     mission = read_mission(route_of(origin, target, depart, arrive), options.overrides(settings))
-    design, report = transfer_report(mission, plot, oem, force)
+    design, report, refined = transfer_report(mission, plot, oem, force, refine, j2)
     if as_json:
-        printing.say_json(report)
+        printing.say_json(report | (refined.values if refined else {}))
         return
     printing.say(" to ".join(design.body_names), *printing.report_lines(report))
+    if refined:
+        printing.say(*comparison_lines(refined))
