@@ -208,8 +208,8 @@ def test_a_design_that_cannot_be_refined_is_a_row_with_a_status():
         "departure_utc": ["2011-11-17"] * 3,
         "arrival_utc": ["2012-06-11"] * 2 + ["2011-01-01"],
     }
-    # The conic's declination is 24.30°, and real gravity makes it 24.39°.
-    rows = pd.DataFrame(dates | {"parking_inclination_deg": [90, 24.33, 90]})
+    # The conic's declination is 24.01°, and real gravity makes it 24.21°.
+    rows = pd.DataFrame(dates | {"parking_inclination_deg": [90, 24.1, 90]})
     found = tradespace.refine(tradespace.evaluate(POLAR_2011, rows))
     assert list(found.status) == ["ok", "ok", "arrival_before_departure"]
     assert list(found.nbody_status) == ["ok", "inclination_unreachable", "not_converged"]
@@ -237,7 +237,7 @@ def test_rows_that_lack_a_flyby():
 def test_transfer_prints_both(cli):
     route = "transfer", "earth", "mars", "2020-07-30 11:50", "2021-02-18 20:37"
     table = cli(*route, "--refine").out.partition("In n-body gravity: ok")[2]
-    assert next(line for line in table.splitlines() if "C3" in line).split()[1:6:2] == ["14.571", "14.466", "-0.105"]  # fmt: skip
+    assert next(line for line in table.splitlines() if "C3" in line).split()[1:6:2] == ["14.5705", "14.4658", "-0.1048"]  # fmt: skip
     assert json.loads(cli(*route, "--refine", "--json").out)["nbody_status"] == "ok"
     assert "Add --refine" in cli(*route, "--j2", code=2).err
 
