@@ -1,5 +1,6 @@
 """A chunk as Parquet bytes. Each worker encodes its own, since that costs as much as solving it."""
 
+from contextlib import suppress
 from typing import Any
 
 import pyarrow as pa
@@ -7,9 +8,16 @@ import pyarrow.parquet as pq
 
 from tradespace_schemas.files.parquet_encoding import writer_options
 
+_FOOTER_BYTES = 1 << 17
+
 
 def encode(table: Any) -> Any:
     """A whole Parquet file of one row group, in an Arrow buffer."""
-    sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, row_group_size=max(len(table), 1), **writer_options(table))
-    return sink.getvalue()
+    options = {"row_group_size": max(len(table), 1), **writer_options(table)}
+    # A buffer that has to grow takes half as long again, and this is nearly always room enough.
+    room = pa.allocate_buffer(table.nbytes * 9 // 8 + _FOOTER_BYTES)
+    with suppress(OSError):
+        pq.write_table(table, fixed := pa.FixedSizeBufferWriter(room), **options)
+        return room[: fixed.tell()]
+    pq.write_table(table, growing := pa.BufferOutputStream(), **options)
+    return growing.getvalue()
