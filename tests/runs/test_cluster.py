@@ -3,12 +3,15 @@ import socket
 import time
 from pathlib import Path
 
+import dask.config
 import pandas as pd
 import pytest
+from distributed import Client
 
 import tradespace
 from support.program import wait_until
 from support.runs import GENERATE, assert_unbroken, chunks_kept, unbroken, under_way
+from tradespace import TradespaceWarning
 from tradespace_generator.runs.executors import executor
 
 pytestmark = pytest.mark.cluster
@@ -26,10 +29,10 @@ def test_a_client_gives_the_rows_of_threads(cluster):
 def test_slow_tasks_leave_nothing_on_the_cluster(cluster):
     gc.disable()  # A collection would hide a future that only a reference cycle holds.
     try:
-        with executor(scheduler=cluster.client) as dask:
-            dask.run(time.sleep, [0.8, 0.8, 0.8], print)
-            dask.run(abs, [1], print)
-        del dask
+        with executor(scheduler=cluster.client) as running:
+            running.run(time.sleep, [0.8, 0.8, 0.8], print)
+            running.run(abs, [1], print)
+        del running
         wait_until(lambda: not cluster.client.sync(cluster.client.scheduler.who_has), seconds=30)
     finally:
         gc.enable()
@@ -124,3 +127,55 @@ def test_an_unreachable_scheduler(cli, here):
         error = cli(*GENERATE, "-o", "out.parquet", "--scheduler", address, code=2).err
     assert f"Cannot reach a Dask scheduler at {address}" in error
     assert not list(here.iterdir())
+
+
+def test_a_scheduler_file(cluster, cli):
+    cli(
+        "generate",
+        "earth-mars-2005",
+        "-n",
+        9,
+        "-o",
+        "out/",
+        "--scheduler",
+        cluster.folder / "scheduler.json",
+    )
+    assert len(pd.read_parquet("out")) == 9
+
+
+def test_a_file_that_is_no_scheduler_file(cli, monkeypatch):
+    monkeypatch.setattr("tradespace_generator.runs.cluster._CONNECT_S", 0)
+    Path("empty.json").write_text("{}")
+    for name, words in (("empty.json", "holds no address"), ("jobs/dask", "No such file")):
+        assert words in cli(*GENERATE, "-o", "out/", "--scheduler", name, code=2).err
+
+
+def test_a_cluster_that_is_there_and_not_used_is_mentioned(cluster):
+    with (
+        dask.config.set(scheduler_address=cluster.address),
+        pytest.warns(TradespaceWarning, match=f"--scheduler {cluster.address}"),
+    ):
+        tradespace.generate("earth-mars-2005", count=9)
+    with Client(cluster.address), pytest.warns(TradespaceWarning, match="scheduler=client"):
+        tradespace.generate("earth-mars-2005", count=9)
+
+
+def test_an_adaptive_cluster_is_asked_for_more_workers(cluster):
+    """`adaptive_target` is what every adaptive cluster asks its scheduler."""
+    client, targets = cluster.client, []
+
+    def ask(_result):
+        targets.append(client.sync(client.scheduler.adaptive_target))
+        if targets[-1] > 2:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError), executor(scheduler=client) as running:
+        running.run(time.sleep, [0.05] * 600, ask)
+
+
+def test_a_derived_function_travels(cluster):
+    derived = {"weeks": lambda frame: frame.tof_days / 7}
+    found = tradespace.generate(
+        "earth-mars-2005", count=9, derived=derived, scheduler=cluster.client
+    )
+    assert list(found.weeks) == list(found.tof_days / 7)

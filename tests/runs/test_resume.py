@@ -1,12 +1,18 @@
+import os
 import resource
+import shutil
 import signal
 import subprocess
+from contextlib import suppress
+from functools import partial
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
 import pytest
 
+import tradespace
 from support.program import PROGRAM
 from support.runs import CHUNK, COUNT, GENERATE, assert_unbroken, chunks_kept, unbroken, under_way
 from tradespace_generator.runs.job import Job
@@ -113,3 +119,60 @@ def test_two_runs_cannot_write_one_file(cli):
         run.send_signal(signal.SIGCONT)
     assert run.wait() == 0
     assert_unbroken("out.parquet")
+
+
+SMALL = "generate", "earth-mars-2005", "-n", 30, "--chunk-size", 10, "-o", "out/"
+
+
+@pytest.mark.slow
+def test_a_replacement_can_be_stopped_at_every_step(cli, here, monkeypatch):
+    """Whenever it stops, the folder is the old result, the new one or refused, and then resumes."""
+    old, new = (tradespace.generate("earth-mars-2005", count=n, seed=n) for n in (40, 30))
+    for steps in count():
+        cli(*SMALL, "-n", 40, "--seed", 40, "--force")
+        with monkeypatch.context() as patch:
+            left = iter(range(steps))
+            for name in ("replace", "remove"):
+                patch.setattr(os, name, partial(unless_out_of_steps, getattr(os, name), left))
+            with suppress(KeyboardInterrupt):
+                tradespace.generate(
+                    "earth-mars-2005",
+                    "out/",
+                    count=30,
+                    seed=30,
+                    chunk_size=10,
+                    force=True,
+                    workers=1,
+                )
+                break
+        try:
+            found = tradespace.load("out")
+            assert found.equals(old) or found.equals(new)
+        except tradespace.TradespaceError as error:
+            assert "unfinished" in str(error)
+        cli(*SMALL, "--seed", 30, "--resume", "--force")
+        assert tradespace.load("out").equals(new)
+        assert [path.name for path in here.iterdir()] == ["out"]
+    assert steps > 12
+
+
+def unless_out_of_steps(action, left, *arguments):
+    if next(left, None) is None:
+        raise KeyboardInterrupt
+    return action(*arguments)
+
+
+@FORMS
+def test_a_file_put_beside_a_run_is_not_cleaned_away(cli, monkeypatch, output):
+    cli(*SMALL, "-o", output)
+    notes, chunk = [Path(output.rstrip("/") + ".unfinished", "notes.txt")], Job.chunk
+    notes += [Path("out/notes.txt")] * (output == "out/")
+    monkeypatch.setattr(Job, "chunk", lambda *at: [n.touch() for n in notes] and chunk(*at))
+    cli(*SMALL, "-o", output, "--force")
+    assert all(note.exists() for note in notes)
+
+
+def test_a_released_folder_is_replaced_with_its_manifest(cli):
+    shutil.copytree(Path(__file__).parents[1] / "release/v1/parts", "out")
+    cli(*SMALL, "--force")
+    assert sorted(os.listdir("out")) == [f"part-00000{i}.parquet" for i in range(3)]
