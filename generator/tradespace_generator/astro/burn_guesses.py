@@ -43,17 +43,27 @@ def guesses(
         return Guesses(legs, trial, revolutions, np.zeros(len(legs), bool))
     own = leg.take(legs, axis=1)
     closing = _closing_revolutions(own, trial, coasting.coast(own, trial), revolutions)
-    # A closing arc with revolutions has two branches.
+    return on_each_branch(legs, trial, closing)
+
+
+def on_each_branch(legs: Array, trial: Array, closing: Array) -> Guesses:
+    """A closing arc with revolutions has two branches, and with fewer than none has none."""
     each = np.repeat(np.arange(len(legs)), (closing >= 0).astype(np.intp) + (closing > 0))
     is_second = np.append(False, each[1:] == each[:-1])[: len(each)]
     return Guesses(legs[each], trial.take(each, axis=1), closing[each], is_second)
+
+
+def whole_revolutions(r_km: Array, v_km_s: Array, time_s: Array) -> Array:
+    """Those that a coast from this state completes."""
+    per_axis = np.fmax(2 / length(r_km) - inner(v_km_s, v_km_s) / _MU, 0)
+    return np.asarray(np.floor(time_s * per_axis * np.sqrt(_MU * per_axis) / (2 * np.pi)))
 
 
 def has_time_to_lap(r1_km: Array, r2_km: Array, tof_s: Array) -> Array:
     """Whether an orbit about as large as those of the ends has time for an extra revolution."""
     axis_km = (length(r1_km) + length(r2_km)) / 2
     period_s = 2 * np.pi * axis_km * np.sqrt(axis_km / _MU)
-    return np.asarray(tof_s > 0.8 * (1 + _turns(r1_km, r2_km)) * period_s)
+    return np.asarray(tof_s > 0.8 * (1 + turns_apart(r1_km, r2_km)) * period_s)
 
 
 def _first_velocities(leg: Array, start: Array, *, widely: bool) -> Iterator[tuple[Array, Array]]:
@@ -85,7 +95,7 @@ def _orbits(leg: Array, body_km_s: Array, revolutions: Array, *, widely: bool) -
         return
     # Along the body's motion: on the orbit that is back about when the leg ends, which a burn at
     # its far side levers, and on the one that just reaches the end's distance.
-    laps = np.rint(revolutions + _turns(r1_km, r2_km))
+    laps = np.rint(revolutions + turns_apart(r1_km, r2_km))
     resonant_km = np.cbrt(_MU * (time_s / (2 * np.pi * np.where(laps > 0, laps, np.nan))) ** 2)
     radius_km, reach_km = length(r1_km), length(r2_km)
     is_apart = np.abs(reach_km - radius_km) > 0.1 * radius_km
@@ -106,7 +116,8 @@ def _unpowered(price: Array, wanted_km_s: Array) -> Array:
 
 
 @kernel
-def _turns(r1_km: Array, r2_km: Array) -> Array:
+def turns_apart(r1_km: Array, r2_km: Array) -> Array:
+    """The prograde angle from each position to the other, from 0 to 1."""
     out = np.empty(r1_km.shape[1])
     for row in range(len(out)):
         n = np.uint64(row)

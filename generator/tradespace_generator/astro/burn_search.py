@@ -12,11 +12,20 @@ import numpy as np
 
 from tradespace_generator.astro import burn_steps as steps
 from tradespace_generator.astro import coasting, kepler, lambert, prices
-from tradespace_generator.astro.burn_guesses import guesses, has_time_to_lap
+from tradespace_generator.astro.burn_curvature import learned
+from tradespace_generator.astro.burn_guesses import (
+    Guesses,
+    guesses,
+    has_time_to_lap,
+    on_each_branch,
+    turns_apart,
+    whole_revolutions,
+)
 from tradespace_generator.astro.compiled import Array, kernel
 from tradespace_generator.astro.frames import ECLIPTIC_POLE
 from tradespace_generator.astro.prices import three
-from tradespace_generator.astro.vectors import dot, minus, norm
+from tradespace_generator.astro.vector_rows import inner, length
+from tradespace_generator.astro.vectors import dot, minus
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 from tradespace_schemas.mission.fields import FRACTION
 
@@ -25,25 +34,29 @@ _MIRROR = np.array([-1.0, 1.0, 1.0])[:, None]
 _SWEEPS = 12
 _FIRST_DAMPING = 0.1
 _SETTLED_KM_S = 2e-6
+_NEARLY_IN_LINE = math.cos(math.radians(10))
 # The best path of a design so far: its cost, its first velocity and fraction, its closing arc's
 # revolutions and branch, and the leg, forwards or mirrored, that it is of.
 _COST, _TRIAL, _REVOLUTIONS, _LONG, _LEG, _BEST_ROWS = 0, 1, 5, 6, 7, 8
+
+Rounds = tuple[tuple[int, int], ...]  # the steps of each, and how many guesses go on after it
 
 
 @dataclass(frozen=True)
 class _Effort:
     fractions: tuple[float, ...]  # to start from, in each direction
-    rounds: tuple[tuple[int, int], ...]  # the steps of each, and how many guesses go on after it
+    rounds: Rounds
     block_rows: int  # designs at a time, so that their guesses stay in the processor's cache
 
 
-# Between two orbits and within one revolution a leg has few hollows. Flybys and laps add many.
-_LIGHT = _Effort((0.01, 0.25, 0.5), ((2, 4), (3, 2), (4, 2), (8, 1), (25, 0)), 1000)
+_BRISK = _Effort((0.3,), ((2, 2), (2, 1), (2, 1), (3, 1), (6, 1), (25, 0)), 3000)
+_CAREFUL = _Effort((0.08, 0.2, 0.33, 0.46, 0.6), ((3, 7), (3, 4), (4, 3), (4, 2), (8, 1), (30, 0)), 600)
 _THOROUGH = _Effort(
     (0.01, 0.07, 0.14, 0.22, 0.3, 0.38, 0.46, 0.55, 0.65, 0.77, 0.9),
-    ((4, 40), (5, 14), (8, 6), (14, 3), (20, 2), (40, 0)),
+    ((0, 80), (3, 24), (4, 10), (6, 5), (10, 3), (15, 2), (40, 0)),
     100,
 )
+_LAST_ROUNDS = ((4, 2), (8, 1), (25, 0))
 
 
 @dataclass(frozen=True)
@@ -67,21 +80,19 @@ def best_burns(
     end: Array,
     revolutions: Array,
     fraction: Array | None = None,
-    slowest_km_s: Array | float = 0.0,
 ) -> Burns:
     """With the burn at `fraction` of each leg, or with None at the best time.
 
     `start` and `end` are from `prices`. A leg with no revolutions may take one, if it is long
-    enough. A path is passed over if its excess speed at either end is under `slowest_km_s`.
+    enough.
     """
     count = len(tof_s)
     r1_km, r2_km = np.ascontiguousarray(r1_km), np.ascontiguousarray(r2_km)
     span = np.full((2, count), [[FRACTION.low], [FRACTION.high]] if fraction is None else fraction)
     most = np.maximum(revolutions, has_time_to_lap(r1_km, r2_km, tof_s))
-    leg = np.vstack([r1_km, r2_km, tof_s, span, revolutions, most, np.full(count, slowest_km_s)])
-    is_light = (most == 0) & (start[prices.GM] == 0) & (end[prices.GM] == 0)
+    leg = np.vstack([r1_km, r2_km, tof_s, span, revolutions, most])
     found = np.full((17, count), np.nan)
-    for effort, suits in ((_LIGHT, is_light), (_THOROUGH, ~is_light)):
+    for effort, suits in _efforts(leg, start, end):
         rows = np.flatnonzero(suits & (tof_s > 0))
         size = effort.block_rows * (1 if fraction is None else len(effort.fractions))
         for block in (rows[at : at + size] for at in range(0, len(rows), size)):
@@ -89,6 +100,20 @@ def best_burns(
             found[:, block] = _search(_both_ways(*arrays), effort, is_fixed=fraction is not None)
     at = found[0] if fraction is None else fraction + 0 * found[0]
     return Burns(at, found[1:4], found[4:7], found[7:10], found[10:13], found[13:16], found[16])
+
+
+def _efforts(leg: Array, start: Array, end: Array) -> list[tuple[_Effort, Array]]:
+    """Each effort, and the legs that need it, as found by comparing it with the greatest.
+
+    A leg near the Hohmann transfer has one hollow, and one that goes most of the way round a few.
+    Flybys, laps, and a far planet reached the wrong way round add many more.
+    """
+    turns, ratio = turns_apart(leg[:3], leg[3:6]), length(leg[:3]) / length(leg[3:6])
+    is_near = (ratio > 0.5) & (ratio < 2)
+    is_plain = leg[coasting.MOST] + start[prices.GM] + end[prices.GM] + start[prices.SLOWEST] == 0
+    is_plain &= is_near | ((turns > 0.25) & (turns < 0.75))
+    is_short = (turns < np.where(is_near, 0.74, 0.62)) & (end[prices.WEIGHT] > 0)
+    return [(_BRISK, is_plain & is_short), (_CAREFUL, is_plain & ~is_short), (_THOROUGH, ~is_plain)]
 
 
 def _both_ways(leg: Array, start: Array, end: Array) -> tuple[Array, Array, Array]:
@@ -111,19 +136,43 @@ def _search(both: tuple[Array, Array, Array], effort: _Effort, *, is_fixed: bool
     leg, start, _end = both
     fractions = [leg[coasting.EARLIEST]] if is_fixed else effort.fractions
     first = guesses(leg, start, fractions, widely=effort is _THOROUGH)
-    lanes = _Lanes.at(both, first.legs, first.trial, first.revolutions, first.long_period)
+    lanes = _Lanes.at(both, first)
     best = np.full((_BEST_ROWS, leg.shape[1] // 2), np.nan)
     best[_COST], best[_REVOLUTIONS:] = np.inf, 0
-    for step_count, kept in effort.rounds:
+    _race(lanes, effort.rounds, best)
+    path = _flown(leg, best)
+    if len((again := _turned_about(leg, best, path)).legs):
+        _race(_Lanes.at(both, again), _LAST_ROUNDS, best)
+        changed = np.unique(again.legs // 2)
+        path[:, changed] = _flown(leg, best.take(changed, axis=1))
+    forward = np.where(best[_LEG] % 2, _mirrored(path), path)
+    return np.vstack([forward, best[_COST] + 0 * path[-1]])
+
+
+def _race(lanes: "_Lanes", rounds: Rounds, best: Array) -> None:
+    for step_count, kept in rounds:
         lanes.advance(step_count)
         if not len(going := lanes.leaders(best, kept)):
-            break
+            return
         lanes = lanes.only(going)
+
+
+def _turned_about(leg: Array, best: Array, path: Array) -> Guesses:
+    """The best paths flown the other way, where the closing arc is near 180 or 360 degrees.
+
+    Its plane swings wildly there, which stops the search short; a coast has no such trouble.
+    """
     legs = best[_LEG].astype(np.intp)
-    path = _flown(
-        leg.take(legs, axis=1), best[_TRIAL:_REVOLUTIONS], best[_REVOLUTIONS], best[_LONG] > 0
+    place, end = path[1:4], leg[3:6].take(legs, axis=1)
+    cosine = inner(place, end) / (length(place) * length(end))
+    rows = np.flatnonzero(np.abs(cosine) > _NEARLY_IN_LINE)
+    legs, turned = legs[rows] ^ 1, _mirrored(path.take(rows, axis=1))
+    own = leg.take(legs, axis=1)
+    trial = np.vstack(
+        [turned[4:7], np.clip(turned[0], own[coasting.EARLIEST], own[coasting.LATEST])]
     )
-    return np.vstack([np.where(legs % 2, _unmirrored(path), path), best[_COST] + 0 * path[-1]])
+    closing = whole_revolutions(turned[1:4], turned[10:13], (1 - turned[0]) * own[coasting.TIME])
+    return on_each_branch(legs, trial, closing)
 
 
 @dataclass
@@ -140,16 +189,17 @@ class _Lanes:
     path: Array
     limits: Array
     tally: Array
+    slopes: Array
+    curvature: Array
 
     @classmethod
-    def at(
-        cls,
-        both: tuple[Array, Array, Array],
-        legs: Array,
-        trial: Array,
-        revolutions: Array,
-        long: Array,
-    ) -> "_Lanes":
+    def at(cls, both: tuple[Array, Array, Array], first: Guesses) -> "_Lanes":
+        legs, trial, revolutions, long = (
+            first.legs,
+            first.trial,
+            first.revolutions,
+            first.long_period,
+        )
         count, has_limits = len(legs), prices.has_limits(both[1])
         used = slice(None if has_limits else prices.SMOOTH_ROWS)
         leg, start, end = (
@@ -161,8 +211,22 @@ class _Lanes:
             np.full((coasting.PATH_ROWS, count), np.nan),
             np.zeros((16 * has_limits, count)),
         )
-        lanes = cls(legs, revolutions, long, leg, start, end, plan, path, limits, tally)
+        lanes = cls(
+            legs,
+            revolutions,
+            long,
+            leg,
+            start,
+            end,
+            plan,
+            path,
+            limits,
+            tally,
+            path,
+            np.zeros((16, count)),
+        )
         lanes._try_plan()
+        lanes.slopes = coasting.slopes(leg, path)
         return lanes
 
     def only(self, which: Array) -> "_Lanes":
@@ -172,19 +236,21 @@ class _Lanes:
 
     def advance(self, step_count: int) -> None:
         for _ in range(step_count):
-            slopes = coasting.slopes(self.leg, self.path)
             self.plan = steps.propose(
-                self.leg, self.start, self.end, self.path, slopes, self.limits, self.tally,
-                self.plan, _SWEEPS,
+                self.leg, self.start, self.end, self.path, self.slopes, self.limits, self.tally,
+                self.plan, self.curvature, _SWEEPS,
             )  # fmt: skip
+            before = self.path[:4].copy(), self.slopes, self.limits.copy()
             self._try_plan()
+            self.slopes = coasting.slopes(self.leg, self.path)
+            now = self.path, self.slopes, self.limits
+            self.curvature = learned(self.curvature, self.end, self.plan, *now, *before)
 
     def leaders(self, best: Array, kept: int) -> Array:
         """Enters each design's best path in `best`, and gives the guesses that are to go on."""
         outlooks = _standings(
-            self.legs, self.revolutions, self.long_period, self.leg, self.start, self.end,
-            self.path, self.tally, best,
-        )  # fmt: skip
+            self.legs, self.revolutions, self.long_period, self.leg, self.path, self.tally, best
+        )
         is_leader = _distinct_leaders(self.legs, outlooks, self.path, kept)
         return np.flatnonzero(is_leader & ~(self.tally[steps.PROMISE] < _SETTLED_KM_S))
 
@@ -202,8 +268,8 @@ class _Lanes:
 
 @kernel
 def _standings(
-    legs: Array, revolutions: Array, long_period: Array, leg: Array, start: Array, end: Array,
-    path: Array, tally: Array, best: Array,
+    legs: Array, revolutions: Array, long_period: Array, leg: Array, path: Array, tally: Array,
+    best: Array,
 ) -> Array:  # fmt: skip
     """What each guess looks like coming to; infinite if it has strayed from the leg asked for."""
     outlooks = np.full(len(legs), np.inf)
@@ -215,12 +281,7 @@ def _standings(
             r1, v1, place, path[coasting.FRACTION, n] * leg[coasting.TIME, n]
         )
         turns += revolutions[n] + coasting.turns_between(place, r2) - coasting.turns_between(r1, r2)
-        out, back = (
-            minus(v1, three(start, 0, n)),
-            minus(three(path, coasting.LAST, n), three(end, 0, n)),
-        )
-        is_as_asked = leg[coasting.FEWEST, n] - 0.5 < turns < leg[coasting.MOST, n] + 0.5
-        if not (is_as_asked and min(norm(out), norm(back)) >= leg[coasting.SLOWEST, n]):
+        if not leg[coasting.FEWEST, n] - 0.5 < turns < leg[coasting.MOST, n] + 0.5:
             continue
         outlooks[n] = tally[steps.OUTLOOK, n]
         if tally[steps.RECORD_COST, n] < best[_COST, design]:
@@ -264,15 +325,17 @@ def _closed(leg: Array, r_km: Array, time_s: Array, revolutions: Array, long: Ar
     return lambert.solve(r_km, end_km, time_s, revolutions, long, SUN_GM_KM3_S2, ECLIPTIC_POLE)
 
 
-def _flown(leg: Array, trial: Array, revolutions: Array, long_period: Array) -> Array:
+def _flown(legs: Array, best: Array) -> Array:
     """The fraction, the burn's place and the four velocities, to full precision."""
-    time_s = leg[coasting.TIME]
+    leg, trial = legs.take(best[_LEG].astype(np.intp), axis=1), best[_TRIAL:_REVOLUTIONS]
+    time_s, revolutions, long_period = leg[coasting.TIME], best[_REVOLUTIONS], best[_LONG] > 0
     coasted = kepler.propagate(leg[:3], trial[:3], trial[3] * time_s, SUN_GM_KM3_S2)
     closed = _closed(leg, coasted[:3], (1 - trial[3]) * time_s, revolutions, long_period)
     return np.vstack([trial[3], coasted[:3], trial[:3], coasted[3:], closed])
 
 
-def _unmirrored(path: Array) -> Array:
+def _mirrored(path: Array) -> Array:
+    """The same path flown the other way."""
     r_km, *velocities = np.split(path[1:], 5)
     fraction = np.clip(1 - path[0], FRACTION.low, FRACTION.high)
     return np.vstack([fraction, _MIRROR * r_km, *(-_MIRROR * v for v in velocities[::-1])])

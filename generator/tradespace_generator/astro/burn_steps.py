@@ -1,8 +1,9 @@
 """One step of the search for a deep-space burn, for many starting guesses at once.
 
 The unknowns are the first velocity and the burn's time. A step is Gauss-Newton's on the leg's
-three burns, damped by the curvature that the last step met. The limits of the two prices enter
-through their multipliers, so a step lands on a corner and does not bounce across it.
+three burns, with the curvature from `burn_curvature`, and damped by what that missed last time.
+The limits of the two prices enter through their multipliers, so a step lands on a corner and does
+not bounce across it.
 """
 
 import math
@@ -11,6 +12,20 @@ import numpy as np
 
 from tradespace_generator.astro import coasting as c
 from tradespace_generator.astro.compiled import TILE, Array, at, flush, inlined, kernel, put
+from tradespace_generator.astro.fours import (
+    Four,
+    Response,
+    Triangle,
+    applied,
+    change_in,
+    cholesky,
+    dot4,
+    gradient_of,
+    mix4,
+    response,
+    unwhitened,
+    whitened,
+)
 from tradespace_generator.astro.prices import (
     CENTRE,
     GM,
@@ -23,7 +38,7 @@ from tradespace_generator.astro.vectors import Vector, dot, minus, mix, scaled
 # A plan, as `propose` makes it: the next first velocity and fraction; the step's size; the smooth
 # cost expected; for each of the three burns, how far to trust Newton's curvature; and for each of
 # the four limits, its multiplier and the value expected.
-SIZE, EXPECTED, _TRUST, _PULL, _LIMIT, PLAN_ROWS = 4, 5, 6, 9, 13, 17
+SIZE, EXPECTED, TRUST, PULL, _LIMIT, PLAN_ROWS = 4, 5, 6, 9, 13, 17
 # A tally, as `judge` keeps it: the cost of the path that steps start from; what that would be once
 # its limits were met; the damping; what the last step promised; and the best path so far.
 COST, OUTLOOK, DAMPING, PROMISE, RECORD, RECORD_COST, TALLY_ROWS = 0, 1, 2, 3, 4, 8, 9
@@ -35,11 +50,9 @@ _FINE = 40.0
 _CLEARANCE_KM_S = 1e-5
 _LONGEST_STEP = 0.15
 
-Four = tuple[float, float, float, float]
-Columns = tuple[Vector, Vector, Vector, Vector]
 # One burn: its response to the unknowns, its gradient, and its curvature across and along that.
-Term = tuple[Columns, Four, float, float]
-_UNIT: Columns = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), (0.0, 0.0, 0.0))
+Term = tuple[Response, Four, float, float]
+_UNIT: Response = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), (0.0, 0.0, 0.0))
 # In the tile of `propose`: Cholesky's factor, the step and the limits' gradients in its
 # coordinates, the limits' values and multipliers, and the bounds of the step in time.
 _FACTOR, _STEP, _GRADIENT, _VALUE, _MULTIPLIER, _FLOOR, _BOUNDS, _WORK = (
@@ -75,7 +88,7 @@ def judge(
             cost += max(floor * value, ceiling * value)
             expected += max(floor * hoped, ceiling * hoped)
             # A limit that curved away is met again by the next step, at about its multiplier.
-            error += (value - hoped) * (plan[_PULL + k, n] + (value - hoped))
+            error += (value - hoped) * (plan[PULL + k, n] + (value - hoped))
         if cost + UNFLYABLE_KM_S * is_out < tally[RECORD_COST, n]:
             tally[RECORD_COST, n] = cost + UNFLYABLE_KM_S * is_out
             for row in range(4):
@@ -89,7 +102,7 @@ def judge(
             tally[PROMISE, n] = abs(tally[COST, n] - expected)
             if expected > tally[COST, n]:
                 for term in range(3):
-                    plan[_TRUST + term, n] *= 0.5
+                    plan[TRUST + term, n] *= 0.5
         if is_better:
             tally[COST, n], tally[OUTLOOK, n] = cost, cost if is_first else outlook
             for row in range(4):
@@ -111,7 +124,7 @@ def _multiplier_range(price: Array, n: np.uint64, limit: int) -> tuple[float, fl
 @kernel
 def propose(
     leg: Array, start: Array, end: Array, path: Array, slopes: Array, limits: Array, tally: Array,
-    last: Array, sweeps: int,
+    last: Array, curvature: Array, sweeps: int,
 ) -> Array:  # fmt: skip
     """The plan that follows `last`."""
     count = leg.shape[1]
@@ -124,7 +137,7 @@ def propose(
         lanes = min(TILE, count - first)
         for lane in range(lanes):
             n = np.uint64(first + lane)
-            put(work, lane, _free_step(leg, start, end, path, slopes, tally, last, n))
+            put(work, lane, _free_step(leg, start, end, path, slopes, tally, last, curvature, n))
             fraction, scale = path[c.FRACTION, n], at(work, 9 * TILE, lane)
             _store(work, _BOUNDS, lane, max(leg[c.EARLIEST, n] - fraction, -_LONGEST_STEP) / scale)
             _store(work, _BOUNDS + 1, lane, min(leg[c.LATEST, n] - fraction, _LONGEST_STEP) / scale)
@@ -135,11 +148,13 @@ def propose(
                 _meet_limit(work, k, lanes)
         for k in range(len(limits) // 4):
             for lane in range(lanes):
-                _store(tile, _PULL + k, lane, at(work, (_MULTIPLIER + k) * TILE, lane))
+                _store(tile, PULL + k, lane, at(work, (_MULTIPLIER + k) * TILE, lane))
                 _store(tile, _LIMIT + k, lane, _limit_after(work, k, lane))
         for lane in range(lanes):
             n = np.uint64(first + lane)
-            put(tile, lane, _plan(leg, start, end, path, slopes, last, n, _step(work, lane)))
+            step = unwhitened(_factor(work, lane), _bounded(work, lane))
+            bowed = 0.5 * dot4(step, applied(curvature, n, step))
+            put(tile, lane, _plan(leg, start, end, path, slopes, last, n, step, bowed))
         flush(tile, out, first)
     return out
 
@@ -159,38 +174,18 @@ def _four(tile: Array, row: int, lane: int) -> Four:
 
 
 @inlined
-def _columns(slopes: Array, first: int, n: np.uint64) -> Columns:
-    return (
-        three(slopes, first, n), three(slopes, first + 3, n),
-        three(slopes, first + 6, n), three(slopes, first + 9, n),
-    )  # fmt: skip
-
-
-@inlined
-def _onto(columns: Columns, a: Vector) -> Four:
-    return dot(columns[0], a), dot(columns[1], a), dot(columns[2], a), dot(columns[3], a)
-
-
-@inlined
-def _moved(columns: Columns, d: Four) -> Vector:
-    return mix(
-        1.0, mix(d[0], columns[0], d[1], columns[1]), 1.0, mix(d[2], columns[2], d[3], columns[3])
-    )
-
-
-@inlined
 def _term(
-    columns: Columns, x: Vector, deep: float, slope: float, trust: float, damping: float
+    columns: Response, x: Vector, deep: float, slope: float, trust: float, damping: float
 ) -> Term:
     """Of slope × sqrt(|x|² + a constant), whose root is `deep`."""
     across = abs(slope) / deep
-    return columns, _onto(columns, scaled(1 / deep, x)), across + damping, -trust * across
+    return columns, gradient_of(columns, scaled(1 / deep, x)), across + damping, -trust * across
 
 
 @inlined
-def _entry(terms: tuple[Term, Term, Term], i: int, j: int) -> float:
+def _entry(terms: tuple[Term, Term, Term], curvature: Array, n: np.uint64, i: int, j: int) -> float:
     first, second, third = terms
-    return _part(first, i, j) + _part(second, i, j) + _part(third, i, j)
+    return _part(first, i, j) + _part(second, i, j) + _part(third, i, j) + curvature[4 * i + j, n]
 
 
 @inlined
@@ -208,7 +203,7 @@ def _time_weight(leg: Array, n: np.uint64, burn_km_s: float) -> float:
 @inlined
 def _free_step(
     leg: Array, start: Array, end: Array, path: Array, slopes: Array, tally: Array, last: Array,
-    n: np.uint64,
+    curvature: Array, n: np.uint64,
 ) -> tuple[float, ...]:  # fmt: skip
     """The curvature's Cholesky factor, its diagonal inverted, and the step without limits."""
     v1, v2, damping = three(path, c.FIRST, n), three(path, c.LAST, n), tally[DAMPING, n]
@@ -217,41 +212,25 @@ def _free_step(
     (_, deep1, slope1), (_, deep2, slope2) = smooth_cost(start, n, v1), smooth_cost(end, n, v2)
     x1, x2 = minus(v1, three(start, CENTRE, n)), minus(v2, three(end, CENTRE, n))
     h = (
-        _term(_UNIT, x1, deep1, slope1, last[_TRUST, n], damping),
-        _term(_columns(slopes, 0, n), burn, size, 1.0, last[_TRUST + 1, n], 0.0),
-        _term(_columns(slopes, 12, n), x2, deep2, slope2, last[_TRUST + 2, n], damping),
+        _term(_UNIT, x1, deep1, slope1, last[TRUST, n], damping),
+        _term(response(slopes, 0, n), burn, size, 1.0, last[TRUST + 1, n], 0.0),
+        _term(response(slopes, 12, n), x2, deep2, slope2, last[TRUST + 2, n], damping),
     )
-    d0 = 1 / math.sqrt(_entry(h, 0, 0))
-    l10, l20, l30 = _entry(h, 1, 0) * d0, _entry(h, 2, 0) * d0, _entry(h, 3, 0) * d0
-    d1 = 1 / math.sqrt(_entry(h, 1, 1) - l10 * l10)
-    l21, l31 = (_entry(h, 2, 1) - l20 * l10) * d1, (_entry(h, 3, 1) - l30 * l10) * d1
-    d2 = 1 / math.sqrt(_entry(h, 2, 2) - l20 * l20 - l21 * l21)
-    l32 = (_entry(h, 3, 2) - l30 * l20 - l31 * l21) * d2
-    rest = _entry(h, 3, 3) - l30 * l30 - l31 * l31 - l32 * l32
-    d3 = 1 / math.sqrt(abs(rest) + damping * _time_weight(leg, n, size))
-    factor = (d0, l10, l20, l30, d1, l21, l31, d2, l32, d3)
-    g1, g, g2 = h[0][1], h[1][1], h[2][1]
-    downhill = (
-        -slope1 * g1[0] - g[0] - slope2 * g2[0], -slope1 * g1[1] - g[1] - slope2 * g2[1],
-        -slope1 * g1[2] - g[2] - slope2 * g2[2], -g[3] - slope2 * g2[3],
+    s = curvature
+    triangle = (
+        _entry(h, s, n, 0, 0), _entry(h, s, n, 1, 0), _entry(h, s, n, 2, 0), _entry(h, s, n, 3, 0),
+        _entry(h, s, n, 1, 1), _entry(h, s, n, 2, 1), _entry(h, s, n, 3, 1),
+        _entry(h, s, n, 2, 2), _entry(h, s, n, 3, 2), _entry(h, s, n, 3, 3),
     )  # fmt: skip
-    return (*factor, *_whitened(factor, downhill))
+    factor = cholesky(triangle, damping, damping * _time_weight(leg, n, size))
+    downhill = mix4(-1.0, mix4(slope1, h[0][1], slope2, h[2][1]), -1.0, h[1][1])
+    return (*factor, *whitened(factor, downhill))
 
 
 @inlined
-def _factor(work: Array, lane: int) -> tuple[float, ...]:
+def _factor(work: Array, lane: int) -> Triangle:
     last_two = at(work, (_FACTOR + 8) * TILE, lane), at(work, (_FACTOR + 9) * TILE, lane)
     return (*_four(work, _FACTOR, lane), *_four(work, _FACTOR + 4, lane), *last_two)
-
-
-@inlined
-def _whitened(factor: tuple[float, ...], a: Four) -> Four:
-    """A gradient in the coordinates where the curvature is the identity."""
-    d0, l10, l20, l30, d1, l21, l31, d2, l32, d3 = factor
-    x = a[0] * d0
-    y = (a[1] - l10 * x) * d1
-    z = (a[2] - l20 * x - l21 * y) * d2
-    return x, y, z, (a[3] - l30 * x - l31 * y - l32 * z) * d3
 
 
 @inlined
@@ -266,16 +245,6 @@ def _bounded(work: Array, lane: int) -> Four:
 
 
 @inlined
-def _step(work: Array, lane: int) -> Four:
-    d0, l10, l20, l30, d1, l21, l31, d2, l32, d3 = _factor(work, lane)
-    x, y, z, t = _bounded(work, lane)
-    t *= d3
-    z = (z - l32 * t) * d2
-    y = (y - l21 * z - l31 * t) * d1
-    return (x - l10 * y - l20 * z - l30 * t) * d0, y, z, t
-
-
-@inlined
 def _enter_limit(
     work: Array, k: int, price: Array, slopes: Array, limits: Array, last: Array, first: int,
     lanes: int,
@@ -284,8 +253,8 @@ def _enter_limit(
     for lane in range(lanes):
         n = np.uint64(first + lane)
         slope = three(limits, 4 * k + 1, n)
-        gradient = (*slope, 0.0) if k < 2 else _onto(_columns(slopes, 12, n), slope)
-        gradient, pull = _whitened(_factor(work, lane), gradient), last[_PULL + k, n]
+        gradient = (*slope, 0.0) if k < 2 else gradient_of(response(slopes, 12, n), slope)
+        gradient, pull = whitened(_factor(work, lane), gradient), last[PULL + k, n]
         pull = pull if abs(pull) <= _FINE else 0.0
         for i in range(4):
             _store(work, _GRADIENT + 4 * k + i, lane, gradient[i])
@@ -296,14 +265,9 @@ def _enter_limit(
 
 
 @inlined
-def _dot4(a: Four, b: Four) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
-
-
-@inlined
 def _limit_after(work: Array, k: int, lane: int) -> float:
     gradient = _four(work, _GRADIENT + 4 * k, lane)
-    return at(work, (_VALUE + k) * TILE, lane) + _dot4(gradient, _bounded(work, lane))
+    return at(work, (_VALUE + k) * TILE, lane) + dot4(gradient, _bounded(work, lane))
 
 
 @inlined
@@ -315,7 +279,7 @@ def _meet_limit(work: Array, k: int, lanes: int) -> None:
             _four(work, _GRADIENT + 4 * k, lane),
             at(work, (_MULTIPLIER + k) * TILE, lane),
         )
-        wanted = pull + _limit_after(work, k, lane) / (_dot4(gradient, gradient) + 1e-30)
+        wanted = pull + _limit_after(work, k, lane) / (dot4(gradient, gradient) + 1e-30)
         wanted = min(max(wanted, at(work, (_FLOOR + k) * TILE, lane)), ceiling)
         _store(work, _MULTIPLIER + k, lane, wanted)
         for i in range(4):
@@ -337,11 +301,12 @@ def _next_trust(x: Vector, change: Vector, deep: float, deep_after: float, trust
 @inlined
 def _plan(
     leg: Array, start: Array, end: Array, path: Array, slopes: Array, last: Array, n: np.uint64,
-    d: Four,
+    d: Four, bowed: float,
 ) -> tuple[float, ...]:  # fmt: skip
+    """The first rows of a plan. `bowed` is what the orbits' own curvature adds to the cost."""
     v1, v2, change1 = three(path, c.FIRST, n), three(path, c.LAST, n), (d[0], d[1], d[2])
     burn = minus(three(path, c.AFTER, n), three(path, c.BEFORE, n))
-    change, change2 = _moved(_columns(slopes, 0, n), d), _moved(_columns(slopes, 12, n), d)
+    change, change2 = change_in(response(slopes, 0, n), d), change_in(response(slopes, 12, n), d)
     next1, next_burn = mix(1.0, v1, 1.0, change1), mix(1.0, burn, 1.0, change)
     size = math.sqrt(dot(burn, burn) + ROUNDING_KM2_S2)
     next_size = math.sqrt(dot(next_burn, next_burn) + ROUNDING_KM2_S2)
@@ -352,8 +317,8 @@ def _plan(
         *next1,
         min(max(path[c.FRACTION, n] + d[3], leg[c.EARLIEST, n]), leg[c.LATEST, n]),
         dot(change1, change1) + dot(change2, change2) + _time_weight(leg, n, size) * d[3] * d[3],
-        cost1 + next_size + cost2,
-        _next_trust(x1, change1, smooth_cost(start, n, v1)[1], deep1, last[_TRUST, n]),
-        _next_trust(burn, change, size, next_size, last[_TRUST + 1, n]),
-        _next_trust(x2, change2, smooth_cost(end, n, v2)[1], deep2, last[_TRUST + 2, n]),
+        cost1 + next_size + cost2 + bowed,
+        _next_trust(x1, change1, smooth_cost(start, n, v1)[1], deep1, last[TRUST, n]),
+        _next_trust(burn, change, size, next_size, last[TRUST + 1, n]),
+        _next_trust(x2, change2, smooth_cost(end, n, v2)[1], deep2, last[TRUST + 2, n]),
     )

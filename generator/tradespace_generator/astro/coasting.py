@@ -15,9 +15,9 @@ from tradespace_generator.astro.prices import three
 from tradespace_generator.astro.vectors import Vector, cross, dot, minus, mix, norm, scaled
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 
-# A leg: both positions, its time, the least and the greatest fraction of it before the burn, the
-# fewest and the most whole revolutions, and the least excess speed allowed at either end.
-START, END, TIME, EARLIEST, LATEST, FEWEST, MOST, SLOWEST = 0, 3, 6, 7, 8, 9, 10, 11
+# A leg: both positions, its time, the least and the greatest fraction of it before the burn, and
+# the fewest and the most whole revolutions.
+START, END, TIME, EARLIEST, LATEST, FEWEST, MOST = 0, 3, 6, 7, 8, 9, 10
 # A path: the first velocity, the fraction, the burn's place, the velocities before and after it,
 # and the last velocity.
 FIRST, FRACTION, PLACE, BEFORE, AFTER, LAST, PATH_ROWS = 0, 3, 4, 7, 10, 13, 16

@@ -2,7 +2,7 @@
 
 A price is an array with the rows named below and a column for each design. Its smooth part is the
 burn between a hyperbola and an orbit. Its two limits have corners: the burn at a flyby or before an
-entry, and the flyby's altitude.
+entry, and the bounds of a flyby's altitude and of the excess speed.
 """
 
 import math
@@ -17,12 +17,14 @@ from tradespace_generator.astro.vectors import Vector, cross, dot, minus, mix, n
 # orbit's transverse and radial speeds.
 CENTRE, WEIGHT, WELL, ACROSS, OUTWARD, SMOOTH_ROWS = 0, 3, 4, 5, 6, 7
 # The limits: the excess speed above which an entry brakes, then a flyby's excess velocity on its
-# other side, its planet's GM, and its lowest and highest periapsis.
-FREE_SPEED, OTHER, GM, LOWEST, HIGHEST, _ROWS = 7, 8, 11, 12, 13, 14
+# other side, its planet's GM, and its lowest and highest periapsis; and the least excess speed.
+FREE_SPEED, OTHER, GM, LOWEST, HIGHEST, SLOWEST, _ROWS = 7, 8, 11, 12, 13, 14, 15
 
 # Rounds the point of a cone, so that a velocity change of zero has a slope.
 ROUNDING_KM2_S2 = 1e-10
 _UNLIMITED_KM_S = 1e3
+
+Limit = tuple[float, float, float, float]  # a value and its gradient
 
 
 def burn_price(centre_km_s: Array, weight: float = 1.0) -> Array:
@@ -62,7 +64,9 @@ def flyby_price(
 
 
 def has_limits(price: Array) -> bool:
-    return bool(price[GM].any() or (price[FREE_SPEED] != _UNLIMITED_KM_S).any())
+    return bool(
+        price[GM].any() or price[SLOWEST].any() or (price[FREE_SPEED] != _UNLIMITED_KM_S).any()
+    )
 
 
 @inlined
@@ -85,7 +89,8 @@ def limits(price: Array, v_km_s: Array) -> Array:
     """Each limit's value and gradient, (8, n), in km/s.
 
     The first is a flyby's burn, with a sign, or the excess over an entry's free speed. The second
-    is the bend that a flyby cannot give, as a velocity change, and is negative where it can.
+    is the worse of the bend that a flyby cannot give, as a velocity change, and the lack of excess
+    speed. It is negative where both are in bounds.
     """
     count = v_km_s.shape[1]
     out, tile = np.empty((8, count)), np.empty(8 * TILE)
@@ -94,22 +99,13 @@ def limits(price: Array, v_km_s: Array) -> Array:
             at = np.uint64(start + lane)
             excess = minus(three(v_km_s, 0, at), three(price, CENTRE, at))
             speed = norm(excess) + 1e-12
-            braking = (
-                speed - price[FREE_SPEED, at],
-                *scaled(1 / speed, excess),
-                -1.0,
-                0.0,
-                0.0,
-                0.0,
+            along, other = scaled(1 / speed, excess), three(price, OTHER, at)
+            burn, bend = _flyby_limits(
+                excess, other, price[GM, at], price[LOWEST, at], price[HIGHEST, at]
             )
-            passing = _flyby_limits(
-                excess,
-                three(price, OTHER, at),
-                price[GM, at],
-                price[LOWEST, at],
-                price[HIGHEST, at],
-            )
-            put(tile, lane, passing if price[GM, at] > 0 else braking)
+            is_flyby, slow = price[GM, at] > 0, (price[SLOWEST, at] - speed, *scaled(-1.0, along))
+            burn = burn if is_flyby else (speed - price[FREE_SPEED, at], *along)
+            put(tile, lane, burn + (bend if is_flyby & (bend[0] > slow[0]) else slow))
         flush(tile, out, start)
     return out
 
@@ -117,7 +113,7 @@ def limits(price: Array, v_km_s: Array) -> Array:
 @inlined
 def _flyby_limits(
     excess: Vector, other: Vector, mu: float, lowest_km: float, highest_km: float
-) -> tuple[float, ...]:
+) -> tuple[Limit, Limit]:
     speed, speed_other = norm(excess), norm(other)
     along, back = scaled(1 / speed, excess), scaled(1 / speed_other, other)
     cosine, sine = dot(along, back), norm(cross(along, back)) + 1e-12
@@ -143,7 +139,7 @@ def _flyby_limits(
     is_low = bend - most > least - bend
     side, edge = (speed_other, most) if is_low else (-speed_other, least)
     edge_slope = mix(side, wider, 2 * side * (fall_low if is_low else fall_high) / speed, along)
-    return (deep - deep_other, *burn_slope, side * (bend - edge), *edge_slope)
+    return (deep - deep_other, *burn_slope), (side * (bend - edge), *edge_slope)
 
 
 @inlined

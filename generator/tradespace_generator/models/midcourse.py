@@ -11,18 +11,20 @@ from itertools import product
 import numpy as np
 
 from tradespace_generator.astro import burn_search, prices
+from tradespace_generator.astro.burn_guesses import whole_revolutions
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.events import Flyby
 from tradespace_generator.models.events.event import Direction, Place
 from tradespace_generator.models.flight import Flight, fly, slowest_return_km_s
-from tradespace_generator.models.legs import Arc, Leg, Point, chosen, inner, length
+from tradespace_generator.models.legs import Arc, Leg, Point, chosen, length
 from tradespace_generator.models.resonance import Chain, with_returns
-from tradespace_schemas.bodies import SUN_GM_KM3_S2
 from tradespace_schemas.mission.inputs import leg_prefix
 
 Legs = tuple[Leg, ...]
 # A burn that saves less is the unbroken arc, found again.
 _LEAST_GAIN_KM_S = 1e-6
+# A return keeps to this many times the speed at which it would only ride along with its planet.
+_CLEAR = 2.0
 
 
 class Burns:
@@ -102,16 +104,14 @@ class Burns:
             Point(before.leave.tdb_s, before.leave.r_km),
             Point(after.state.tdb_s, after.state.r_km),
         )
-        tof_s, slowest_km_s = last.tdb_s - first.tdb_s, slowest_return_km_s(before, after)
+        tof_s, start, end = last.tdb_s - first.tdb_s, start.copy(), end.copy()
+        if before.stop.planet:
+            start[prices.SLOWEST] = end[prices.SLOWEST] = _CLEAR * slowest_return_km_s(
+                before, after
+            )
+        fraction = self.fractions[index]
         found = burn_search.best_burns(
-            first.r_km,
-            last.r_km,
-            tof_s,
-            start,
-            end,
-            revolutions,
-            self.fractions[index],
-            slowest_km_s,
+            first.r_km, last.r_km, tof_s, start, end, revolutions, fraction
         )
         burn = Point(first.tdb_s + found.fraction * tof_s, found.r_km)
         arcs = (
@@ -130,11 +130,8 @@ def _given_revolutions(end: Place) -> Array:
 
 
 def _arc(start: Point, end: Point, v_start_km_s: Array, v_end_km_s: Array) -> Arc:
-    per_axis = np.fmax(
-        2 / length(start.r_km) - inner(v_start_km_s, v_start_km_s) / SUN_GM_KM3_S2, 0
-    )
-    turns = (end.tdb_s - start.tdb_s) * np.sqrt(SUN_GM_KM3_S2 * per_axis**3) / (2 * np.pi)
-    return Arc(start, end, np.floor(turns), np.zeros(len(turns), bool), v_start_km_s, v_end_km_s)
+    revolutions = whole_revolutions(start.r_km, v_start_km_s, end.tdb_s - start.tdb_s)
+    return Arc(start, end, revolutions, np.zeros(len(revolutions), bool), v_start_km_s, v_end_km_s)
 
 
 def _on_its_branch(arc: Arc) -> Arc:
