@@ -73,9 +73,13 @@ def _first_velocities(leg: Array, start: Array, *, widely: bool) -> Iterator[tup
     for revolutions, suits in ((fewest, fewest >= 0), (most, most > fewest)):
         if not suits.any() and revolutions is most:
             continue
-        found = list(_orbits(leg, body_km_s, revolutions, widely=widely))
-        if widely and start[prices.GM].any():
-            found += [_unpowered(start, v_km_s) for v_km_s in found]
+        found = list(_flattened(leg, revolutions))
+        if widely:
+            resonant, reaching = _tangents(leg, body_km_s, revolutions)
+            found += [resonant, reaching]
+            if start[prices.GM].any():
+                found += [_unpowered(start, v_km_s) for v_km_s in found]
+                found += _pumped(start, resonant)
         # Keeping company with the body, or going on past it with a slight bend.
         found.append(
             body_km_s + other_km_s + 0.2 * _POLE * length(other_km_s) if widely else body_km_s
@@ -83,24 +87,45 @@ def _first_velocities(leg: Array, start: Array, *, widely: bool) -> Iterator[tup
         yield from ((np.where(suits, v_km_s, np.nan), revolutions) for v_km_s in found)
 
 
-def _orbits(leg: Array, body_km_s: Array, revolutions: Array, *, widely: bool) -> Iterator[Array]:
+def _flattened(leg: Array, revolutions: Array) -> Iterator[Array]:
+    """Of the unbroken arc flattened into the ecliptic, where it has no ridge at 180 degrees."""
     r1_km, r2_km, time_s = leg[:3], leg[3:6], leg[coasting.TIME]
-    # Flattened into the ecliptic, an arc has no ridge at 180 degrees.
     flat = [r_km - _POLE * inner(_POLE, r_km) for r_km in (r1_km, r2_km)]
     for long in (False, True)[: 1 + bool(revolutions.any())]:
         span_s = np.where(revolutions > 0, time_s, np.nan) if long else time_s
         branch = np.full(len(time_s), long)
         yield lambert.solve(flat[0], flat[1], span_s, revolutions, branch, _MU, ECLIPTIC_POLE)[:3]
-    if not widely:
-        return
-    # Along the body's motion: on the orbit that is back about when the leg ends, which a burn at
-    # its far side levers, and on the one that just reaches the end's distance.
+
+
+def _tangents(leg: Array, body_km_s: Array, revolutions: Array) -> Iterator[Array]:
+    """Two along the body's motion.
+
+    One is back about when the leg ends, so that a burn at its far side has leverage. The other
+    just reaches the end's distance.
+    """
+    r1_km, r2_km, time_s = leg[:3], leg[3:6], leg[coasting.TIME]
     laps = np.rint(revolutions + turns_apart(r1_km, r2_km))
     resonant_km = np.cbrt(_MU * (time_s / (2 * np.pi * np.where(laps > 0, laps, np.nan))) ** 2)
     radius_km, reach_km = length(r1_km), length(r2_km)
     is_apart = np.abs(reach_km - radius_km) > 0.1 * radius_km
     for axis_km in (resonant_km, np.where(is_apart, (radius_km + reach_km) / 2, np.nan)):
         yield body_km_s * np.sqrt(_MU * (2 / radius_km - 1 / axis_km)) / length(body_km_s)
+
+
+def _pumped(price: Array, resonant_km_s: Array) -> Iterator[Array]:
+    """Velocities with the period of a resonant one and a flyby's excess speed.
+
+    They lie on a cone. These are the nearest to the flyby's other side, and one each side of it.
+    """
+    body_km_s, other = price[:3], price[prices.OTHER : prices.OTHER + 3]
+    body, speed = length(body_km_s), length(other)
+    ahead = body_km_s / body
+    along = (inner(resonant_km_s, resonant_km_s) - body**2 - speed**2) / (2 * body)
+    aside = other - inner(other, ahead) * ahead
+    aside *= np.sqrt(speed**2 - along**2) / length(aside)
+    across = np.cross(ahead, aside, axis=0)
+    for crank in (0.0, -0.5, 0.5):
+        yield body_km_s + along * ahead + np.cos(crank) * aside + np.sin(crank) * across
 
 
 def _unpowered(price: Array, wanted_km_s: Array) -> Array:
