@@ -55,7 +55,9 @@ _SUFFIXES = {
 _WORD = re.compile(r"[^\W\d]+|[°%]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\((.+)\)|\[(.+)\]|\{(.+)\})")
 _THOUSANDS = re.compile(r"(?i)(?:[x×*] ?)?(?:1[,.' ]?000s?|'?000s?|thousands?)(?: of)?(?!\d)")
-_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*)")
+_NUMBER_AND_UNIT = re.compile(
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:[^\W\d]|[°%(]).*)"
+)
 _STANDARD_GRAVITY_M_S2 = 9.80665
 
 
@@ -76,7 +78,10 @@ def without_unit(name: str) -> str:
 
 def is_unit(text: str) -> bool:
     """Whether `text` is made of units that people commonly write, as "1000 lb" and "km/sec" are."""
-    words = _WORD.findall(_tidied(text))
+    text = re.sub(r"^(10\^\d|1e\d|10+) ?", "", _tidied(text))
+    if re.search(r"\d\d|[:,]|^[^\w°%(]|^\d", text):  # a power has one digit, and follows its unit
+        return False
+    words = _WORD.findall(text)
     return bool(words) and all(word.casefold() in _NAME_OF | _AMBIGUOUS for word in words)
 
 

@@ -14,7 +14,7 @@ from tradespace import TradespaceError
 from tradespace_schemas import timescales
 from tradespace_schemas.dates import parse_date
 from tradespace_schemas.mission.distributions import Domain, read_distribution, read_number
-from tradespace_schemas.units import factor, split_header
+from tradespace_schemas.units import factor, is_duration, split_header
 
 POUND_KG = 0.45359237
 
@@ -97,6 +97,14 @@ def test_a_duration_of_any_library(value):
 )
 def test_time_scales(value, ahead_s):
     assert (parse_date("2028-11-23") - parse_date(value)) / 1e6 == pytest.approx(ahead_s, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    "text", ["2029-09-21T23:58:50.818", "2005-229T00:00", "20281123T14:30", "17 Aug 2005", "3 May"]
+)
+def test_a_date_is_no_duration(text):
+    assert not is_duration(text)
+    assert is_duration("0.8 yr")
 
 
 def test_a_day_with_a_leap_second_keeps_its_clock():

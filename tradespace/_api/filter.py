@@ -65,6 +65,7 @@ def filter_to_file(
     from tradespace_schemas.files.tables.carried import as_written, with_hidden_cells
     from tradespace_schemas.files.writing import check_table_output, table_writer, write_table
     from tradespace_schemas.progress import stage
+    from tradespace_schemas.where.values import empty_table
 
     check_table_output(output, force=force)
     with stage("reading"):
@@ -74,7 +75,7 @@ def filter_to_file(
         table, metadata = _in_memory(kept, workers)
         write_table(as_written(table), output, metadata, force=force)
         return len(table), source.num_rows
-    waiting, written = [as_written(kept.schema.empty_table())], 0
+    waiting, written = [as_written(empty_table(kept.schema))], 0
     with table_writer(output, waiting[0].schema, kept.metadata, force=force) as write:
 
         def gather(table: Any) -> None:
@@ -96,8 +97,9 @@ def _in_memory(kept: "Filter", workers: int | None) -> tuple[Any, dict[str, Any]
 
     from tradespace_generator.runs.executors import executor
     from tradespace_schemas.mission.surveys import metadata_holding
+    from tradespace_schemas.where.values import empty_table
 
-    parts = [kept.schema.empty_table()]
+    parts = [empty_table(kept.schema)]
     with executor(workers) as dask:
         kept.stream(dask, parts.append)
     table = pa.concat_tables(parts)

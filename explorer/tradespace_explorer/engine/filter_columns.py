@@ -5,13 +5,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from tradespace_generator.models.derived import numbers_from
 from tradespace_schemas.columns import lookup
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.reading import Source
 from tradespace_schemas.mission import own
 from tradespace_schemas.mission.overrides import apply
 from tradespace_schemas.where import parse
+from tradespace_schemas.where.values import empty_table
 
 
 class FilterColumns:
@@ -39,7 +39,7 @@ class FilterColumns:
                 raise TradespaceError(f"{source.name} has a column {name}. Choose another name.")
             if raw["derived"][name] != stored.get(name) or self._new.keys() & set(given.uses()):
                 self._new[name] = given
-        self.schema = self.added(source.schema.empty_table(), self._new).schema
+        self.schema = self.added(empty_table(source.schema), self._new).schema
 
     def sources(self, names: Iterable[str]) -> list[str]:
         """The file's columns that must be read to have `names`."""
@@ -93,6 +93,9 @@ def _values(name: str, given: own.Derived, table: Any) -> Any:
     if given.expression is None:
         if given.call is None:
             raise TradespaceError(f"derived.{name} needs its Python function. Pass it again.")
+        # The model brings numba with it, which nothing else here needs.
+        from tradespace_generator.models.derived import numbers_from
+
         numbers = numbers_from(name, given.call, table.to_pandas()) if len(table) else []
         return pa.array(numbers, pa.float64(), from_pandas=True)
     try:

@@ -4,14 +4,13 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import accumulate
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from tradespace_explorer.engine.fields import Floats, Indices
 from tradespace_explorer.engine.filter_columns import FilterColumns
-from tradespace_explorer.engine.state import Direction
 from tradespace_generator.runs import best_per
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.runs.tally import tally_of
@@ -21,9 +20,11 @@ from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknow
 from tradespace_schemas.files.reading import Source
 from tradespace_schemas.progress import stage
 from tradespace_schemas.where import parse
-from tradespace_schemas.where.values import Value, column_value, to_arrow
+from tradespace_schemas.where.values import Value, column_value, empty_table, rows_of, to_arrow
 
+Direction = Literal["min", "max"]
 Objective = tuple[str, Direction]
+Floats = NDArray[np.float64]
 # Reads some columns of one row group.
 Read = Callable[[Sequence[str]], Any]
 # Takes a group's first row, its size and its reader.
@@ -87,7 +88,7 @@ class Filter:
             self._where.require(self._names)
         if self._per is not None:
             self._deciding += best_per.columns_read(self._per, self._names)
-            self.schema = best_per.best_of(self.schema.empty_table(), self._per).schema
+            self.schema = best_per.best_of(empty_table(self.schema), self._per).schema
         own = own_columns(self.metadata.get("mission"))
         self._objectives = (
             [] if pareto is None else parse_objectives(pareto, self.schema.names, own)
@@ -119,7 +120,12 @@ class Filter:
 
             if (pieces := self._source.pieces()) is None:
                 for batch in self._source.batches(self._sources(names)):
-                    keep((len(batch), task(counted.done, len(batch), pa.table(batch).select)))
+                    keep(
+                        (
+                            len(batch),
+                            task(counted.done, len(batch), pa.Table.from_batches([batch]).select),
+                        )
+                    )
                 return
             starts = accumulate((count for count, _ in pieces), initial=0)
             groups = [(start, *piece) for start, piece in zip(starts, pieces, strict=False)]
@@ -141,9 +147,7 @@ class Filter:
         fields = [self._source.schema.field(name) for name in names]
         columns = [had[name] if name in had else rest[name] for name in names]
         table = pa.Table.from_arrays(columns, schema=pa.schema(fields))
-        if not passed.all():
-            table = table.filter(to_arrow(Value("condition", passed)))
-        return self._columns.added(table, self._names).select(self._names)
+        return self._columns.added(_only(table, passed), self._names).select(self._names)
 
     def _passing(self, _start: int, _count: int, read: Read) -> Any:
         table, passed = self._deciders(read)
@@ -157,20 +161,23 @@ class Filter:
             _ROW, to_arrow(Value("number", start + np.arange(count, dtype=float)))
         )
         if self._per is not None:
-            return best_per.best_of(table.filter(to_arrow(Value("condition", passed))), self._per)
+            return best_per.best_of(_only(table, passed), self._per)
         return _front(table, self._objectives, np.flatnonzero(passed))
 
     def _ranked(self, dask: Executor) -> Any:
         found: list[Any] = []
         self._each_group(dask, self._candidates, [], found.append)
         if not found:
-            return self.schema.empty_table()
+            return empty_table(self.schema)
         best = pa.concat_tables(found) if self._per is None else best_per.best_per(found, self._per)
         if self._objectives:
             best = _front(best, self._objectives, np.arange(len(best)))
-        parts = [self._columns.schema.empty_table()]
+        parts = [empty_table(self._columns.schema)]
         self._each_group(
-            dask, partial(self._rows_at, best[_ROW].to_numpy()), self._names, parts.append
+            dask,
+            partial(self._rows_at, column_value(_ROW, best[_ROW]).data),
+            self._names,
+            parts.append,
         )
         table = pa.concat_tables(parts)
         _warn_of_unflyable(table)
@@ -187,14 +194,18 @@ class Filter:
         return self._whole_rows(read, passed, {}) if last > first else None
 
 
-def _front(table: Any, objectives: list[Objective], rows: Indices) -> Any:
+def _only(table: Any, passed: Any) -> Any:
+    return table if passed.all() else table.filter(to_arrow(Value("condition", passed)))
+
+
+def _front(table: Any, objectives: list[Objective], rows: NDArray[np.int64]) -> Any:
     # Compiling and moocore are not needed for a plain `where`.
     from tradespace_explorer.engine.pareto import pareto_front
 
     costs = np.empty((len(rows), len(objectives)))
     for index, (name, direction) in enumerate(objectives):
         costs[:, index] = _ranks(table, name)[rows] * (1 if direction == "min" else -1)
-    return table.take(pareto_front([(rows, costs)]))
+    return rows_of(table, pareto_front([(rows, costs)]))
 
 
 def _ranks(table: Any, name: str) -> Floats:

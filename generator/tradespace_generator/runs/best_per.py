@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from tradespace_schemas.columns import unknown_column
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.where import parse
-from tradespace_schemas.where.values import column_value
+from tradespace_schemas.where.values import column_value, rows_of
 
 COST, COUNT = "dv_total_km_s", "viable_count"
 _LEAST_ROWS_TO_MERGE = 100_000
@@ -35,22 +35,21 @@ def best_of(designs: Any, column: str) -> Any:
     `viable_count` counts the flyable designs with that value; in a search, those of its grid. A
     row that already has a count stands for that many, so results can be joined and reduced again.
     """
-    table, names = pa.table(designs), designs.schema.names
-    costs = parse(COST).numbers(table)
+    table = designs if isinstance(designs, pa.Table) else pa.Table.from_batches([designs])
+    names, costs = table.schema.names, parse(COST).numbers(table)
     flyable = ~np.isnan(costs) & (_is(table, "status", "ok") if "status" in names else True)
     if COUNT in names:
-        weights = np.nan_to_num(column_value(COUNT, table[COUNT]).data)
+        weights = np.nan_to_num(column_value(COUNT, table[COUNT]).data) * flyable
     else:
-        weights = _is(table, "found_by", "grid") if "found_by" in names else flyable
-    rows = np.flatnonzero(flyable)
-    groups, costs = _groups(table, column)[rows], costs[rows]
-    counts = np.bincount(groups, weights[rows]).astype(np.int64)
+        weights = flyable & _is(table, "found_by", "grid") if "found_by" in names else flyable
+    groups, costs = _groups(table, column), np.where(flyable, costs, np.inf)
+    counts = np.bincount(groups, weights).astype(np.int64)
     least = np.full(len(counts), np.inf)
     np.minimum.at(least, groups, costs)
-    tied = np.flatnonzero(costs == least[groups])
+    tied = np.flatnonzero(flyable & (costs == least[groups]))
     best = np.sort(tied[np.unique(groups[tied], return_index=True)[1]])
     count = pa.Array.from_buffers(pa.int64(), len(best), [None, pa.py_buffer(counts[groups[best]])])
-    kept = table.take(rows[best])
+    kept = rows_of(table, best)
     if COUNT in names:
         return kept.set_column(names.index(COUNT), COUNT, count)
     return kept.append_column(COUNT, count)
@@ -70,11 +69,9 @@ def best_per(batches: Iterable[Any], column: str) -> Any:
 
 def _is(table: Any, name: str, word: str) -> Any:
     value = column_value(name, table[name])
-    return (
-        np.array([*(label == word for label in value.labels), False])[value.data]
-        if value.labels
-        else np.zeros(len(table), bool)
-    )
+    if word not in (labels := value.labels or ()):
+        return np.zeros(len(table), bool)
+    return value.data == labels.index(word)
 
 
 def _groups(table: Any, column: str) -> Any:
@@ -86,4 +83,5 @@ def _groups(table: Any, column: str) -> Any:
         raise TradespaceError(
             f"{column!r} holds {values.type}. Choose a column of text, numbers or dates."
         ) from None
-    return np.nan_to_num(column_value(column, coded.indices).data + 1).astype(np.intp)
+    codes = column_value(column, coded.indices)
+    return np.where(np.isnan(codes.data), len(coded.dictionary), codes.whole)

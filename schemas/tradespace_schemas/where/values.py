@@ -49,6 +49,13 @@ def column_value(name: str, column: Any) -> Value:
     return _arrow_value(name, column)
 
 
+def rows_of(table: Any, rows: Any) -> Any:
+    """`table.take(rows)`, without pandas."""
+    return table.take(
+        _wrapped(pa.int64(), np.ascontiguousarray(rows, np.int64), np.ones(len(rows), bool))
+    )
+
+
 def to_arrow(value: Value) -> Any:
     """A column as an Arrow array. A number that is not finite is null, as in the model."""
     data = np.ascontiguousarray(value.data)
@@ -65,6 +72,11 @@ def to_arrow(value: Value) -> Any:
         _wrapped(pa.int32(), data.astype(np.int32), data >= 0),
         pa.Array.from_buffers(pa.string(), len(encoded), buffers),
     )
+
+
+def empty_table(schema: Any) -> Any:
+    """`schema.empty_table()` imports pandas, which a short run cannot wait for."""
+    return pa.Table.from_arrays([pa.nulls(0, kind) for kind in schema.types], schema=schema)
 
 
 def _wrapped(kind: Any, values: Any, valid: Any) -> Any:
