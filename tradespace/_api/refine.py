@@ -93,20 +93,25 @@ def refined(
 def _picked(source: "Source", where: str | None) -> Any:
     import pyarrow as pa
 
-    from tradespace_explorer.engine.filtering import filtered_batches
+    from tradespace_explorer.engine.filtering import Filter
+    from tradespace_generator.runs.executors import executor
 
-    batches, count = [], 0
-    for batch in filtered_batches(source, where, None):
-        batches.append(batch)
-        if (count := count + len(batch)) > MOST_DESIGNS:
+    tables: list[Any] = []
+
+    def keep(table: Any) -> None:
+        tables.append(table)
+        if sum(map(len, tables)) > MOST_DESIGNS:
             raise TradespaceError(
                 f"Over {MOST_DESIGNS:,} designs of {source.name} would be refined, which takes "
                 "hours. Pick fewer with --where, or with `tradespace filter`."
             )
-    if not count:
+
+    with executor() as threads:
+        Filter(source, where, None, None, {}).stream(threads, keep)
+    if not any(map(len, tables)):
         passing = f" that meets `{where}`. Relax that" if where else ". Give a file that has some"
         raise TradespaceError(f"There is no design in {source.name}{passing}.")
-    return pa.Table.from_batches(batches, source.schema)
+    return pa.concat_tables(tables)
 
 
 def _fingerprint(table: Any) -> str:

@@ -1,6 +1,7 @@
 """The bodies that a mission visits, each tabled over its event's window."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,13 +46,17 @@ class Sky:
             name: fact.labels for name, fact in self._catalog.items() if fact.labels
         }
 
-    def facts(self, inputs: Columns) -> Columns:
+    def facts(self, inputs: Columns, wanted: Collection[str] | None = None) -> Columns:
         """With `body = "*"`: each design's body, then its catalogue's columns. Text is in codes."""
         if not self._catalog:
             return {}
         lone = np.zeros(len(inputs["departure_utc"]), np.int32)
         codes = inputs.get(next(iter(self._catalog)), lone)
-        return {name: fact.data[codes] for name, fact in self._catalog.items()}
+        return {
+            name: fact.data[codes]
+            for name, fact in self._catalog.items()
+            if wanted is None or name in wanted
+        }
 
 
 def _stop(name: str, mission: Mission, low_s: float, high_s: float) -> Stop:

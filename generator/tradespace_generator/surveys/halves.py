@@ -11,12 +11,12 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.flight import OK
-from tradespace_generator.models.legs import Point, connect, length
 from tradespace_generator.models.model import Model
 from tradespace_generator.models.sky import Windows
 from tradespace_generator.samplers import Columns
 from tradespace_generator.search.lattice import stepped
 from tradespace_generator.surveys.limits import Limits, Sieve, taken
+from tradespace_generator.surveys.screening import excess_speeds_km_s
 from tradespace_schemas.dates import DAY_US, format_date
 from tradespace_schemas.mission import Mission, build_mission, events
 from tradespace_schemas.mission.inputs import settable_inputs
@@ -39,7 +39,6 @@ _SAME_OUT = "departure_utc", "c3_", "vinf_departure", "dv_departure", "rla_", "d
 _SAME_BACK = "arrival_utc", "vinf_arrival", "dv_capture", "entry_", "capture_", "earth_", "solar_"
 _TIMES = "departure_utc", "arrival_utc", "tof_days"
 _SPEEDS = "c3_km2_s2", "vinf_departure_km_s", "vinf_arrival_km_s"
-_BLOCK_ROWS = 16_384
 
 
 @dataclass(frozen=True)
@@ -127,25 +126,14 @@ class Half:
 
     def _promising(self, grid: Grid, given: Columns, budget_km_s: float, sieve: Sieve) -> Array:
         """A first look, by the excess speeds alone, which spares the model most legs."""
-        sky, ends = self.model.sky, []
-        for event, dates_us, index in (
-            ("departure", grid.starts_us, grid.start),
-            ("arrival", grid.ends_us, grid.end),
-        ):
-            stop = sky.stops[event][given[f"{event}_body"][0] if f"{event}_body" in given else 0]
-            state = stop.track.state(sky.clock.tdb_s(dates_us))
-            ends.append((np.vstack([state.tdb_s, state.r_km, state.v_km_s]), index, stop))
-        speeds_km_s = np.empty((2, len(grid.start)))
-        for first in range(0, len(grid.start), _BLOCK_ROWS):
-            rows = slice(first, first + _BLOCK_ROWS)
-            a, b = (states.take(index[rows], axis=1) for states, index, _stop in ends)
-            none = np.zeros(a.shape[1])
-            arc = connect(Point(a[0], a[1:4]), Point(b[0], b[1:4]), none, none > 0)
-            speeds_km_s[0, rows] = length(arc.v_start_km_s - a[4:])
-            speeds_km_s[1, rows] = length(arc.v_end_km_s - b[4:])
+        sky, stops, states = self.model.sky, [], []
+        for event, dates_us in (("departure", grid.starts_us), ("arrival", grid.ends_us)):
+            stops.append(sky.stops[event][given.get(f"{event}_body", [0])[0]])
+            states.append(stops[-1].track.state(sky.clock.tdb_s(dates_us)))
+        speeds_km_s = excess_speeds_km_s(states[0], grid.start, states[1], grid.end)
         # A small body has no well to help, so leaving it or matching it costs the whole speed.
-        charged = ends[0][2].planet is None, self.model.mission.arrival.mode == "rendezvous"
-        least_km_s = speeds_km_s[np.array(charged)].sum(axis=0)
+        charged = stops[0].planet is None, self.model.mission.arrival.mode == "rendezvous"
+        least_km_s = charged[0] * speeds_km_s[0] + charged[1] * speeds_km_s[1]
         kept = sieve.kept(np.ones(len(least_km_s), bool), np.isfinite(speeds_km_s[0]), 0)
         kept = sieve.kept(kept, least_km_s <= budget_km_s, sieve.limits.budget_km_s.clause)
         speeds = dict(zip(_SPEEDS, (speeds_km_s[0] ** 2, *speeds_km_s), strict=True))
