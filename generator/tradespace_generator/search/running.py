@@ -11,6 +11,7 @@ from tradespace_generator.runs.job import provenance
 from tradespace_generator.search.checkpoints import checkpoints
 from tradespace_generator.search.routes.study import RouteStudy
 from tradespace_generator.search.study import Estimate, Study, Tasks
+from tradespace_generator.surveys.study import Survey, takes
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.reading import open_source
 from tradespace_schemas.files.writing import format_of, write_table
@@ -32,7 +33,11 @@ class Request:
     def study(self) -> Study:
         """Refuses one that is past the mission's limits on time or memory."""
         where = None if self.where is None else parse(self.where)
-        study = RouteStudy(self.mission, where, self.best_per, polish=self.polish)
+        study: Study
+        if takes(self.mission, self.best_per):
+            study = Survey(self.mission, where, self.best_per)
+        else:
+            study = RouteStudy(self.mission, where, self.best_per, polish=self.polish)
         admit(study.estimate(), settings_of(self.mission))
         return study
 

@@ -7,16 +7,17 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.search.routes.joining import SEASON_DAYS
+from tradespace_generator.search.routes.plan import Slot
+from tradespace_schemas.mission.resonances import YEAR_DAYS
 
 # The cheapest routes of a sequence among which families are looked for, beside those kept.
 LOOKED_AT = 3000
 _ROUTES = 40_000
-_FAMILIES = 600
+_SEEDS, _FEWEST_SEEDS = 300, 12
 _FLIGHT_TIME_BINS = 100
 _YEAR_DAYS = 365.25
-# Two routes are of one family if each date differs by less than this, or this share of a leg
-# beside it.
-_NEAR_DAYS, _NEAR_SHARE = 40.0, 0.25
+# Two routes are of one family if no date differs by this share of its planet's year, or by this.
+_NEAR_YEARS, _FARTHEST_DAYS = 1 / 6, 400.0
 _SAME_DAYS = 10.0
 # A grid misses a family's optimum by up to about this much.
 GRID_EXCESS_KM_S = 1.0
@@ -61,21 +62,18 @@ def spread(
     return rows[np.lexsort((cost[rows], ranks(coarse, cost[rows])))[:most]]
 
 
-def seeds(routes: Array, sequences: int) -> Array:
+def seeds(routes: Array, chain: list[Slot], sequences: int) -> Array:
     """The cheapest route of each of the best families, among routes of one sequence."""
     routes = routes[np.argsort(routes["cost"], kind="stable")]
-    days = np.ascontiguousarray(routes["day"].T)
-    manner = np.column_stack([routes["way"], routes["ratio"].reshape(len(routes), -1)])
-    left, found = np.arange(len(routes)), []
-    while len(left) and len(found) < max(_FAMILIES // 4 // sequences, 8):
+    bodies = (slot.bodies[code] for slot, code in zip(chain, routes["body"][0], strict=True))
+    reach_days = _NEAR_YEARS * np.array([YEAR_DAYS.get(body, _YEAR_DAYS) for body in bodies])
+    # The cost is nearly flat along the last leg's length, so there one seed does for many.
+    reach_days = np.minimum(reach_days, [_FARTHEST_DAYS] * (len(chain) - 1) + [np.inf])
+    days, manner = np.ascontiguousarray(routes["day"].T), _manner(routes)
+    left, found = np.arange(len(routes)), list[int]()
+    while len(left) and len(found) < max(_SEEDS // sequences, _FEWEST_SEEDS):
         found.append(first := left[0])
-        legs = np.diff(days[:, first])
-        reach = np.maximum(
-            _NEAR_SHARE * np.minimum([legs[0], *legs], [*legs, legs[-1]]), _NEAR_DAYS
-        )
-        # The cost is nearly flat along the last leg's length.
-        reach[-1] = max(reach[-1], legs[-1] / 2)
-        near = (np.abs(days[:, left] - days[:, first, None]) < reach[:, None]).all(axis=0)
+        near = (np.abs(days[:, left] - days[:, first, None]) < reach_days[:, None]).all(axis=0)
         near[near] = (manner[left[near]] == manner[first]).all(axis=1)
         left = left[~near]
     return routes[found]
@@ -84,13 +82,7 @@ def seeds(routes: Array, sequences: int) -> Array:
 def distinct(routes: Array) -> Array:
     """Without the polished routes that have ended where a cheaper one did."""
     routes = routes[np.argsort(routes["cost"], kind="stable")]
-    manner = (
-        routes["body"],
-        routes["kind"],
-        routes["way"],
-        routes["ratio"].reshape(-1, 2 * routes["way"].shape[1]),
-    )
-    groups, kept = groups_of(*manner), np.ones(len(routes), bool)
+    groups, kept = groups_of(_manner(routes)), np.ones(len(routes), bool)
     for group in np.flatnonzero(np.bincount(groups) > 1):
         rows = np.flatnonzero(groups == group)
         days = routes["day"][rows, :-1]
@@ -100,14 +92,17 @@ def distinct(routes: Array) -> Array:
 
 
 def foremost(routes: Array, most: int) -> Array:
-    """Up to `most` routes: the first few of every sequence, and more of the cheaper ones."""
+    """Up to `most` routes: the best of every sequence, and more of the cheaper ways to fly one."""
     if len(routes) <= most:
         return routes
-    sequence, cost = groups_of(routes["body"]), routes["cost"]
-    rank = ranks(sequence, cost)
-    # Twice as many from a sequence for every half a km/s by which it is cheaper.
-    return routes[
-        np.sort(
-            np.argsort(np.log2(1 + rank) * (rank > 0) + 2 * cost * (rank > 1), kind="stable")[:most]
-        )
-    ]
+    cost, sequence = routes["cost"], groups_of(routes["body"])
+    # Twice as many for every half a km/s by which they are cheaper.
+    places = np.log2(1 + ranks(groups_of(sequence, routes["kind"]), cost)) + 2 * cost
+    places[ranks(sequence, cost) == 0] -= 1e3
+    return routes[np.sort(np.argsort(places, kind="stable")[:most])]
+
+
+def _manner(routes: Array) -> Array:
+    """All that is not a date, as a row of whole numbers for each route."""
+    years, revolutions = routes["ratio"].transpose(2, 0, 1)
+    return np.hstack([routes["body"], routes["kind"], routes["way"], years, revolutions])

@@ -67,7 +67,7 @@ def join(
     kind, lowest, highest, most_burn = body
     summary = np.empty((2, len(rows)), np.float32)
     costs = np.empty(front.shape[1], np.float32)
-    first_clock, last_clock = np.inf, -np.inf
+    first_clock = last_clock = front[CLOCK, 0] if front.shape[1] else _ZERO
     for way in range(front.shape[1]):
         first_clock, last_clock = (
             min(first_clock, front[CLOCK, way]),

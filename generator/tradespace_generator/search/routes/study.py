@@ -29,8 +29,10 @@ from tradespace_generator.search.routes.resonant import with_resonances
 from tradespace_generator.search.routes.walk import Walk
 from tradespace_generator.search.space import numbers_of
 from tradespace_generator.search.study import Estimate, Found, Tasks
+from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission
 from tradespace_schemas.mission.search import settings_of
+from tradespace_schemas.mission.surveys import surveyed_event
 from tradespace_schemas.where import Expression
 
 # In each round: the most routes kept from the grid, the most families polished, and the most of
@@ -43,6 +45,11 @@ class RouteStudy:
     def __init__(
         self, mission: Mission, where: Expression | None, best_per: str | None, *, polish: bool
     ) -> None:
+        if event := surveyed_event(mission):
+            raise TradespaceError(
+                f'{event}.body = "*" searches a direct flight or one stay, with no flybys. Search '
+                "that first, then name the few bodies worth a flyby in { choice = [...] }."
+            )
         settings = settings_of(mission)
         mission = with_resonances(mission).model_copy(update={"search": settings})
         self.search = RouteSearch(Plan(Model(mission), settings), where, polish=polish)

@@ -59,7 +59,7 @@ class Walk:
                     cost, launch_day, flight_days, self.plan.settings.step_days, most
                 )
                 routes = self._traced(last, np.union1d(spread, cheapest(cost, families.LOOKED_AT)))
-                seeds.append(families.seeds(routes, len(self._sequences)))
+                seeds.append(families.seeds(routes, self.chain, len(self._sequences)))
                 kept.append(self._traced(last, spread))
         return {"routes": np.concatenate(kept), "seeds": np.concatenate(seeds)}
 
