@@ -8,6 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import tradespace
+from tradespace_generator.runs import sifting
 from tradespace_generator.runs.executors import Threads
 
 SMALL = "generate", "earth-venus-2011", "-n", 3000, "--chunk-size", 170
@@ -170,3 +171,27 @@ def test_a_frame_is_a_mission_and_keeps_a_named_index(here, expected):
     pd.testing.assert_frame_equal(tradespace.generate(expected), expected)
     tradespace.save(expected.set_index("design_id"), "out.parquet")
     pd.testing.assert_frame_equal(pd.read_parquet("out.parquet"), expected)
+
+
+@pytest.mark.parametrize(
+    "where",
+    [
+        "dv_total_km_s < 6 and status == 'ok'",
+        "design_id % 9 == 0 and late == 'yes'",
+        "c3_km2_s2 < 0",
+    ],
+)
+def test_a_tight_where_gives_the_rows_of_a_filter(monkeypatch, where):
+    monkeypatch.setattr(sifting, "BLOCK_ROWS", 400)
+    calls, sifted = [], sifting.sifted
+    monkeypatch.setattr(sifting, "sifted", lambda *given: calls.append(1) or sifted(*given))
+    options = {
+        "count": 3000,
+        "overrides": {"arrival.body": {"choice": ["mars", "venus"]}},
+        "derived": {"late": "where(tof_days > 200, 'yes', 'no')"},
+    }
+    found = tradespace.generate("earth-mars-2005", where=where, chunk_size=1100, **options)
+    expected = tradespace.filter(tradespace.generate("earth-mars-2005", **options), where=where)
+    assert len(calls) == 3
+    assert len(found) or where == "c3_km2_s2 < 0"
+    assert found.to_csv() == expected.to_csv()

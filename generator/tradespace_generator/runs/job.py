@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from tradespace_generator.models.allocator import keep_freed_memory
 from tradespace_generator.models.model import Model
+from tradespace_generator.runs import sifting
 from tradespace_generator.runs.tally import HEADLINE, Tally, tally_of
 from tradespace_generator.samplers import Sampler
 from tradespace_schemas import __version__, where
@@ -20,6 +21,7 @@ from tradespace_schemas.mission import Mission, surveys
 MOST_CHUNK_ROWS = 10_000_000
 _CHUNK_ROWS = (8_192, 65_536)
 _BODIES_A_CHUNK = 200
+_LEAST_SIFTED_CHUNKS, _MOST_SIFTED_BLOCKS = 16, 4
 
 
 def provenance(mission: Mission, sampler: str, seed: int | None, drawn: int) -> Metadata:
@@ -50,7 +52,6 @@ class Job:
         self.sampler = Sampler(
             self.model.inputs, sampling.method, sampling.count, sampling.seed, self._body
         )
-        self.chunk_rows = chunk_rows or self._usual_chunk_rows()
         empty = self.model.empty_batch()
         _check_conditions(empty, self.condition, mission.explore.where)
         self.schema = empty.select(_chosen(columns, empty.schema.names)).schema
@@ -58,6 +59,12 @@ class Job:
         tested = self.condition.columns if self.condition else ()
         needed = {*self.schema.names, *tested, "status", *HEADLINE, self._body}
         self._needed = [name for name in empty.schema.names if name in needed]
+        self._sifts = (
+            self.condition is not None
+            and not self._body  # a probe would integrate bodies here that the workers must again
+            and sifting.is_worthwhile(self.model, self.sampler, self.condition)
+        )
+        self.chunk_rows = chunk_rows or self._usual_chunk_rows()
         self.metadata = provenance(mission, sampling.method, sampling.seed, self.count)
         self.metadata["where"] = keep_where
 
@@ -79,9 +86,7 @@ class Job:
         start = index * self.chunk_rows
         stop = min(start + self.chunk_rows, self.count)
         keep_freed_memory()
-        batch = self.model.batch(self.sampler.rows(start, stop), start, self._needed)
-        if self.condition:
-            batch = batch.filter(self.condition.mask(batch))
+        batch = self._batch(start, stop)
         kept = pa.Table.from_batches([batch.select(self.schema.names)])
         tally = tally_of(batch, drawn=stop - start)
         if self._body:
@@ -94,9 +99,19 @@ class Job:
             return self.metadata
         return self.metadata | {"mission": surveys.holding(self.model.mission, bodies).written()}
 
+    def _batch(self, start: int, stop: int) -> Any:
+        if self.condition and self._sifts:
+            rows = range(start, stop)
+            return sifting.sifted(self.model, self.sampler, self.condition, rows, self._needed)
+        batch = self.model.batch(self.sampler.rows(start, stop), start, self._needed)
+        return batch.filter(self.condition.mask(batch)) if self.condition else batch
+
     def _usual_chunk_rows(self) -> int:
         """Enough chunks for a progress bar to move, and none that takes more than seconds."""
         least, most = _CHUNK_ROWS
+        if self._sifts:
+            blocks = self.count // (_LEAST_SIFTED_CHUNKS * sifting.BLOCK_ROWS)
+            most = sifting.BLOCK_ROWS * min(max(blocks, 1), _MOST_SIFTED_BLOCKS)
         if self._body:
             rows = -(-self.count // len(self.model.labels[self._body])) * _BODIES_A_CHUNK
             least, most = min(least, rows), min(most, rows)

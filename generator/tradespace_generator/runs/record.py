@@ -1,11 +1,12 @@
 """What an unfinished run writes down about itself, so that only the same run can finish it."""
 
 import json
+import warnings
 from collections.abc import Collection
 from typing import Any
 
 from tradespace_generator.runs.job import Job
-from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.files.reading import open_source
 
 RESUME_ADVICE = "The finished chunks are kept: repeat the command with --resume."
@@ -26,6 +27,13 @@ def adopt(job: Job, record: bytes, name: str) -> None:
             f"The record of the unfinished run {name} is damaged. Start again with --force."
         ) from None
     require_same(before, _identity(job), name)
+    if called := [key for key, column in job.model.mission.derived.items() if column.call]:
+        warnings.warn(
+            f"The kept chunks hold {', '.join(called)} as the function then computed it. If it has "
+            "changed since, start again with force=True and without resume.",
+            TradespaceWarning,
+            stacklevel=2,
+        )
 
 
 def require_same(before: Any, after: Any, name: str) -> None:
