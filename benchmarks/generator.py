@@ -1,10 +1,10 @@
 """The generator beside adam-core on earth-mars-2005, and how it scales."""
 
 import compileall
-import json
 import os
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -16,14 +16,17 @@ import tradespace_schemas
 from measure import (
     PEER,
     PROGRAM,
+    ROUNDS,
     VERSUS,
-    least_seconds,
+    Runs,
+    alternated,
     one_core,
     print_table,
     rates_in_memory,
     run,
     save_dates,
     seconds_and_peak_mb,
+    timed,
     versus,
 )
 from tradespace_generator.models.legs import Point, connect
@@ -33,6 +36,10 @@ from tradespace_schemas.mission import load_mission
 MISSION = "earth-mars-2005"
 IMPORTS = "import numba, pyarrow.parquet, dask"
 FEW = "dv_total_km_s <= 5.2"
+PEERS_COLUMNS = "departure_utc,arrival_utc,c3_km2_s2,vinf_arrival_km_s"
+# A share of the usual rows, to check that this file runs.
+MILLION = int(1e6 * float(os.environ.get("BENCH_SCALE", 1)))
+FEW_ROUNDS = {"rounds": min(ROUNDS, 3), "warm_up": False}
 
 
 def job(count: int, **sampling: object) -> Job:
@@ -40,30 +47,24 @@ def job(count: int, **sampling: object) -> Job:
     return Job(load_mission(MISSION, changes))
 
 
-def rates(name: str, ours: float, peer: float, goal: str = "") -> list[str]:
-    return versus(
-        name, f"{ours / 1e6:.2f} M/s", f"adam-core {peer / 1e6:.2f} M/s", ours / peer, goal
-    )
+def rates(name: str, ours: Runs, peer: Runs, goal: str = "") -> list[str]:
+    beside = f"adam-core {peer / 1e6:.2f} M/s"
+    return versus(name, f"{ours / 1e6:.2f} M/s", beside, ours / peer, goal)
 
 
 def in_memory() -> list[list[str]]:
-    scattered = job(1_000_000)
+    scattered, count = job(MILLION), MILLION // 5
     ours, peer = rates_in_memory(scattered, "EARTH", "MARS_BARYCENTER")
-    inputs, sky, count = scattered.sampler.rows(0, 200_000), scattered.model.sky, 200_000
+    inputs, sky = scattered.sampler.rows(0, count), scattered.model.sky
     states = (sky.stops[e][0].track.state(sky.clock.tdb_s(inputs[f"{e}_utc"])) for e in sky.stops)
     ends = [Point(state.tdb_s, state.r_km) for state in states]
-    held = {f"arrival.{key}": 0 for key in ("eccentricity", "true_anomaly_deg")}
-    grid = {"count": 1_000_000, "sampler": "grid", "overrides": held | {"arrival.altitude_km": 400}}
     with one_core():
-        lambert = count / least_seconds(
-            lambda: connect(*ends, np.zeros(count), np.zeros(count, bool))
+        (lambert,) = alternated(
+            timed(lambda: connect(*ends, np.zeros(count), np.zeros(count, bool)))
         )
-        cells = 1e6 / least_seconds(lambda: tradespace.generate(MISSION, workers=1, **grid), 3)
-        peer_cells = json.loads(run([*PEER, "grid"]))["rate"]
     return [
         rates("In memory, one core", ours, peer["rate"], ">= 6"),
-        rates("Lambert alone, one core", lambert, peer["lambert_rate"], ">= 1.5"),
-        rates("1,000 x 1,000 grid to a frame, one core", cells, peer_cells),
+        rates("Lambert alone, one core", count / lambert, peer["lambert_rate"], ">= 1.5"),
     ]
 
 
@@ -73,88 +74,96 @@ def generate(folder: Path, count: int, *options: object) -> list[object]:
     return [*PROGRAM, "generate", MISSION, "-n", count, "-o", output, *options]
 
 
-def seconds(folder: Path, count: int, *options: object, repeats: int = 3) -> float:
-    commands = (generate(folder, count, *options) for _ in range(repeats))
-    return min(least_seconds(partial(run, command), 1) for command in commands)
+def process(folder: Path, count: int, *options: object) -> Callable[[], float]:
+    """The seconds of the whole command."""
+    return lambda: timed(partial(run, generate(folder, count, *options)))()
+
+
+def warm(folder: Path, count: int, **options: object) -> Callable[[], float]:
+    """The seconds of a run in this process, which has no start-up to take away."""
+
+    def seconds() -> float:
+        (output := folder / "out.parquet").unlink(missing_ok=True)
+        return timed(lambda: tradespace.generate(MISSION, output, count=count, **options))()
+
+    return seconds
+
+
+def disk_alone(folder: Path) -> Callable[[], float]:
+    """The seconds that it takes only to write the last run's bytes."""
+    data = (folder / "out.parquet").read_bytes()
+
+    def seconds() -> float:
+        with tempfile.TemporaryFile(dir=folder) as file:
+            return timed(lambda: (file.write(data), os.fsync(file.fileno())))()
+
+    return seconds
+
+
+def times(
+    name: str, ours: Runs, other: str, beside: Runs, ratio: Runs, goal: str = ""
+) -> list[str]:
+    return versus(name, f"{ours:.2f} s", f"{other} {beside:.2f} s", ratio, goal)
 
 
 def whole_process(folder: Path) -> list[list[str]]:
-    save_dates(job(2_000_000), dates := folder / "dates.npy")
-    ours = seconds(folder, 2_000_000, "--workers", 1)
-    peer = least_seconds(lambda: run([*PEER, "to_parquet", dates, folder / "peer.parquet"]), 3)
-    short = seconds(folder, 100_000, repeats=7)
-    imports = least_seconds(lambda: run([sys.executable, "-c", IMPORTS]), 7)
-    small, large = (seconds_and_peak_mb(generate(folder, count))[1] for count in (10**6, 10**7))
+    save_dates(job(2 * MILLION), dates := folder / "dates.npy")
+    everything = partial(process, folder, 2 * MILLION, "--workers", 1)
+    everything()()
+    every, four, peer, disk = alternated(
+        everything(),
+        everything("--columns", PEERS_COLUMNS),
+        timed(lambda: run([*PEER, "to_parquet", dates, folder / "peer.parquet"])),
+        disk_alone(folder),
+    )
+    short, imports = alternated(
+        process(folder, MILLION // 10), timed(lambda: run([sys.executable, "-c", IMPORTS]))
+    )
+    small, large = alternated(
+        *(partial(peak_mb, folder, n * MILLION) for n in (1, 10)), **FEW_ROUNDS
+    )
+    memory = f"{large:.0f} MB", f"1 million {small:.0f} MB"
     return [
-        versus(
+        times(
             "2 million rows to Parquet, `--workers 1`",
-            f"{ours:.2f} s",
-            f"adam-core {peer:.1f} s",
-            peer / ours,
-            ">= 3",
+            every,
+            "adam-core",
+            peer,
+            peer / every,
+            ">= 5",
         ),
-        versus(
-            "100,000 rows, warm",
-            f"{short:.2f} s",
-            f"the imports {imports:.2f} s",
-            short / imports,
-            "<= 3",
-        ),
-        versus(
-            "Peak memory, 10 million rows",
-            f"{large:.0f} MB",
-            f"1 million {small:.0f} MB",
-            large / small,
-            "<= 1.5",
-        ),
+        times("The same", every, "writing its bytes alone", disk, every / disk),
+        times("The same, with only adam-core's four columns", four, "adam-core", peer, peer / four),
+        times("100,000 rows, warm", short, "the imports", imports, short / imports, "<= 3"),
+        versus("Peak memory, 10 million rows", *memory, large / small, "<= 1.5"),
     ]
+
+
+def peak_mb(folder: Path, count: int, *options: object) -> float:
+    return seconds_and_peak_mb(generate(folder, count, *options))[1]
 
 
 def two_workers(folder: Path) -> list[list[str]]:
-    """5 million rows, start-up aside, and the disk alone on as many bytes."""
     rows = []
-    for name, options in (("with `--where`", ["--where", FEW]), ("all to disk", [])):
-        start = seconds(folder, 1, *options)
-        one, two = (seconds(folder, 5_000_000, "--workers", n, *options) - start for n in (1, 2))
-        rows.append(
-            versus(
-                f"Two workers, {name}",
-                f"{two:.1f} s",
-                f"one worker {one:.1f} s",
-                one / two,
-                ">= 1.6",
-            )
-        )
-    data = (folder / "out.parquet").read_bytes()
-
-    def write() -> None:
-        with tempfile.TemporaryFile(dir=folder) as file:
-            file.write(data)
-            os.fsync(file.fileno())
-
-    disk = least_seconds(write, 2)
-    return [
-        *rows,
-        versus("The same", f"{two:.1f} s", f"writing its bytes alone {disk:.1f} s", two / disk),
-    ]
+    for name, where, goal in (("with `--where`", FEW, ">= 1.7"), ("all to disk", None, "")):
+        one, two = alternated(*(warm(folder, 5 * MILLION, workers=n, where=where) for n in (1, 2)))
+        title = f"Two workers, 5 million rows {name}"
+        rows.append(times(title, two, "one worker", one, one / two, goal))
+    return rows
 
 
 def scaling(folder: Path) -> list[list[str]]:
-    start, rows = seconds(folder, 1, "--where", FEW), []
-    for count, repeats in ((10**6, 5), (10**7, 2), (10**8, 1)):
-        tries = (
-            seconds_and_peak_mb(generate(folder, count, "--where", FEW)) for _ in range(repeats)
-        )
-        took, peak_mb = min(tries)
-        rows.append(
-            [
-                f"{count:,}",
-                f"{took:.1f} s",
-                f"{(took - start) / count * 1e6:.2f} s",
-                f"{peak_mb:.0f} MB",
-            ]
-        )
-    return rows
+    """Start-up is left out by not starting up: it varies by more than a million rows take."""
+    counts = [MILLION, 10 * MILLION, 100 * MILLION]
+    seconds = alternated(*(warm(folder, count, where=FEW) for count in counts), **FEW_ROUNDS)
+    return [
+        [
+            f"{count:,}",
+            f"{took / (count / 1e6):.3f} s",
+            f"{peak_mb(folder, count, '--where', FEW):.0f} MB",
+        ]
+        for count, took in zip(counts, seconds, strict=True)
+    ]
 
 
 if __name__ == "__main__":
@@ -164,5 +173,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         here = Path(scratch)
         print_table("Generator", VERSUS, in_memory() + whole_process(here) + two_workers(here))
-        header = ["Rows", "Whole process", "Each million, start-up aside", "Peak memory"]
+        header = ["Rows", "Each million, start-up aside", "Peak memory"]
         print_table(f"Scaling, with --where '{FEW}'", header, scaling(here))

@@ -123,16 +123,24 @@ def save_dates(job: Job, file: Path) -> None:
     np.save(file, [job.model.sky.clock.tdb_s(us) / 86400 + 51544.5 for us in dates_us.values()])
 
 
-def rates_in_memory(job: Job, *bodies: str) -> tuple[float, dict]:
-    """Our rows a second and the peer's results on the same dates, once they are seen to agree."""
+def rates_in_memory(job: Job, *bodies: str) -> tuple[Runs, dict[str, Runs]]:
+    """Our rows a second and the peer's rates on the same dates, once the two are seen to agree."""
+    replies = []
+
+    def peer() -> float:
+        replies.append(json.loads(run([*PEER, "in_memory", file, *bodies])))
+        return replies[-1]["rate"]
+
+    job.chunk(0)
     with tempfile.TemporaryDirectory() as folder, one_core():
         save_dates(job, file := Path(folder, "dates.npy"))
-        peer = json.loads(run([*PEER, "in_memory", file, *bodies]))
-        seconds = least_seconds(lambda: [job.chunk(i)[1] for i in range(job.chunk_count)])
+        solve = timed(lambda: [job.chunk(i)[1] for i in range(job.chunk_count)])
+        seconds, rate = alternated(solve, peer, warm_up=False)
     ours = job.model.evaluate(job.sampler.rows(job.count - 1000, job.count))
     for end in ("departure", "arrival"):
-        np.testing.assert_allclose(ours[f"vinf_{end}_km_s"], peer[end], rtol=1e-5)
-    return job.count / seconds, peer
+        np.testing.assert_allclose(ours[f"vinf_{end}_km_s"], replies[-1][end], rtol=1e-5)
+    lambert_rate = Runs(tuple(reply["lambert_rate"] for reply in replies))
+    return job.count / seconds, {"rate": rate, "lambert_rate": lambert_rate}
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

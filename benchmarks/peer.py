@@ -8,6 +8,7 @@ import json
 import sys
 import time
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 from adam_core.coordinates.origin import OriginCodes
@@ -46,7 +47,7 @@ def in_memory(file: str, *bodies: str) -> dict:
         solve_lambert(r1, r2, dates[1] - dates[0])
         lambert_rates.append(dates.shape[1] / (time.perf_counter() - started))
     last = {"departure": speeds[0][-1000:].tolist(), "arrival": speeds[-1][-1000:].tolist()}
-    return {"rate": max(rates), "lambert_rate": max(lambert_rates), **last}
+    return {"rate": median(rates), "lambert_rate": median(lambert_rates), **last}
 
 
 def grid() -> dict:
@@ -60,7 +61,7 @@ def grid() -> dict:
         v1, v2 = solve_lambert(start[:, :3], end[:, :3], (arrivals - departures[:, None]).ravel())
         np.linalg.norm(v1 - start[:, 3:], axis=1), np.linalg.norm(v2 - end[:, 3:], axis=1)
         rates.append(1e6 / (time.perf_counter() - started))
-    return {"rate": max(rates)}
+    return {"rate": median(rates)}
 
 
 def to_parquet(file: str, output: str) -> dict:
