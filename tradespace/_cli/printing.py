@@ -5,15 +5,20 @@ import os
 import re
 import shlex
 import subprocess
-from collections.abc import Iterable, Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from tradespace_schemas.columns import Column
 from tradespace_schemas.dates import format_date, parse_date
 from tradespace_schemas.report_fields import SECTIONS, describe, section_of
 
 # Text from someone else's file must not steer the terminal.
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _DIGITS = {"deg": 2, "days": 2, "km": 1, "kg": 1, "s": 1}
+_WIDTH = 100
+
+Describe = Callable[[str], Column]
 
 
 def plain(text: str) -> str:
@@ -45,18 +50,20 @@ def quantity(value: Any, unit: str = "") -> str:
     return f"{value} {unit}".rstrip()
 
 
-def design_lines(design: Mapping[str, Any]) -> list[str]:
-    columns = map(describe, design)
-    return aligned((c.label, quantity(design[c.name], c.unit)) for c in columns)
+def design_lines(design: Mapping[str, Any], describe: Describe = describe) -> list[str]:
+    """A text for each value, with a long one wrapped under its own start."""
+    rows = [(c.label, quantity(design[c.name], c.unit)) for c in map(describe, design)]
+    under = " " * (max((len(label) for label, _ in rows), default=0) + 4)
+    return [textwrap.fill(line, _WIDTH, subsequent_indent=under) for line in aligned(rows)]
 
 
-def report_lines(design: Mapping[str, Any]) -> list[str]:
+def report_lines(design: Mapping[str, Any], describe: Describe = describe) -> list[str]:
     """A whole design by section, without what does not apply to it."""
     sections: dict[str, list[str]] = {title: [] for title in SECTIONS}
     known = {name: value for name, value in design.items() if value is not None}
     if "dv_total_km_s" in known:
         known["dv_total_km_s"] = known.pop("dv_total_km_s")  # after the burns that it adds up
-    for name, line in zip(known, design_lines(known), strict=True):
+    for name, line in zip(known, design_lines(known, describe), strict=True):
         sections[section_of(name)].append(line)
     if "flyby1_utc" in design:
         sections = {
@@ -65,7 +72,9 @@ def report_lines(design: Mapping[str, Any]) -> list[str]:
     return [line for title, lines in sections.items() if lines for line in ("", title, *lines)]
 
 
-def table_lines(designs: Iterable[Mapping[str, Any]], names: Sequence[str]) -> list[str]:
+def table_lines(
+    designs: Iterable[Mapping[str, Any]], names: Sequence[str], describe: Describe = describe
+) -> list[str]:
     columns = list(map(describe, names))
     heads = [[c.label[0].upper() + c.label[1:] for c in columns], [c.unit for c in columns]]
     cells = (
