@@ -113,7 +113,8 @@ def split_header(header: str) -> tuple[str, str]:
     for gap in re.finditer(r"(?i)[\s_]+in[\s_]+|[\s_,/-]+|(?<=[a-z])(?=°)", header):
         # In a name, an underscore stands for the stroke of km/s.
         ending = re.sub(r"(?i)_(?:per_)?(?=(?:s|sec)2?$)", "/", header[gap.end() :])
-        if gap.start() and is_unit(ending := ending.replace("_", " ")):
+        # Out of brackets, min is more often a minimum than minutes.
+        if gap.start() and ending.lower() != "min" and is_unit(ending := ending.replace("_", " ")):
             return header[: gap.start()], ending
     return header, ""
 

@@ -66,11 +66,20 @@ def test_orbits_and_engines_in_other_units(solved):
     assert list(found) == pytest.approx([292.2, 4500, np.degrees(1.5), 220])
 
 
-@pytest.mark.parametrize("header", ["Inclination", "Periapsis (m)", "ecc", "Orbit altitude", "TOF"])
+@pytest.mark.parametrize(
+    "header", ["Inclination", "Periapsis (m)", "ecc", "Orbit altitude", "TOF", "Isp min"]
+)
 def test_a_column_like_an_input_is_named(solved, header):
     with pytest.warns(TradespaceWarning, match=header.partition(" (")[0]):
         designs = solved(f"departure_utc,tof_days,{header}\n2028-12-01,293,0.5")
     assert designs[header][0] == 0.5
+
+
+def test_a_whole_flight_is_not_taken_for_its_last_leg():
+    mission = MISSION | {"flyby": [{"body": "venus", "tof_days": 150}]}
+    frame = pd.DataFrame({"Launch": [DEPARTURE], "TOF": [400]})
+    with pytest.warns(TradespaceWarning), pytest.raises(TradespaceError, match="arrival_tof_days"):
+        tradespace.evaluate(mission, frame)
 
 
 def test_other_columns_pass_without_a_word(solved):
@@ -100,6 +109,11 @@ def test_inputs_that_cannot_be_meant(solved):
         solved("Launch,TOF\n2028-12-01,0.82")
     with pytest.warns(TradespaceWarning, match="sphere of influence"):
         solved("Launch,TOF,capture_periapsis_km\n2028-12-01,293,4500000")
+
+
+def test_a_mission_that_cannot_be_meant():
+    with pytest.warns(TradespaceWarning, match="'2 yr'"):
+        tradespace.generate(MISSION, count=1, overrides={"arrival.tof_days": [0.5, 2]})
 
 
 def test_carried_text_goes_out_as_it_came_in(cli):

@@ -123,6 +123,7 @@ def test_arrays_are_ranges_or_choices():
     assert spread.written() == {"normal": [window[0], 7]}
 
 
+@pytest.mark.slow
 def test_our_own_units_need_no_astropy_and_other_scales_no_network():
     script = (
         "import sys\n"

@@ -24,11 +24,15 @@ def read_mission(
     **sampling: object,
 ) -> "Mission":
     from tradespace_schemas.files.decoding import text_encoding
-    from tradespace_schemas.mission import load_mission
+    from tradespace_schemas.mission import inputs_of, load_mission
+    from tradespace_schemas.mission.plausibility import warn_of_unlikely
 
     given = {f"sampling.{key}": value for key, value in sampling.items() if value is not None}
     with text_encoding(encoding):
-        return load_mission(mission, with_derived(overrides, derived) | given)
+        loaded = load_mission(mission, with_derived(overrides, derived) | given)
+    inputs = inputs_of(loaded).items()
+    warn_of_unlikely({n: d.span for n, d in inputs if d.domain.kind == "number"}, loaded)
+    return loaded
 
 
 def with_derived(overrides: Overrides, derived: Mapping[str, Any] | None) -> dict[str, Any]:

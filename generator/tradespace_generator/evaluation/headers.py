@@ -6,6 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from tradespace_generator.evaluation.rivals import SHAPE, rival_inputs, timing
 from tradespace_generator.evaluation.spellings import lookalikes
 from tradespace_schemas import units
 from tradespace_schemas.columns import STATUSES
@@ -13,13 +14,11 @@ from tradespace_schemas.dates import Order
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
 from tradespace_schemas.files.tables import date_columns, require_values, stated
 from tradespace_schemas.mission import Mission, inputs_of
-from tradespace_schemas.mission.inputs import nullable_inputs, orbit_name, settable_inputs, tof_name
+from tradespace_schemas.mission.inputs import nullable_inputs, settable_inputs
 from tradespace_schemas.mission.overrides import touches
 
 # In a trade space these are results, unless its mission drew them.
 _RESULT_TOO = ("_utc", "tof_days", "branch", "midcourse_fraction", "capture_inclination_deg")
-_SIZE = ("periapsis_km", "altitude_km")
-_SHAPE = ("eccentricity", "apoapsis_km", "apoapsis_altitude_km", "period_days")
 
 
 def is_solved(table: Any) -> bool:
@@ -67,8 +66,8 @@ def input_columns(table: Any, mission: Mission, aside: set[str], name: str) -> l
     if is_solved(table):
         used = [header for header in used if _was_an_input(header, table, mission)]
     fixed = [event for event, leg in mission.legs.items() if leg.is_resonant]
-    used = [h for h in used if not any(h in _timing(mission, event) for event in fixed)]
-    rivals = _rivals(mission)
+    used = [h for h in used if not any(h in timing(mission, event) for event in fixed)]
+    rivals = rival_inputs(mission)
     for group in rivals:
         if len(given := [column for column in group if column in used]) > 1:
             # The mission's own counts, except that every trade space has a periapsis.
@@ -94,24 +93,13 @@ def input_columns(table: Any, mission: Mission, aside: set[str], name: str) -> l
     return used
 
 
-def _timing(mission: Mission, event: str) -> list[str]:
-    return [f"{event}_utc", tof_name(mission, event)]
-
-
-def _rivals(mission: Mission) -> list[list[str]]:
-    """The groups of columns of which only one can be an input."""
-    orbits = map(orbit_name, mission.events)
-    shapes = [[f"{orbit}_{key}" for key in keys] for orbit in orbits for keys in (_SIZE, _SHAPE)]
-    return [_timing(mission, event) for event in mission.legs] + shapes
-
-
 def _was_an_input(header: str, table: Any, mission: Mission) -> bool:
     given = inputs_of(mission).get(header)
     if given and not given.is_constant:
         return True
     if header == "capture_inclination_deg":
         return not given and "capture_periapsis_side" in table.schema.names
-    if header.endswith((*_SHAPE, "crank_deg", "resonance_vinf_km_s")) and header[:5] != "final":
+    if header.endswith((*SHAPE, "crank_deg", "resonance_vinf_km_s")) and header[:5] != "final":
         return given is not None
     if header == "isp_s":
         return mission.vehicle is not None

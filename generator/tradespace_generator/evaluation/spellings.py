@@ -6,6 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from tradespace_generator.evaluation.rivals import rival_inputs
 from tradespace_schemas import units
 from tradespace_schemas.bodies import planet_named
 from tradespace_schemas.columns import CATALOGUE, describe, lookup
@@ -70,7 +71,14 @@ def with_input_names(table: Any, mission: Mission) -> Any:
 def lookalikes(table: Any, header: str, mission: Mission) -> list[str]:
     """The inputs that a column which is not used may have been meant for."""
     settable = settable_inputs(mission)
-    if lookup(header) or (subject := _subject(table, header)) in _result_subjects(settable):
+    subject = _subject(table, header)
+    if (
+        subject == "tof"
+        and "tof_days" not in settable
+        and "dv_total_km_s" not in table.schema.names
+    ):
+        return [name for name in reversed(settable) if name.endswith("_tof_days")]
+    if lookup(header) or subject in _result_subjects(settable):
         return []
     subject, subjects = _VAGUE.get(subject, subject), _subjects(settable)
     if subject in subjects:
@@ -91,14 +99,15 @@ def _usually(table: Any, header: str, mission: Mission, taken: list[str]) -> str
         return None
     settable, own = settable_inputs(mission), inputs_of(mission)
     subjects, subject = _subjects(settable), _subject(table, header)
+    taken = [*taken, *(n for group in rival_inputs(mission) if {*group} & {*taken} for n in group)]
     wanted = [name for name, given in own.items() if not given.is_constant and name not in taken]
-    # "Periapsis" could be either orbit's, unless the mission waits for just one of them.
-    waiting = [name for name in _ending_in(subject, subjects) if name in wanted]
-    name = (
-        subjects.get(subject)
-        or subjects.get(_without_body(subject, mission))
-        or (waiting[0] if len(waiting) == 1 else None)
-    )
+    name = subjects.get(subject) or subjects.get(_without_body(subject, mission))
+    # "Periapsis" could be either orbit's, unless the mission waits for just one of them. A bare
+    # "TOF" is the whole flight, and so never one leg's.
+    if name is None and subject != "tof":
+        waiting = [name for name in _ending_in(subject, subjects) if name in wanted]
+        if len(waiting) == 1 and (subject != "date" or waiting == ["departure_utc"]):
+            name = waiting[0]
     if name is None or name in taken or (name == "isp_s" and mission.vehicle is None):
         return None
     stated, domain = stated_unit(table, header)[1], settable[name][1]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any, Literal
 
@@ -71,7 +72,7 @@ class Distribution:
     def is_continuous(self) -> bool:
         return self.kind not in ("constant", "choice")
 
-    @property
+    @cached_property
     def labels(self) -> tuple[str, ...]:
         """Of a word input. The model sees a word as its index in these."""
         if self.domain.kind != "word":

@@ -14,7 +14,7 @@ _LEAST_FLIGHT_DAYS = 10.0
 def warn_of_unlikely(spans: Mapping[str, tuple[float, float]], mission: Mission) -> None:
     """`spans` holds the least and the greatest value of inputs, by the names of their columns."""
     for name, (low, high) in spans.items():
-        if doubt := _doubt(name, low, high, mission):
+        if name not in mission.inputs and (doubt := _doubt(name, low, high, mission)):
             warnings.warn(doubt, TradespaceWarning, stacklevel=2)
 
 

@@ -133,8 +133,8 @@ def _unit_in_name(name: str) -> str:
     if column := lookup(name):
         return column.unit
     stated = units.split_header(name)[1]
-    # In a name such as cost_m or tof_min, one short word is more often not a unit.
-    is_sure = units.is_unit(stated) and not re.search(r"(?i)_(\w|min)$", name)
+    # In a name such as cost_m, one letter is more often not a unit.
+    is_sure = units.is_unit(stated) and not re.search(r"_\w$", name)
     return stated if is_sure else units.unit_of_name(name)
 
 

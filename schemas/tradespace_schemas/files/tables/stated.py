@@ -1,6 +1,7 @@
 """A column's values in the unit or on the clock that is wanted, from whichever it states."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -120,7 +121,7 @@ def _day_counts(values: Any, clock: Clock, window: Window | None) -> Any:
 
 
 def _number(cell: Any, wanted: str, scale: float, row: int, column: str, name: str) -> float | None:
-    text = str(cell).strip()
+    text = unicodedata.normalize("NFKC", str(cell)).strip()
     if cell is None or cells.is_blank(text):
         return None
     with suppress(ValueError):
