@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
 PEER := .venv-peer
-ONLY ?= generator routes cluster steering explorer
+ONLY ?= generator routes filter nbody search cluster steering explorer
 
 .PHONY: run test test-slow check test-oldest check-install bench docs datasets clean
 
@@ -37,7 +37,7 @@ test-oldest:
 check-install:
 	$(PYTHON) tools/check_install.py $(or $(FROM),wheel)
 
-# The peer has an environment of its own. ONLY=generator, routes, cluster, steering or explorer.
+# The peer has an environment of its own. ONLY names some of the scripts in benchmarks/.
 bench: $(VENV)/.installed-dev $(PEER)/.installed
 	$(BIN)/python -m pip install --quiet --editable '.[bench]'
 	$(foreach name,$(ONLY),PEER_PYTHON=$(PEER)/$(notdir $(BIN))/python $(BIN)/python benchmarks/$(name).py &&) true

@@ -44,9 +44,7 @@ def column_page() -> str:
         f"\n\n`status` is the first that applies of {statuses}.\n[The model](model.md#status) "
         "defines them. The last two groups are in reports only.\n"
     )
-    after_refining = {
-        "From `refine`, beside [`nbody_` twins of the above](refining.md)": refined.COLUMNS
-    }
+    after_refining = {"From `refine`, beside [the twins](refining.md)": refined.COLUMNS}
     groups = columns.GROUPS | after_refining | report_fields.GROUPS
     return "\n".join([MADE, lead, *(section(title, group) for title, group in groups.items())])
 
