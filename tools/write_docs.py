@@ -164,6 +164,14 @@ The tests also check:
 - Ceres against JPL Horizons' vectors, from each kind of catalogue.
 - Entries at five planets, flown by SPICE from each row's own elements. At moons, the direct way
   against a search over the moon's orbit, and the capture flown burn by burn.
+
+## How far conics are off
+
+Good designs from Earth, launched from 2026 to 2040, [refined](refining.md) in n-body gravity. Each
+cell is the median size of the change, with the greatest in brackets.
+`python tests/support/conic_errors.py 1000` makes it for more designs.
+
+{conic_errors}
 """
 
 
@@ -191,7 +199,8 @@ def validation_page() -> str:
                 )
             )
     header = ["Source", "Quantity", "Published", "Computed", "Within", "Note"]
-    return MADE + "\n" + VALIDATION.format(table=table(header, rows))
+    errors = import_module("support.conic_errors").markdown().rstrip()
+    return MADE + "\n" + VALIDATION.format(table=table(header, rows), conic_errors=errors)
 
 
 PAGES = {

@@ -114,7 +114,8 @@ def test_the_capture_flies_to_the_moon_for_the_burns_stated(name):
 
 def test_the_cheaper_way_is_taken():
     either, direct, capture = (
-        designs("phobos", 300, approach=way, max_planet_apoapsis_km=[9400, 40000]) for way in (None, "direct", "planet_capture")
+        designs("phobos", 300, approach=way, max_planet_apoapsis_km=[9400, 40000])
+        for way in (None, "direct", "planet_capture")
     )
     np.testing.assert_array_equal(
         either.dv_total_km_s, np.fmin(direct.dv_total_km_s, capture.dv_total_km_s)
