@@ -45,8 +45,7 @@ if __name__ == "__main__":
         return np.linalg.norm(end[:3] - truth[:3])
 
     our_km = miss_km(integrator.fly(state[None], *flight)[0])
-    # scipy is given the loosest tolerance that is within 50 m, and so is never the more accurate
-    # by more than that.
+    # scipy gets the benefit of the doubt: the loosest tolerance that ends within 50 m.
     for tolerance in 10.0 ** np.arange(-9, -15, -0.5):
         if (peer_km := miss_km(by_scipy(state, *flight, tolerance))) <= max(our_km, 0.05):
             break

@@ -64,7 +64,8 @@ def _junctions(event: Event) -> list[Junction]:
     if (index := mass_of(event.stop)) is None:
         return [Centre() for _ in sides]
     if isinstance(event, Flyby):
-        return [Swing(MASSES[index].gm_km3_s2)]
+        lowest_km = np.minimum(event.lowest_km, event.assist.periapsis_km)
+        return [Swing(MASSES[index].gm_km3_s2, lowest_km)]
     ends = [event.end_in, event.end_out] if isinstance(event, Stay) else [event.end]  # type: ignore[attr-defined]
     return [_periapsis(index, *each) for each in zip(ends, sides, strict=True)]
 

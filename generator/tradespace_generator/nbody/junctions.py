@@ -68,6 +68,7 @@ class Swing:
 
     ends: ClassVar[int] = 2
     gm_km3_s2: float
+    lowest_km: Array  # kept to where burns leave the freedom
 
     def states(self, rows: Array, vinf_km_s: Array) -> Array:
         before, after = (np.ascontiguousarray(v) for v in (vinf_km_s[:3], vinf_km_s[3:]))

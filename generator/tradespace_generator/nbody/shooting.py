@@ -23,8 +23,13 @@ _CLOSED_KM, _GOOD_ENOUGH_KM = 0.02, 0.5
 _ROUGH_TOLERANCE, _NEARLY_KM_S = 1e-9, 1e-3  # integrate roughly while corrections are over this
 _MOST_FLIGHTS, _LEAST_DAMPING, _LONGEST_STEP_KM_S = 60, 1e-3, 1.0
 _NUDGE_KM_S = 1e-6
+# How far each of the first steps follows the wishes. Where they conflict, Gauss-Newton would swing
+# between them for ever, so later steps only close the gaps, which they do quadratically.
+_HEEDS = (1.0, 1.0, 0.7, 0.5, 0.5, 0.3)
 # How much more a change of a burn that the conic does without counts than a change of v∞.
 _BURN_WEIGHT = 10.0
+# A flyby's shortfall in radius counts this much of itself, and it aims this far above its limit.
+_DEPTH_WEIGHT_KM_S, _CLEARANCE = 100.0, 1.002
 
 
 @dataclass(frozen=True)
@@ -104,7 +109,7 @@ def _iterate(course: Course, rows: Array, best: Closure) -> None:
     start, step = course.vinf_km_s.copy(), np.zeros_like(course.vinf_km_s)
     size, damping, precise = np.full(count, np.inf), np.ones(count), np.zeros(count, bool)
     gains = None
-    for _ in range(_MOST_FLIGHTS):
+    for heed in (*_HEEDS, *[0.0] * (_MOST_FLIGHTS - len(_HEEDS))):
         if not len(rows):
             break
         fresh = (size[rows] < _NEARLY_KM_S) & ~precise[rows]  # a rough size is no measure for these
@@ -113,8 +118,7 @@ def _iterate(course: Course, rows: Array, best: Closure) -> None:
         tried = start[rows] + damping[rows, None, None] * step[rows]
         trial = _try(course, rows, tried, np.where(nearly, TOLERANCE, _ROUGH_TOLERANCE))
         _keep(best, trial.closure, rows, nearly)
-        # Near the end only the gaps are closed, so that they close quadratically.
-        errors = np.hstack([np.where(nearly[:, None], 0.0, trial.wishes), trial.gaps])[..., None]
+        errors = np.hstack([heed * ~nearly[:, None] * trial.wishes, trial.gaps])[..., None]
         gain = _gain(trial)
         gains = np.zeros((count, *gain.shape[1:])) if gains is None else gains
         better = fresh | (_size(gains[rows] @ errors) < size[rows])
@@ -160,6 +164,7 @@ def _try(course: Course, rows: Array, vinf_km_s: Array, tolerance: Array) -> _Tr
     for end, junction in course.junctions_by_end().items():
         if isinstance(junction, Swing):
             wishes.append(_same_mismatch(vinf_km_s, course.vinf_km_s[rows], end))
+            wishes.append(_high_enough(states[:, end], slopes[:, end], junction.lowest_km[rows]))
     return _Trial(
         Closure(vinf_km_s, states, jumps[..., 3:], miss_km),
         jumps[:, held],
@@ -174,6 +179,15 @@ def _same_mismatch(vinf_km_s: Array, conic_km_s: Array, end: int) -> tuple[Array
     slopes = np.zeros_like(vinf_km_s)
     slopes[:, end : end + 2] = vinf_km_s[:, end : end + 2] / (speeds * [-1, 1])[..., None]
     return _BURN_WEIGHT * np.diff(speeds - conic), _BURN_WEIGHT * slopes.reshape(len(slopes), 1, -1)
+
+
+def _high_enough(states: Array, slopes: Array, lowest_km: Array) -> tuple[Array, Array]:
+    """The wish that a flyby keeps above its limit, and its slopes."""
+    radius_km = np.linalg.norm(states[:, :3], axis=1, keepdims=True)
+    aim_km = _CLEARANCE * lowest_km[:, None]
+    weight = _DEPTH_WEIGHT_KM_S / aim_km * (radius_km < aim_km)
+    outward = (weight * states[:, :3] / radius_km)[:, None]
+    return weight * (radius_km - aim_km), outward @ slopes[:, :3]
 
 
 def _gain(trial: _Trial) -> Array:
