@@ -215,3 +215,18 @@ def test_an_arrow_table_keeps_its_mission(here):
 def test_what_is_no_frame_is_refused(thing):
     with pytest.raises(TradespaceError, match="Give a path, or a pandas, Polars"):
         tradespace.info(thing)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"flavor": "spark"},
+        {"version": "1.0"},
+        {"store_schema": False},
+        {"coerce_timestamps": "ms", "allow_truncated_timestamps": True},
+    ],
+)
+def test_a_file_rewritten_for_older_readers_is_not_called_damaged(here, designs, options):
+    tradespace.save(designs, "ours.parquet")
+    pq.write_table(pq.read_table("ours.parquet"), "theirs.parquet", **options)
+    np.testing.assert_array_equal(tradespace.load("theirs.parquet").c3_km2_s2, designs.c3_km2_s2)

@@ -31,6 +31,7 @@ from tradespace_schemas.files.folders import (
     UNFINISHED_SUFFIX,
 )
 from tradespace_schemas.files.parquet_files import open_parquet
+from tradespace_schemas.progress import stage
 
 _TALLY_KEY = b"tradespace_part"
 _PART = re.compile(r"part-(\d+)\.parquet")
@@ -97,7 +98,8 @@ def folder_sink(job: Job, location: str, *, resume: bool, force: bool) -> Iterat
                 if not existed:
                     folder.remove_if_empty()
         raise
-    _finish(job, folder, target, marker)
+    with stage("putting the parts in place"):
+        _finish(job, folder, target, marker)
 
 
 def write_part(job: Job, folder: _Folder, location: str, marker: bytes, index: int) -> Tally:

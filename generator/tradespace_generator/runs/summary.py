@@ -6,6 +6,7 @@ from tradespace_generator.runs.tally import HEADLINE, Tally, tally_of
 from tradespace_schemas.columns import describe
 from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.files.reading import Source
+from tradespace_schemas.progress import stage
 
 _MADE = ("format_version", "program_version", "ephemeris", "sampler", "seed", "drawn", "where")
 
@@ -14,7 +15,12 @@ def tally_source(source: Source) -> Tally:
     names = [name for name in ("status", *HEADLINE) if name in source.schema.names]
     if not names:
         return Tally(rows=source.num_rows)
-    return sum(map(tally_of, source.batches(names)), Tally())
+    total = Tally()
+    with stage("designs read", source.num_rows) as counted:
+        for batch in source.batches(names):
+            total += tally_of(batch)
+            counted.done = total.rows
+    return total
 
 
 def summary(source: Source, tally: Tally | None = None) -> dict[str, Any]:

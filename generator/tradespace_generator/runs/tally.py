@@ -11,8 +11,8 @@ from tradespace_schemas.dates import format_date
 from tradespace_schemas.where.values import Value, column_value
 
 HEADLINE = (
-    "design_id", "departure_body", "arrival_body", "departure_utc", "arrival_utc", "tof_days",
-    "c3_km2_s2", "vinf_arrival_km_s", "dv_total_km_s",
+    "design_id", "departure_body", "stay1_body", "arrival_body", "departure_utc", "arrival_utc",
+    "tof_days", "c3_km2_s2", "vinf_arrival_km_s", "dv_total_km_s",
 )  # fmt: skip
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files import stores
+from tradespace_schemas.progress import stage
 
 Location = str | os.PathLike[str]
 _ELSEWHERE = "Write somewhere else."
@@ -85,7 +86,8 @@ def publish(draft: Path, location: Location, *, force: bool, next_step: str = _E
         if path:
             draft.replace(path)
         else:
-            stores.put_file(*stores.filesystem(location), draft)
+            with stage("uploading"):
+                stores.put_file(*stores.filesystem(location), draft)
 
 
 def write_text(text: str, location: Location, *, force: bool) -> None:

@@ -56,7 +56,7 @@ class ParquetFile:
             table = _reader(file, about).read_row_group(group, names, use_threads=False)
             if len(table) != (expected := about.row_group(group).num_rows):
                 raise OSError(f"{len(table):,} rows where the footer counts {expected:,}")
-            return table.select(names).replace_schema_metadata()
+            return _checked(table, names)
 
     def batches(self, names: Sequence[str]) -> Iterator[Any]:
         with reading(self.name), self._open() as file:
@@ -69,7 +69,7 @@ class ParquetFile:
                     file.fetch(_spans(about.row_group(group), names))
                 for batch in parquet.iter_batches(BATCH_ROWS, [group], names):
                     rows += len(batch)
-                    yield batch.select(names).replace_schema_metadata()
+                    yield _checked(batch, names)
             if rows != self.num_rows:
                 raise OSError(f"{rows:,} rows where the footer counts {self.num_rows:,}")
 
@@ -135,7 +135,7 @@ def _opened(opener: Callable[[], Any], name: str) -> ParquetFile:
         parquet = pq.ParquetFile(pa.BufferReader(footer))
         schema, about = parquet.schema_arrow, parquet.metadata
         stored = dict(about.metadata or {})
-        _check_copy(stored.pop(b"ARROW:schema", None), stored, schema)
+        _check_copy(stored.pop(b"ARROW:schema", None), stored, parquet)
         labels = {k: sys.intern(v.decode(errors="replace")) for k, v in stored.items()}
         plain, crc = schema.remove_metadata(), zlib.crc32(footer)
         groups = tuple(about.row_group(i).num_rows for i in range(about.num_row_groups))
@@ -153,12 +153,34 @@ def _opened(opener: Callable[[], Any], name: str) -> ParquetFile:
         )
 
 
-def _check_copy(encoded: bytes | None, stored: dict[bytes, bytes], schema: Any) -> None:
-    """No checksum covers a footer, but Arrow keeps a second copy of our metadata and names."""
-    if encoded and (key := meta.KEY.encode()) in stored:
-        copy = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(encoded)))
-        if (copy.metadata or {}).get(key, stored[key]) != stored[key] or copy.names != schema.names:
-            raise OSError("the two copies of its metadata differ")
+def _check_copy(encoded: bytes | None, stored: dict[bytes, bytes], parquet: Any) -> None:
+    """No checksum covers a footer, but Arrow keeps a second copy of our metadata and columns."""
+    if not encoded:
+        return
+    copy, schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(encoded))), parquet.schema_arrow
+    if (ours := (copy.metadata or {}).get(key := meta.KEY.encode())) is None:
+        return
+    # A rewrite for older readers changes the unit of dates, to milliseconds or through INT96.
+    is_old = any(column.physical_type == "INT96" for column in parquet.schema)
+    exact = [pa.float64(), pa.int64(), pa.dictionary(pa.int32(), pa.string())]
+    exact += [] if is_old else [pa.timestamp("us", "UTC")]
+    if (
+        stored.get(key) != ours
+        or copy.names != schema.names
+        or any(
+            field.type in exact and field != found and found.type != pa.timestamp("ms", "UTC")
+            for field, found in zip(copy, schema, strict=True)
+        )
+    ):
+        raise OSError("the two copies of its metadata differ")
+
+
+def _checked(rows: Any, names: Sequence[str]) -> Any:
+    """Nor does one cover a page's header, which says how many labels a dictionary has."""
+    for column in rows.columns:
+        if pa.types.is_dictionary(column.type):
+            column.validate(full=True)
+    return rows.select(names).replace_schema_metadata()
 
 
 def _footer(file: Any) -> bytes:
