@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from tradespace_explorer.engine.fields import Bytes, Field, Indices, blocks
+from tradespace_explorer.engine.fields import Bytes, Field, Floats, Indices, blocks
 
 # With fewer than one row in this many, it is quicker to skip the empty bytes.
 _SPARSE = 64
@@ -57,9 +57,9 @@ class RowSet:
         words, rest = np.split(self.bits, [len(self.bits) // 8 * 8])
         return int(np.bitwise_count(words.view(np.uint64)).sum() + np.bitwise_count(rest).sum())
 
-    def among(self, rows: Indices) -> Indices:
-        """Those of `rows` that are in this set."""
-        return np.asarray(_kept(self.bits, rows))
+    def places_of(self, rows: NDArray[np.uint32]) -> Indices:
+        """The places in `rows` of those that are in this set."""
+        return np.asarray(_places_of(self.bits, rows))
 
     def batches(self) -> Iterator[Indices]:
         """The row numbers in order, a block at a time."""
@@ -83,9 +83,7 @@ class RowSet:
         """The least and greatest finite value in these rows; (inf, -inf) if there is none."""
         low, high = np.inf, -np.inf
         for rows in self.batches():
-            numbers = field.numbers(rows)
-            numbers = numbers[(numbers > (0 if positive else -np.inf)) & (numbers < np.inf)]
-            low, high = numbers.min(initial=low), numbers.max(initial=high)
+            low, high = _widened(low, high, field.numbers(rows), 0.0 if positive else -np.inf)
         return float(low), float(high)
 
     def first(self, field: Field, descending: bool, count: int) -> Indices:
@@ -107,15 +105,23 @@ class RowSet:
 
 
 @numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def _widened(low: float, high: float, numbers: Floats, floor: float) -> tuple[float, float]:
+    for number in numbers:
+        if floor < number < np.inf:
+            low, high = min(low, number), max(high, number)
+    return low, high
+
+
+@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
 def _set(bits: Bytes, rows: Indices) -> None:
     for row in rows:
         bits[row >> 3] |= 128 >> (row & 7)
 
 
 @numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
-def _kept(bits: Bytes, rows: Indices) -> Indices:
+def _places_of(bits: Bytes, rows: NDArray[np.uint32]) -> Indices:
     kept, count = np.empty(len(rows), np.int64), 0
-    for row in rows:
-        kept[count] = row
+    for place, row in enumerate(rows):
+        kept[count] = place
         count += (bits[row >> 3] >> (7 - (row & 7))) & 1
     return kept[:count]

@@ -14,8 +14,8 @@ import numpy as np
 import platformdirs
 from numpy.typing import NDArray
 
-# A column smaller than this stays in memory.
-LEAST_STORED_BYTES = 12_000_000
+# A column shorter than this stays in memory.
+LEAST_ROWS_STORED = 1_500_000
 
 
 class Stored:
@@ -35,10 +35,12 @@ class Stored:
     def __getitem__(self, rows: Any) -> Any:
         if self._held and (held := self._held()) is not None:
             return held[rows]
-        # A mapping that lasted would keep every page that it had touched in this process.
+        if isinstance(rows, np.ndarray) and not len(rows):
+            return np.empty(0, self.dtype)
+        # The mapping goes with the last view of it. One that lasted would keep in this process
+        # every page that it had touched.
         mapped = mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
-        found = np.frombuffer(mapped, self.dtype)[rows]
-        return found.copy() if isinstance(rows, slice) else found
+        return np.frombuffer(mapped, self.dtype)[rows]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         """All of it. While the caller holds this, other reads come from it too."""
@@ -55,7 +57,7 @@ Values = NDArray[Any] | Stored
 
 def stored(values: Values) -> Values:
     """`values` on disk if they are long, and there is room; else as they are."""
-    if isinstance(values, Stored) or values.nbytes < LEAST_STORED_BYTES:
+    if isinstance(values, Stored) or len(values) < LEAST_ROWS_STORED:
         return values
     try:
         return Stored(values)

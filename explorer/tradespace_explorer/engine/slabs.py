@@ -4,7 +4,8 @@ A range takes most slabs whole or not at all. Only the designs in the slabs at i
 tested, on their true values, so the answer is the same as from testing every design.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numba
@@ -13,11 +14,13 @@ from numpy.typing import NDArray
 
 from tradespace_explorer.engine.fields import Bytes, Field, Floats, Indices, blocks
 from tradespace_explorer.engine.rowset import RowSet
-from tradespace_explorer.engine.scratch import stored
+from tradespace_explorer.engine.scratch import Values, stored
 from tradespace_explorer.engine.state import RangeBrush
 
 Flags = NDArray[np.bool_]
 Ranges = Sequence[tuple[float | None, float | None]]
+# A stretch of a dealt array, and some places within that.
+Piece = tuple[slice, Indices]
 # A power of two. Missing values have one more slab, the last.
 SLABS = 64
 _SAMPLE = 20_000
@@ -37,8 +40,13 @@ def runs_of(flags: Flags) -> list[slice]:
     return list(map(slice, edges[::2], edges[1::2]))
 
 
+def picked(dealt: Values, pieces: Sequence[Piece]) -> NDArray[Any]:
+    parts = (dealt[part].take(places) for part, places in pieces)
+    return np.concatenate([np.empty(0, dealt.dtype), *parts])
+
+
 class Slabs:
-    """`ids` holds each row's slab."""
+    """`ids` holds each row's slab. A *dealt* array has a value for each row, slab after slab."""
 
     def __init__(self, field: Field) -> None:
         count = len(field.values)
@@ -49,17 +57,26 @@ class Slabs:
         for block in blocks(count):
             _assign(self.ids[block], sizes, field.numbers(block), floors)
         self._starts = np.append(0, sizes.cumsum())
-        rows, numbers, ends = np.empty(count, np.uint32), np.empty(count), self._starts.copy()
-        for block in blocks(count):
-            _deal(rows, numbers, ends, self.ids[block], field.numbers(block), block.start)
-        parts = np.split(numbers, self._starts[1:-1])[:SLABS]
-        self._lows = np.array([part.min(initial=np.inf) for part in parts])
-        self._highs = np.array([part.max(initial=-np.inf) for part in parts])
-        self._rows, self._numbers = stored(rows), stored(numbers)
-        self._last: tuple[RangeBrush, Flags, Indices] | None = None
+        self.rows = self.dealt(lambda rows: rows.astype(np.uint32))
+        self._numbers = self.dealt(field.numbers)
+        parts = (self._numbers[self.part(slice(slab, slab + 1))] for slab in range(SLABS))
+        ends = [(part.min(initial=np.inf), part.max(initial=-np.inf)) for part in parts]
+        self._lows, self._highs = np.transpose(ends)
+        self._last: tuple[RangeBrush, Flags, list[Piece]] | None = None
 
-    def split(self, brush: RangeBrush) -> tuple[Flags, Indices]:
-        """Which slabs pass whole, and the rows that pass in the others."""
+    def part(self, slabs: slice) -> slice:
+        """Where some slabs lie in a dealt array."""
+        return slice(self._starts[slabs.start], self._starts[slabs.stop])
+
+    def dealt(self, values_of: Callable[[Indices], NDArray[Any]]) -> Values:
+        dealt = np.empty(len(self.ids), values_of(np.empty(0, np.int64)).dtype)
+        ends = self._starts.copy()
+        for block in blocks(len(dealt)):
+            _deal(dealt, ends, self.ids[block], values_of(np.arange(block.start, block.stop)))
+        return stored(dealt)
+
+    def split(self, brush: RangeBrush) -> tuple[Flags, list[Piece]]:
+        """Which slabs pass whole, and what passes in the others."""
         if (last := self._last) and last[0] == brush:
             return last[1:]
         whole, touched = np.zeros((2, SLABS + 1), bool)
@@ -68,17 +85,16 @@ class Slabs:
             low, high = -np.inf if low is None else low, np.inf if high is None else high
             whole[:SLABS] |= (low <= self._lows) & (self._highs <= high)
             touched[:SLABS] |= (low <= self._highs) & (self._lows <= high)
-        found = [np.empty(0, np.int64)]
-        for run in runs_of(touched & ~whole):
-            part = slice(self._starts[run.start], self._starts[run.stop])
-            passed = within(self._numbers[part], brush.ranges, False)
-            found.append(self._rows[part].take(np.flatnonzero(passed)))
-        self._last = last = (brush, whole, np.concatenate(found))
+        pieces = [
+            (part, np.flatnonzero(within(self._numbers[part], brush.ranges, False)))
+            for part in map(self.part, runs_of(touched & ~whole))
+        ]
+        self._last = last = (brush, whole, pieces)
         return last[1:]
 
     def passing(self, brush: RangeBrush) -> RowSet:
-        whole, loose = self.split(brush)
-        rows = RowSet.of(loose, len(self.ids))
+        whole, pieces = self.split(brush)
+        rows = RowSet.of(picked(self.rows, pieces).astype(np.int64), len(self.ids))
         for run in runs_of(whole):
             rows |= RowSet.with_codes(self.ids, run.start, run.stop)
         return rows
@@ -100,9 +116,7 @@ def _assign(ids: Bytes, sizes: Indices, numbers: Floats, floors: Floats) -> None
 
 
 @numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
-def _deal(
-    rows: NDArray[np.uint32], dealt: Floats, ends: Indices, ids: Bytes, numbers: Floats, first: int
-) -> None:
+def _deal(dealt: NDArray[Any], ends: Indices, ids: Bytes, values: NDArray[Any]) -> None:
     for index in range(len(ids)):
-        end = ends[ids[index]]
-        rows[end], dealt[end], ends[ids[index]] = first + index, numbers[index], end + 1
+        dealt[ends[ids[index]]] = values[index]
+        ends[ids[index]] += 1

@@ -6,6 +6,7 @@ Summaries of separate sets of rows can be merged, which is what lets `slabs` ans
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numba
@@ -20,7 +21,25 @@ Counts = NDArray[np.int32]
 Places = NDArray[np.uint32]
 # The rank of a design without a value. An empty cell's is infinite.
 UNRANKED = 1e308
-_BLANK = {"count": np.int32(0), "least": np.float64(np.inf), "best": np.complex128(np.inf, -1)}
+_BLANK = {
+    "count": np.int32(0),
+    "least": np.float64(np.inf),
+    "extent": np.float64(np.inf),
+    "best": np.complex128(np.inf, -1),
+}
+
+
+class Key:
+    """A tuple that keeps its hash, since a frame looks each one up many times."""
+
+    def __init__(self, *parts: Hashable) -> None:
+        self._parts, self._hash = parts, hash(parts)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Key) and self._parts == other._parts
 
 
 @dataclass(frozen=True)
@@ -38,7 +57,7 @@ class Feature:
 def binned(key: Hashable, codes: Bytes, slots: Bytes) -> Feature:
     """The slot that each design's code falls in."""
     size = int(slots.max()) + 1
-    return Feature((key, slots.tobytes()), lambda rows: _slots_at(codes, slots, rows), size)
+    return Feature(Key(key, slots.tobytes()), lambda rows: _slots_at(codes, slots, rows), size)
 
 
 def tabulated(key: Hashable, slots_of: Callable[[slice], Array], size: int, count: int) -> Feature:
@@ -62,19 +81,20 @@ def ranked(column: Field, direction: Direction) -> Feature:
 
 
 # A fixed scatter of the row numbers, so that no file or category always wins.
-SHUFFLED = Feature("shuffled", lambda rows: np.modf(rows * 0.6180339887498949)[0])
+SHUFFLED = Feature("shuffled", lambda rows: rows.astype(np.uint32) * np.uint32(2654435769) / 2**32)
 
 
 class Batch:
-    """Some rows, with each feature of theirs looked up once."""
+    """Some rows, with each feature of theirs found once. `look_up` may know a quicker way."""
 
-    def __init__(self, rows: Indices) -> None:
-        self.rows = rows
+    def __init__(self, rows: Indices, look_up: Callable[[Feature], Array | None] | None = None):
+        self.rows, self._look_up = rows, look_up
         self._found: dict[Feature, Array] = {}
 
     def __getitem__(self, feature: Feature) -> Array:
         if feature not in self._found:
-            self._found[feature] = feature.of(self.rows)
+            found = self._look_up(feature) if self._look_up else None
+            self._found[feature] = feature.of(self.rows) if found is None else found
         return self._found[feature]
 
 
@@ -83,16 +103,24 @@ class Summary:
     """For each cell of `axes`: the number of designs, the least of their `ranks`, or the best one.
 
     The best is a complex number, rank + row × i, since NumPy orders those as we need.
+    An extent has no axes, and is the least rank and the negated greatest.
     """
 
     axes: tuple[Feature, ...]
-    kind: Literal["count", "least", "best"] = "count"
+    kind: Literal["count", "least", "best", "extent"] = "count"
     ranks: Feature = SHUFFLED
 
     @property
+    def features(self) -> tuple[Feature, ...]:
+        return self.axes if self.kind == "count" else (*self.axes, self.ranks)
+
+    @cached_property
     def key(self) -> Hashable:
         """As good as the summary for finding a result, and it keeps no column in memory."""
-        return tuple((axis.key, axis.size) for axis in self.axes), self.kind, self.ranks.key
+        return Key(self.kind, *((each.key, each.size) for each in self.features))
+
+    def __hash__(self) -> int:
+        return hash(self.key)
 
     @property
     def nbytes(self) -> int:
@@ -103,9 +131,12 @@ class Summary:
         return np.add if self.kind == "count" else np.minimum
 
     def blank(self) -> Array:
-        return np.full([axis.size for axis in self.axes] or [1], _BLANK[self.kind])
+        return np.full([axis.size for axis in self.axes] or [2], _BLANK[self.kind])
 
     def add(self, result: Array, batch: Batch) -> None:
+        if self.kind == "extent":
+            _extent(result, batch[self.ranks])
+            return
         places = np.zeros(len(batch.rows), np.uint32)
         for axis in self.axes:
             _subdivide(places, np.uint32(axis.size), batch[axis])
@@ -168,6 +199,15 @@ def _least(least: Floats, places: Places, ranks: Floats) -> None:
     for index in range(len(places)):
         before, rank = least[places[index]], ranks[index]
         least[places[index]] = rank if rank < before else before
+
+
+@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def _extent(ends: Floats, ranks: Floats) -> None:
+    least, negated = ends
+    for rank in ranks:
+        if rank < UNRANKED:
+            least, negated = min(least, rank), min(negated, -rank)
+    ends[0], ends[1] = least, negated
 
 
 @numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]

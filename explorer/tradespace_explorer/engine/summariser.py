@@ -6,15 +6,14 @@ Until they are ready, frames go through every selected row, to the same result.
 """
 
 from collections.abc import Hashable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from itertools import takewhile
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
 from tradespace_explorer.engine.rowset import RowSet
+from tradespace_explorer.engine.scratch import Values
 from tradespace_explorer.engine.selection import Drag, Selection
-from tradespace_explorer.engine.slabs import CUT, SLABS, Flags, Slabs, runs_of
+from tradespace_explorer.engine.slabs import CUT, SLABS, Piece, Slabs, picked, runs_of
 from tradespace_explorer.engine.summaries import Array, Batch, Feature, Summary, summarise
 
 # With fewer rows than this, going through them all is as quick.
@@ -36,8 +35,8 @@ class Summariser:
 
     def __call__(self, summaries: Sequence[Summary]) -> list[Array]:
         self.asked.update(summaries)
-        new = [each for each in dict.fromkeys(summaries) if each.key not in self._results]
-        self._results.update(zip((each.key for each in new), self._compute(new), strict=True))
+        if new := [each for each in dict.fromkeys(summaries) if each.key not in self._results]:
+            self._results.update(zip([each.key for each in new], self._compute(new), strict=True))
         return [self._results[each.key] for each in summaries]
 
     def end_frame(self) -> set[Summary]:
@@ -58,27 +57,71 @@ class Summariser:
         return self._shared
 
 
+class _Prepared:
+    """What has been made ahead for one drag: features as dealt, and summaries slab by slab."""
+
+    def __init__(self, drag: Drag) -> None:
+        self.drag, self.is_wanted = drag, True
+        self.dealt: dict[Hashable, Values] = {}
+        self.by_slab: dict[Hashable, Array] = {}
+
+    def batch(self, pieces: Sequence[Piece]) -> Batch:
+        """The rows in `pieces` that pass the other brushes. Their features lie side by side."""
+        rows = CUT[self.drag.field].rows
+        pieces = [
+            (part, places[self.drag.others.places_of(rows[part].take(places))])
+            for part, places in pieces
+        ]
+        dealt = dict(self.dealt)
+
+        def look_up(feature: Feature) -> Array | None:
+            return picked(dealt[feature.key], pieces) if feature.key in dealt else None
+
+        return Batch(picked(rows, pieces).astype(np.int64), look_up)
+
+    def make(self, summaries: list[Summary]) -> None:
+        if self.is_wanted and self.drag.field not in CUT:
+            CUT[self.drag.field] = Slabs(self.drag.field)
+        for feature in {feature for each in summaries for feature in each.features}:
+            if self.is_wanted and feature.key not in self.dealt:
+                self.dealt[feature.key] = CUT[self.drag.field].dealt(feature.of)
+        by_slab = [np.stack([each.blank()] * (SLABS + 1)) for each in summaries]
+        for slab in range(SLABS + 1):
+            if not self.is_wanted:
+                return
+            part = CUT[self.drag.field].part(slice(slab, slab + 1))
+            batch = self.batch([(part, np.arange(part.stop - part.start))])
+            for each, parts in zip(summaries, by_slab, strict=True):
+                each.add(parts[slab], batch)
+        self.by_slab.update(zip([each.key for each in summaries], by_slab, strict=True))
+
+    def keep_only(self, summaries: set[Summary]) -> None:
+        keys = {part.key for each in summaries for part in (each, *each.features)}
+        self.dealt = {key: kept for key, kept in self.dealt.items() if key in keys}
+        self.by_slab = {key: kept for key, kept in self.by_slab.items() if key in keys}
+
+
 class _Merger(Summariser):
     """The same, from summaries by slab where those are ready."""
 
-    def __init__(self, rows: RowSet, by_slab: dict[Hashable, Array], whole: Flags, loose: Batch):
+    def __init__(self, rows: RowSet, drag: Drag, prepared: _Prepared) -> None:
         super().__init__(rows)
-        self._by_slab, self._runs, self._loose = by_slab, runs_of(whole), loose
+        whole, pieces = CUT[drag.field].split(drag.brush)
+        self._by_slab, self._runs = prepared.by_slab, runs_of(whole)
+        self._ends = prepared.batch(pieces)
 
     def _compute(self, summaries: Sequence[Summary]) -> list[Array]:
         ready = {each: self._by_slab[each.key] for each in summaries if each.key in self._by_slab}
         rest = [each for each in summaries if each not in ready]
         results = dict(zip(rest, super()._compute(rest), strict=True))
-        for (each, parts), result in zip(
-            ready.items(), summarise(list(ready), [self._loose]), strict=True
-        ):
+        for each, parts in ready.items():
+            (results[each],) = (result,) = summarise([each], [self._ends])
             for run in self._runs:
                 each.merge(result, each.merge.reduce(parts[run], dtype=parts.dtype), out=result)
-            results[each] = result
         return [results[each] for each in summaries]
 
     def end_frame(self) -> set[Summary]:
-        self._by_slab, self._loose = {}, Batch(np.empty(0, np.int64))
+        self._by_slab, self._ends = {}, Batch(np.empty(0, np.int64))
         return super().end_frame()
 
 
@@ -86,43 +129,30 @@ class Preparer:
     """Gives a tab the summariser of each selection, and prepares for the next one."""
 
     def __init__(self) -> None:
-        self._drag: Drag | None = None
-        self._by_slab: dict[Hashable, Array] = {}
+        self._prepared: _Prepared | None = None
         self._asked_before: set[Summary] = set()
-        self.work = _PREPARING.submit(int)
+        self.work: Future[None] | None = None
 
     def summariser(self, selection: Selection) -> Summariser:
-        drag = selection.drag
-        if not (drag and self._drag and drag.continues(self._drag)):
-            self._by_slab = {}
-        self._drag = drag
-        if not (drag and self._by_slab):
-            return Summariser(selection.rows)
-        whole, loose = CUT[drag.field].split(drag.brush)
-        return _Merger(selection.rows, self._by_slab, whole, Batch(drag.others.among(loose)))
+        drag, prepared = selection.drag, self._prepared
+        if prepared and not (drag and drag.continues(prepared.drag)):
+            prepared.is_wanted, prepared = False, None
+        if drag and not prepared and drag.others.count >= LEAST_ROWS_PREPARED:
+            prepared = _Prepared(drag)
+        self._prepared = prepared
+        if drag and prepared and prepared.by_slab:
+            return _Merger(selection.rows, drag, prepared)
+        return Summariser(selection.rows)
 
     def prepare(self, asked: set[Summary]) -> None:
         """What two frames running have asked for is likely to be asked for again."""
         steady, self._asked_before = asked & self._asked_before, asked
-        drag, keys = self._drag, {each.key for each in asked}
-        if drag is None or drag.others.count < LEAST_ROWS_PREPARED or not self.work.done():
+        prepared = self._prepared
+        if prepared is None or (self.work and not self.work.done()):
             return
-        for key in self._by_slab.keys() - keys:
-            del self._by_slab[key]
-        room = _MOST_PREPARED_BYTES - sum(parts.nbytes for parts in self._by_slab.values())
-        wanted = []
-        for each in sorted(steady, key=lambda summary: summary.nbytes):
-            if each.key not in self._by_slab and (room := room - each.nbytes * (SLABS + 1)) > 0:
-                wanted.append(each)
-        if wanted:
-            self.work = _PREPARING.submit(self._make, drag, wanted, self._by_slab)
-
-    def _make(self, drag: Drag, wanted: list[Summary], by_slab: dict[Hashable, Array]) -> None:
-        if by_slab is not self._by_slab:  # Another brush has moved since.
-            return
-        if drag.field not in CUT:
-            CUT[drag.field] = Slabs(drag.field)
-        slab = Feature("slab", CUT[drag.field].ids.take, SLABS + 1)
-        batches = takewhile(lambda _: by_slab is self._by_slab, map(Batch, drag.others.batches()))
-        results = summarise([replace(each, axes=(slab, *each.axes)) for each in wanted], batches)
-        by_slab.update(zip([each.key for each in wanted], results, strict=True))
+        if new := [each for each in steady if each.key not in prepared.by_slab]:
+            prepared.keep_only(asked)
+        room = _MOST_PREPARED_BYTES - sum(parts.nbytes for parts in prepared.by_slab.values())
+        new.sort(key=lambda summary: summary.nbytes)
+        if wanted := [each for each in new if (room := room - each.nbytes * (SLABS + 1)) > 0]:
+            self.work = _PREPARING.submit(prepared.make, wanted)

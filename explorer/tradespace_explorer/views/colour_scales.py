@@ -91,8 +91,9 @@ def _followed(scene: "Scene", field: Field, axis: Scale) -> tuple[Scale, tuple[b
     """The part of the axis that the selection covers, and whether it goes on past each end."""
     if axis.steps:
         return axis, (False, False)
-    ends = [Summary((), "least", ranked(field, direction)) for direction in ("min", "max")]
-    least, negated = (float(each[0]) for each in scene.selected(ends))
+    direction = scene.better(field.name) or "min"
+    ends = scene.selected([Summary((), "extent", ranked(field, direction))])[0].tolist()
+    least, negated = ends if direction == "min" else ends[::-1]
     if least >= UNRANKED:
         return axis, (False, False)
     low, high = max(least, axis.low), min(-negated, axis.high)

@@ -25,10 +25,12 @@ _OTHER_LINES = 30
 _LINES_FOR_CATEGORIES = 90
 
 
-def heights(scene: Scene, view: ParallelView, name: str, rows: Indices) -> Floats:
-    unit = scene.unit(name, rows)
+def heights(scene: Scene, view: ParallelView, names: list[str], rows: Indices) -> Floats:
+    """A row for each design: where its line meets each of these axes."""
+    unit = np.column_stack([scene.unit(name, rows) for name in names])
     unit = np.where(unit < 0, _BELOW, np.where(unit > 1 + 1e-12, _ABOVE, unit))
-    return np.nan_to_num(1 - unit if name in view.flipped else unit, nan=_MISSING)
+    unit = np.where([name in view.flipped for name in names], 1 - unit, unit)
+    return np.where(np.isnan(unit), _MISSING, unit)
 
 
 def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
@@ -47,7 +49,7 @@ def paint(scene: Scene, view: ParallelView, port: Viewport) -> Picture:
         return image(colour, _opacity(strips.reshape(-1, height + 1)[:, :-1], faintest, densest))
 
     def place(rows: Indices) -> NDArray[np.float32]:
-        return np.column_stack([heights(scene, view, n, rows) for n in names]).astype(np.float32)
+        return heights(scene, view, names, rows).astype(np.float32)
 
     few_on_front = scene.front.count <= MOST_MARKED_SINGLY
     rows, best = lines(scene)
@@ -173,7 +175,7 @@ def distance_px(
     left, right = view.columns[gap], view.columns[min(gap + 1, len(view.columns) - 1)]
 
     def distance(rows: Indices) -> Floats:
-        start, end = heights(scene, view, left, rows), heights(scene, view, right, rows)
+        start, end = heights(scene, view, [left, right], rows).T
         return np.abs(start + along * (end - start) - height) * height_px
 
     return distance

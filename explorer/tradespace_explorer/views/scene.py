@@ -99,6 +99,7 @@ class Scene:
         has_focus = focus is not None and 0 <= focus < self.table.count
         self.focus = np.array([focus] if has_focus else [], np.int64)
         self._colourings: dict[str, Colouring] = {}
+        self._binned: dict[tuple[str, int], Feature] = {}
         self._lock = threading.Lock()
 
     def finish(self) -> None:
@@ -137,9 +138,11 @@ class Scene:
 
     def binned(self, name: str, bins: int) -> Feature:
         """Each design's bin on a column's axis; after the bins come below, above and missing."""
-        scale = self.scale(name)
-        key = (self.selection.field(name), scale)
-        return binned(key, self.codes(name, scale), slot_of_code(scale.bins(bins)))
+        if (name, bins) not in self._binned:
+            scale = self.scale(name)
+            key, slots = (self.selection.field(name), scale), slot_of_code(scale.bins(bins))
+            self._binned[name, bins] = binned(key, self.codes(name, scale), slots)
+        return self._binned[name, bins]
 
     def count(
         self, designs: Summariser, names: Sequence[str], pairs: Pairs, bins: int = BINS
@@ -214,11 +217,9 @@ class Scene:
 
     def marks(self, place: Placer, front: bool = True) -> Picture:
         """The designs that stand out in every view."""
-        return {
-            "front": place(self.selection.front if front else self.focus[:0]),
-            "pins": place(self.pins),
-            "focus": place(self.focus),
-        }
+        parts = [self.selection.front if front else self.focus[:0], self.pins, self.focus]
+        places = np.split(place(np.concatenate(parts)), np.cumsum([len(p) for p in parts[:2]]))
+        return dict(zip(("front", "pins", "focus"), places, strict=True))
 
 
 def stacked(units: Sequence[Floats]) -> NDArray[np.float32]:
