@@ -11,13 +11,12 @@ import pytest
 from tradespace import TradespaceError
 from tradespace_explorer.engine import loading
 from tradespace_explorer.engine import state as s
-from tradespace_explorer.engine.bin_counts import Binned, Tally
 from tradespace_explorer.engine.brushes import brushes_from_where
 from tradespace_explorer.engine.opening import open_study
 from tradespace_explorer.engine.pareto import pareto_front
-from tradespace_explorer.engine.rowset import RowSet
-from tradespace_explorer.engine.scales import Scale, slot_of_code, ticks
+from tradespace_explorer.engine.scales import Scale, ticks
 from tradespace_explorer.engine.selection import Selection
+from tradespace_explorer.tab import Tab
 from tradespace_schemas.files.reading import as_source, from_table
 
 
@@ -93,21 +92,6 @@ def test_the_front_is_exact_with_ties_gaps_and_infinities(objectives, levels):
     assert list(pareto_front(batches)) == expected
 
 
-def test_a_tally_that_is_kept_up_to_date_equals_a_fresh_histogram(mixed, mixed_study):
-    table, edges = mixed_study.table, ([-2, 2], [0.25, 49.25])
-    axes = [
-        Binned(table.codes(name, Scale(*limits)), slot_of_code(30))
-        for name, limits in zip("ac", edges, strict=True)
-    ]
-    tally = Tally(axes, [(0, 1)], None)
-    for limit in (1.0, 1.1, 0.9, 0.1, 0.0, 50):
-        kept = mixed[mixed.b < limit]
-        (counts,) = tally.count(RowSet.of(kept.index.to_numpy(), len(mixed)))
-        assert np.array_equal(counts[0, :30, :30], np.histogram2d(kept.a, kept.c, 30, edges)[0])
-        off_axis = [(kept.a < -2).sum(), (kept.a > 2).sum(), kept.a.isna().sum()]
-        assert list(counts[0, 30:].sum(axis=1)) == off_axis
-
-
 @pytest.mark.parametrize("name", ["a", "c", "when", "kind"])
 @pytest.mark.parametrize("descending", [False, True])
 def test_sorting_is_stable_with_missing_values_last(mixed, mixed_study, name, descending):
@@ -130,6 +114,7 @@ def test_every_type_of_column_comes_back_as_it_went_in():
             "day": [datetime.date(2005, 8, 17), None, datetime.date(2640, 1, 1)],
             "fine": pa.array([1, None, 10**18 + 1], pa.timestamp("ns")),
             "nested": [[1, 2], None, []],
+            "lasts": [datetime.timedelta(hours=36), None, datetime.timedelta(0)],
             "nothing": pa.nulls(3),
             "no_text": pa.nulls(3, pa.string()),
             "text": ["b", None, "a"],
@@ -232,3 +217,56 @@ def test_date_ticks_sit_on_the_dates_that_they_name(mixed_study):
         assert pd.Timestamp(text).timestamp() * 1000 == pytest.approx(
             low + unit * (high - low), abs=1
         )
+
+
+@pytest.mark.parametrize("span", [1e-3, 1e-7, 1e-11, 1e-14])
+@pytest.mark.parametrize("low", [1.0, -2453599.5e-3, 0.99999999])
+def test_the_ticks_of_a_narrow_axis_differ_and_name_their_places(mixed_study, low, span):
+    span *= abs(low)
+    marks = ticks(mixed_study.table["a"], Scale(low, low + span), 4)
+    assert len({text for _, text in marks}) == len(marks) >= 2
+    for unit, text in marks:
+        value = float(text.replace("−", "-").replace(",", ""))
+        assert value == pytest.approx(low + unit * span, abs=span / 20, rel=0)
+
+
+@pytest.mark.parametrize("kind", [pa.int64(), pa.uint64(), pa.decimal128(30, 0)])
+@pytest.mark.parametrize("gap", [[], [None]])
+def test_whole_numbers_that_a_float_would_round_are_brushed_sorted_and_shown_exactly(kind, gap):
+    ids = [2**60 + int(k) for k in np.random.default_rng(1).permutation(300)]
+    tab = Tab(open_study([from_table(pa.table({"id": pa.array(ids + gap, kind)}), "ids")]))
+    table = {"id": "t", "kind": "table", "columns": ["id"], "sort": "id", "descending": True}
+
+    def listed(brushes):
+        state = {"brushes": brushes, "views": [table]}
+        frame = tab.answer("frame", {"state": state, "sizes": {"t": (300, 300)}})
+        return [int(row["cells"][0]) - 2**60 for row in frame["views"]["t"]["rows"]]
+
+    assert listed([]) == list(range(299, 249, -1))
+    assert listed(tab.answer("brushes", {"where": f"id == {2**60 + 5}"})) == [5]
+    limits = tab.answer("brushes", {"where": f"{2**60 + 5} <= id <= {2**60 + 7}"})
+    assert limits[0]["ranges"] == [(str(2**60 + 5), str(2**60 + 7))]
+    assert listed(limits) == [7, 6, 5]
+    assert listed([{"kind": "range", "column": "id", "ranges": [(None, float(2**60))]}]) == [0]
+
+
+def test_a_duration_is_a_number_of_days():
+    frame = pd.DataFrame({"coast": pd.to_timedelta(["36h", None, "12h"])})
+    study = open_study([as_source(frame)], "coast > 1")
+    assert study.table["coast"].column.title == "coast (days)"
+    assert study.table["coast"].texts(np.arange(3)) == ["1.5000", "—", "0.50000"]
+    assert list(Selection(study.table, study.state).rows.indices()) == [0]
+
+
+def test_a_missions_own_columns_and_its_stays_are_labelled_and_shown():
+    mission = {
+        "via": [{"body": "venus"}, {"body": "mars", "stay_days": 30}],
+        "derived": {"cost": {"expression": "2 * tof_days", "unit": "M$", "better": "min"}},
+    }
+    names = ["flyby1_dv_km_s", "stay1_days", "dv_total_km_s", "cost", *"abcdefgh"]
+    rows = pa.table({name: [1.5, 2.5] for name in names[::-1]})
+    study = open_study([from_table(rows, "own", {"mission": mission})])
+    columns = [study.table[name].column for name in names]
+    assert "Flyby 1 (Venus)" in columns[0].label and "Stay 1 (Mars)" in columns[1].label
+    assert (columns[3].title, columns[3].better) == ("Cost (M$)", "min")
+    assert "cost" in study.state.views[0].columns

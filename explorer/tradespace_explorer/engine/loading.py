@@ -16,6 +16,7 @@ from tradespace_schemas.columns import Column, describe, lookup
 from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.reading import Source, from_table
+from tradespace_schemas.units import unit_of_field
 from tradespace_schemas.where import parse
 
 # Eight bytes for the value, and room for its codes and for the column being read.
@@ -79,6 +80,8 @@ def _described(name: str, sources: Sequence[Source], taken: list[str], names: li
         if isinstance(columns, dict) and isinstance(entry := columns.get(name), dict):
             label, unit, about = (str(entry.get(k) or "") for k in ("label", "unit", "description"))
             return Column(name, label or name, unit, about)
+        if name in source.schema.names and (unit := unit_of_field(source.schema.field(name))):
+            return Column(name, name, unit)
     return describe(name)
 
 
