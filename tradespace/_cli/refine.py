@@ -1,3 +1,4 @@
+import sys
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -34,7 +35,12 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Fly each design again in n-body gravity, and add the nbody_ columns."""
-    table, _ = refined(file, output, options.joined(clauses), j2, workers, scheduler, resume, force)
+    where = options.joined(clauses)
+    try:
+        table, _ = refined(file, output, where, j2, workers, scheduler, resume, force)
+    except KeyboardInterrupt:
+        print("Stopped. Repeat the command with --resume to finish refining.", file=sys.stderr)
+        raise typer.Exit(130) from None
     counts = Counter(table["nbody_status"].to_pylist()).most_common()
     statuses = ", ".join(f"{count:,} {status}" for status, count in counts)
     printing.say(f"Wrote {len(table):,} designs to {output}: {statuses}", *_changes(table))

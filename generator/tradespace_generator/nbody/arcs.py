@@ -85,7 +85,7 @@ def _leaving_tdb_s(half: Half, sphere_km: float, meeting_s: float) -> float:
     """The first step, away from the half's own end, that is outside the sphere."""
     if half.mass is None:
         return half.tdb_s
-    steps_s = np.clip(half.steps_tdb_s(), *sorted([half.tdb_s, meeting_s]))
+    steps_s = np.clip(half.steps_tdb_s(), min(half.tdb_s, meeting_s), max(half.tdb_s, meeting_s))
     outside = np.linalg.norm(half.states(steps_s, half.mass)[:, :3], axis=1) > sphere_km
     steps_s = np.append(steps_s[outside], meeting_s)
     return float(steps_s[np.abs(steps_s - half.tdb_s).argmin()])

@@ -10,8 +10,9 @@ from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
 from tradespace_generator.astro.frames import from_equatorial
 from tradespace_generator.models.ends import End
-from tradespace_generator.models.events import Flyby, Stay
 from tradespace_generator.models.events.event import Event, Side
+from tradespace_generator.models.events.flyby import Flyby
+from tradespace_generator.models.events.stay import Stay
 from tradespace_generator.models.flight import Flight
 from tradespace_generator.models.legs import Leg, length
 from tradespace_generator.models.sky import Stop
@@ -31,12 +32,15 @@ def course_of(flight: Flight, j2: bool) -> Course:
         tdb_s.append(state.tdb_s)
         bodies.append(barycentric(stop, state))
         vinf_km_s.append((side.v_km_s - state.v_km_s).T)
-    meetings = map(_meeting, flight.legs, tdb_s[0::2], tdb_s[1::2])
+    meetings_s, burns_km_s = zip(*map(_meeting, flight.legs, tdb_s[0::2], tdb_s[1::2]), strict=True)
     return Course(
         [junction for event in flight.events for junction in _junctions(event)],
-        *(np.stack(each, axis=1) for each in (tdb_s, bodies, vinf_km_s)),
-        *(np.stack(each, axis=1) for each in zip(*meetings, strict=True)),
-        j2=j2,
+        np.stack(tdb_s, axis=1),
+        np.stack(bodies, axis=1),
+        np.stack(vinf_km_s, axis=1),
+        np.stack(meetings_s, axis=1),
+        np.stack(burns_km_s, axis=1),
+        j2,
     )
 
 

@@ -41,8 +41,8 @@ def warn_of_passes(bodies: Mapping[str, SmallBody], low_s: float, high_s: float)
     for name, body in bodies.items() if len(bodies) <= _MOST_BODIES else ():
         if body.rows:
             ends_s = np.array([low_s, high_s, *epochs_tdb_s(body)])
-            covered_s = ((us - J2000_US) / 1e6 for us in (FIRST_DATE_US, LAST_DATE_US))
-            first_s, last_s = np.clip([ends_s.min(), ends_s.max()], *covered_s)
+            first_s = max(ends_s.min(), (FIRST_DATE_US - J2000_US) / 1e6)
+            last_s = min(ends_s.max(), (LAST_DATE_US - J2000_US) / 1e6)
             doubt = _integrated_doubt if body.is_integrated else _two_body_doubt
             if message := doubt(body, first_s, last_s):
                 warnings.warn(f"{name} {message}", TradespaceWarning, stacklevel=2)

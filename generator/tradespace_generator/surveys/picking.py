@@ -15,9 +15,8 @@ def best_per_key(designs: Columns) -> Columns:
     """The cheapest design for each key, standing for all that have it. Null is a key too."""
     key, dv_km_s = designs["key"], designs["dv"]
     if (key == key[0]).all():
-        return taken(designs, dv_km_s.argmin(keepdims=True)) | {
-            "count": designs["count"].sum(keepdims=True)
-        }
+        best = taken(designs, np.array([dv_km_s.argmin()]))
+        return best | {"count": np.array([designs["count"].sum()])}
     order, firsts = _grouped(key, dv_km_s)
     counts = np.add.reduceat(designs["count"][order], firsts)
     return taken(designs, order[firsts]) | {"count": counts}

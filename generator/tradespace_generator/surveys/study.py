@@ -73,7 +73,7 @@ class Survey:
             row_s = _SLOW_ROW_S if half.model.is_slow else _MODEL_ROW_S
             row_s = _ARC_S + left * row_s if half.is_one_lambert else row_s
             seconds += starts[leg] * ends[leg] * row_s * left**leg
-        trips = launches * math.prod(ends) * len(sweep.stays_us)
+        trips = float(launches * math.prod(ends) * len(sweep.stays_us))
         if len(ends) > 1 and not math.isinf(limits.budget_km_s.value):
             trips *= 0.02 * left**2
         seconds += trips * (_MODEL_ROW_S if sweep.needs_the_model else _TRIP_S)

@@ -16,8 +16,10 @@ from tradespace_generator.surveys.limits import Limits, Sieve, taken
 from tradespace_generator.surveys.trips import SUMS, Trips, round_trips, worth_solving
 from tradespace_schemas.mission.search import settings_of
 
-_TIMES = ("departure_utc", "arrival_utc", "tof_days", "arrival_tof_days")
-_TIMES += ("stay1_utc", "stay1_tof_days", "stay1_days")
+_TIMES = (
+    "departure_utc", "arrival_utc", "tof_days", "arrival_tof_days", "stay1_utc", "stay1_tof_days",
+    "stay1_days",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)

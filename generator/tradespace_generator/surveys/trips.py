@@ -34,7 +34,7 @@ class Trips:
             first, *rest = (
                 legs.dv_km_s[row] for legs, row in zip(self.legs, self.rows, strict=True)
             )
-            return sum(rest, first)
+            return np.asarray(sum(rest, first))
         if name == "tof_days":
             return np.asarray((self.end_us(-1) - self.start_us(0)) / DAY_US)
         if name == "stay1_days":
