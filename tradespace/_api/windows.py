@@ -1,6 +1,6 @@
 from typing import TYPE_CHECKING, Any
 
-from tradespace._api.common import Location, as_frame
+from tradespace._api.common import Location, Overrides, as_frame
 from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
@@ -16,13 +16,23 @@ def windows(
     *,
     window: int = 1,
     force: bool = False,
+    overrides: Overrides = None,
+    encoding: str | None = None,
 ) -> "pd.DataFrame":
     """The least C3 of types 1 and 2 in each launch opportunity of these years.
 
     The circular coplanar estimates are in `attrs["estimates"]`. With `output` it also writes a
     mission file for the opportunity numbered `window`.
+
+    For a small body, `overrides` says where it is listed, as in `{"arrival.catalog": "sbdb.csv"}`,
+    and may change other keys of the mission. The minima are then those of total Δv.
     """
-    found = windows_report(origin, target, (first_year, last_year), output, window, force)
+    from tradespace_schemas.files.decoding import text_encoding
+
+    with text_encoding(encoding):
+        found = windows_report(
+            origin, target, (first_year, last_year), output, window, force, overrides
+        )
     frame = as_frame(found["windows"])
     frame.attrs["estimates"] = found["estimates"]
     return frame
@@ -35,12 +45,16 @@ def windows_report(
     output: Location | None,
     window: int,
     force: bool,
+    overrides: Overrides,
 ) -> dict[str, Any]:
+    from tradespace_generator.answers.scanned_windows import ScannedPair
     from tradespace_generator.answers.windows import Pair
+    from tradespace_schemas.bodies import planet_named
     from tradespace_schemas.files.destinations import check_output, write_text
     from tradespace_schemas.mission.toml_text import to_toml
 
-    pair = Pair(origin, target)
+    between_planets = planet_named(origin) and planet_named(target) and not overrides
+    pair = Pair(origin, target) if between_planets else ScannedPair(origin, target, overrides or {})
     if output is not None:
         check_output(output, force=force)
     found = pair.windows(*years)

@@ -16,23 +16,30 @@ def command(
         typer.Option("--output", "-o", metavar="FILE", help="Write a mission file for a window."),
     ] = None,
     window: Annotated[int, typer.Option(metavar="N", help="The window for --output.")] = 1,
+    settings: options.Settings = None,
     as_json: options.Json = False,
     force: options.Force = False,
 ) -> None:
-    """List the launch opportunities between two planets."""
-    found = windows_report(origin, target, (first_year, last_year), output, window, force)
+    """List the launch opportunities to a planet or a small body.
+
+    For a small body, say where it is listed: --set arrival.catalog=FILE.
+    """
+    years, overrides = (first_year, last_year), options.overrides(settings)
+    found = windows_report(origin, target, years, output, window, force, overrides)
     if as_json:
         printing.say_json(found)
         return
-    printing.say(
-        "Hohmann estimates, on coplanar circles", *printing.design_lines(found["estimates"])
-    )
+    if estimates := found["estimates"]:
+        printing.say(
+            "Hohmann estimates, on coplanar circles", *printing.design_lines(estimates), ""
+        )
     if not (windows := found["windows"]):
-        printing.say(f"\nNo window opens from {first_year} to {last_year}. Give more years.")
+        printing.say(f"No window opens from {first_year} to {last_year}. Give more years.")
         return
     next_step = "For a mission file, add: --window N -o mission.toml"
     if output:
         generate = f"tradespace generate {printing.quoted(output)} -o designs.parquet"
         next_step = f"Wrote {output}. Next: {generate}"
     lines = printing.table_lines(windows, list(windows[0]))
-    printing.say("", "Least C3 of each transfer type, on the ephemeris", *lines, "", next_step)
+    least = "C3" if estimates else "total Δv"
+    printing.say(f"Least {least} of each transfer type, on the ephemeris", *lines, "", next_step)

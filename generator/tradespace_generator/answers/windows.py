@@ -1,6 +1,7 @@
 """Launch opportunities between two planets, on the real ephemeris."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ _LISTED = (
     "vinf_arrival_km_s", "dv_total_km_s",
 )  # fmt: skip
 
+Minima = list[dict[str, Any]]
+
 
 class Pair:
     def __init__(self, origin: str, target: str) -> None:
@@ -37,21 +40,12 @@ class Pair:
         self._tof_days = self.estimates["tof_days"]
         self._reach_us = _DEPARTURE_REACH * self.estimates["synodic_period_days"] * DAY_US
 
-    def windows(self, first_year: int, last_year: int) -> list[dict[str, Any]]:
+    def windows(self, first_year: int, last_year: int) -> Minima:
         """The least C3 of each type, in every opportunity that has one departing in these years."""
-        low_us, high_us = self._span_us(first_year, last_year)
-        found = [
-            minima
-            for minima in map(self._minima, self._hohmann_dates_us(low_us, high_us))
-            if any(low_us <= parse_date(best["departure_utc"]) < high_us for best in minima)
-        ]
-        return [
-            {"window": number, **{name: best[name] for name in _LISTED}}
-            for number, minima in enumerate(found, 1)
-            for best in minima
-        ]
+        low_us, high_us = span_us(first_year, last_year)
+        return listed(map(self._minima, self._hohmann_dates_us(low_us, high_us)), low_us, high_us)
 
-    def mission(self, minima: list[dict[str, Any]]) -> dict[str, Any]:
+    def mission(self, minima: Minima) -> dict[str, Any]:
         """A mission to start from, which spans both lobes of one opportunity."""
 
         def around(column: str, margin_us: float) -> list[str]:
@@ -90,15 +84,6 @@ class Pair:
             "explore": {"where": f"status == 'ok' and dv_total_km_s <= {most_km_s}"},
         }
 
-    def _span_us(self, first_year: int, last_year: int) -> tuple[int, int]:
-        if last_year < first_year:
-            raise TradespaceError(f"The years are reversed. Write them {last_year} {first_year}.")
-        if first_year < 1550 or last_year > 2649:
-            raise TradespaceError(
-                f"{first_year} to {last_year} leaves the ephemeris. Give {COVERED}."
-            )
-        return parse_date(f"{first_year}-01-01"), parse_date(f"{last_year + 1}-01-01")
-
     def _hohmann_dates_us(self, low_us: int, high_us: int) -> list[float]:
         """When the target, one Hohmann flight later, will stand opposite the origin."""
         tof_us = self._tof_days * DAY_US
@@ -112,7 +97,7 @@ class Pair:
         firsts = np.sort(np.unique(turns, return_index=True)[1])[1:]
         return list(dates_us[firsts])
 
-    def _minima(self, centre_us: float) -> list[dict[str, Any]]:
+    def _minima(self, centre_us: float) -> Minima:
         shortest, longest = (self._tof_days * factor for factor in _FLIGHT_TIMES)
         last_us = min(centre_us + self._reach_us, LAST_DATE_US - (longest + 1) * DAY_US)
         if (first_us := max(centre_us - self._reach_us, FIRST_DATE_US)) >= last_us:
@@ -126,6 +111,28 @@ class Pair:
             build_mission({"departure": departure, "arrival": arrival}), "c3_km2_s2", None
         )
         return plane.minima(plane.whole_grid(_POINTS))
+
+
+def span_us(first_year: int, last_year: int) -> tuple[int, int]:
+    if last_year < first_year:
+        raise TradespaceError(f"The years are reversed. Write them {last_year} {first_year}.")
+    if first_year < 1550 or last_year > 2649:
+        raise TradespaceError(f"{first_year} to {last_year} leaves the ephemeris. Give {COVERED}.")
+    return parse_date(f"{first_year}-01-01"), parse_date(f"{last_year + 1}-01-01")
+
+
+def listed(opportunities: Iterable[Minima], low_us: int, high_us: int) -> Minima:
+    """The minima of each opportunity that has one departing between these dates, numbered."""
+    found = [
+        minima
+        for minima in opportunities
+        if any(low_us <= parse_date(best["departure_utc"]) < high_us for best in minima)
+    ]
+    return [
+        {"window": number, **{name: best[name] for name in _LISTED}}
+        for number, minima in enumerate(found, 1)
+        for best in minima
+    ]
 
 
 def _longitude(planet: Planet, utc_us: Any) -> Any:

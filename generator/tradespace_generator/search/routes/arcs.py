@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,11 @@ class Post:
     axes: Array  # (3, 3, n): see `axes_of`
     speeds_km_s: Span
 
+    @cached_property
+    def turns(self) -> Array:
+        """Its angle about the Sun on each date, in turns."""
+        return np.asarray(np.arctan2(self.state.r_km[1], self.state.r_km[0]) / (2 * np.pi))
+
 
 @dataclass(frozen=True)
 class Arcs:
@@ -50,6 +56,11 @@ def joined(parts: list[Arcs]) -> Arcs:
     )
     columns = ([getattr(part, f.name) for part in (none, *parts)] for f in fields(Arcs))
     return Arcs(*(np.concatenate(column, axis=-1) for column in columns))
+
+
+def is_long_way(start: Post, end: Post, at: Array) -> Array:
+    """Whether each leg's last revolution is over half done. A ridge parts those from the rest."""
+    return np.asarray((end.turns[at[END]] - start.turns[at[START]]) % 1 > 0.5)
 
 
 def cross(a: Array, b: Array) -> Array:

@@ -11,13 +11,14 @@ import numpy as np
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.legs import inner
 from tradespace_generator.search.routes.arcs import END, START, Arcs, Post
-from tradespace_generator.search.routes.fronts import Front, plain_ways, together
+from tradespace_generator.search.routes.fronts import Front, Ways, plain_ways, together
 from tradespace_generator.search.routes.grid import Grid
 from tradespace_generator.search.routes.memo import Memo
 from tradespace_generator.search.routes.plan import ANY, Kind, Slot, within
 
 # Further back than this, nearly every leg leads somewhere, so a bound costs more than it saves.
 _MOST_BOUNDED = 2
+_MOST_WAYS, _MOST_BOUNDED_WAYS = 400_000, 150_000
 _SPEEDS_KM_S = np.arange(0.01, 30, 0.05)  # among which an end has its least price
 
 Key = tuple[int, str, str, Kind]  # the place of the slot that a leg reaches, its bodies and kind
@@ -47,7 +48,7 @@ class Chooser:
         self._used = {
             (k, *bodies[k - 1 : k + 1]) for bodies in sequences for k in range(1, len(chain))
         }
-        self._launch_km_s, self.arrival_km_s = (
+        self._launch_km_s, self._arrival_km_s = (
             float(np.nanmin([self.plan.toll(slot, body, _SPEEDS_KM_S) for body in slot.bodies]))
             for slot in (chain[0], chain[-1])
         )
@@ -66,6 +67,20 @@ class Chooser:
 
     def choices(self, key: Key) -> Choices:
         return self._memo.get(key, lambda: self._chosen(*key))
+
+    def most_ways(self, place: int) -> int:
+        """Past this many, a front keeps the most promising, which a bound makes easier to tell."""
+        return _MOST_BOUNDED_WAYS if self.is_bounded(place) else _MOST_WAYS
+
+    def is_bounded(self, place: int) -> bool:
+        return place >= self._first_bounded
+
+    def to_come_km_s(self, place: int, body: str, ways: Ways) -> Array:
+        """A bound for ways that came by a resonant return, and so by no table."""
+        if self._first_bounded <= place < self._last and self.chain[place].role == "flyby":
+            least = self._memo.get((place, body, "cells"), self._rest(place, body).least_by_cell)
+            return np.asarray(least[ways.cells()])
+        return np.full(len(ways), 0.0 if place == self._last else self._arrival_km_s)
 
     def allowed(self, place: int, origin: str, target: str, kind: Kind) -> tuple[Arcs, Array]:
         """A table, and its rows that keep to the limits of the slots at both ends."""
@@ -93,7 +108,7 @@ class Chooser:
         if kind != Kind.STAY and slot.role != "flyby":
             own += self.plan.toll(slot, target, arcs.ends[END, 0, rows])
         room = self.ceiling_km_s - own - (0.0 if place == 1 else self._launch_km_s)
-        to_come = np.full_like(own, 0.0 if place == self._last else self.arrival_km_s)
+        to_come = np.full_like(own, 0.0 if place == self._last else self._arrival_km_s)
         soonest = self.grid.post(slot, target).days[arcs.at[END, rows]].astype(np.float32)
         if self._first_bounded <= place < self._last:
             bounds = np.array([room, np.full_like(room, -np.inf), np.full_like(room, np.inf)])

@@ -6,12 +6,12 @@ A family is the routes with one sequence and the same kinds of leg, on nearly th
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.search.routes.fronts import cheapest
 from tradespace_generator.search.routes.joining import SEASON_DAYS
 from tradespace_generator.search.routes.plan import Slot
 from tradespace_schemas.mission.resonances import YEAR_DAYS
 
-# The cheapest routes of a sequence among which families are looked for, beside those kept.
-LOOKED_AT = 3000
+_LOOKED_AT, _NUMBERS = 1000, 1 << 17
 _ROUTES = 40_000
 _SEEDS, _FEWEST_SEEDS = 300, 12
 _FLIGHT_TIME_BINS = 100
@@ -62,18 +62,31 @@ def spread(
     return rows[np.lexsort((cost[rows], ranks(coarse, cost[rows])))[:most]]
 
 
+def reach_days(body: str, *, last: bool) -> float:
+    """How far apart the dates at a body may be, in one family."""
+    days = _NEAR_YEARS * YEAR_DAYS.get(body, _YEAR_DAYS)
+    # The cost is nearly flat along the last leg's length, so there one seed does for many.
+    return days if last else min(days, _FARTHEST_DAYS)
+
+
+def leaders(cost: Array, family: Array) -> Array:
+    """Places of the cheapest route of each family, as the walk has numbered them."""
+    numbers, least = family.astype(np.intp) % _NUMBERS, np.full(_NUMBERS, np.inf, cost.dtype)
+    np.minimum.at(least, numbers, cost)
+    rows = np.flatnonzero(cost == least[numbers])
+    return np.asarray(rows[cheapest(cost[rows], _LOOKED_AT)])
+
+
 def seeds(routes: Array, chain: list[Slot], sequences: int) -> Array:
     """The cheapest route of each of the best families, among routes of one sequence."""
     routes = routes[np.argsort(routes["cost"], kind="stable")]
     bodies = (slot.bodies[code] for slot, code in zip(chain, routes["body"][0], strict=True))
-    reach_days = _NEAR_YEARS * np.array([YEAR_DAYS.get(body, _YEAR_DAYS) for body in bodies])
-    # The cost is nearly flat along the last leg's length, so there one seed does for many.
-    reach_days = np.minimum(reach_days, [_FARTHEST_DAYS] * (len(chain) - 1) + [np.inf])
+    reach = np.array([reach_days(body, last=k == len(chain) - 1) for k, body in enumerate(bodies)])
     days, manner = np.ascontiguousarray(routes["day"].T), _manner(routes)
     left, found = np.arange(len(routes)), list[int]()
     while len(left) and len(found) < max(_SEEDS // sequences, _FEWEST_SEEDS):
         found.append(first := left[0])
-        near = (np.abs(days[:, left] - days[:, first, None]) < reach_days[:, None]).all(axis=0)
+        near = (np.abs(days[:, left] - days[:, first, None]) < reach[:, None]).all(axis=0)
         near[near] = (manner[left[near]] == manner[first]).all(axis=1)
         left = left[~near]
     return routes[found]
@@ -105,4 +118,6 @@ def foremost(routes: Array, most: int) -> Array:
 def _manner(routes: Array) -> Array:
     """All that is not a date, as a row of whole numbers for each route."""
     years, revolutions = routes["ratio"].transpose(2, 0, 1)
-    return np.hstack([routes["body"], routes["kind"], routes["way"], years, revolutions])
+    return np.hstack(
+        [routes["body"], routes["kind"], routes["way"], routes["long_way"], years, revolutions]
+    )

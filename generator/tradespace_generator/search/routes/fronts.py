@@ -13,8 +13,7 @@ from tradespace_generator.search.routes.plan import Ratio, Slot
 from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.mission.resonances import YEAR_DAYS
 
-# Past this many ways, a front keeps the most promising. It bounds a task's time and memory.
-MOST_WAYS = 300_000
+_MIXER = np.uint32(2654435761)  # Knuth's multiplicative hash
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,16 @@ class Ways:
     def __len__(self) -> int:
         return len(self.at)
 
+    def cells(self) -> Array:
+        """Each way's date and bin of speed, as one number."""
+        speed_bins = np.minimum(self.table[j.SPEED] * j.BINS_PER_KM_S, j.SPEED_BINS - 1)
+        return np.asarray(self.at.astype(np.int64) * j.SPEED_BINS + speed_bins.astype(np.int64))
+
+    def branch(self, family: Array, manner: Array) -> None:
+        """Sets each way's family from that of the way before, and a number for its last leg."""
+        mixed = (family.astype(np.uint32) * np.uint32(4099) + manner.astype(np.uint32)) * _MIXER
+        self.table[j.FAMILY] = mixed >> np.uint32(10)  # few enough digits for a float32
+
     def only(self, rows: Array) -> "Ways":
         return Ways(self.table.take(rows, 1), self.at[rows], self.came[rows], self.by[rows])
 
@@ -39,11 +48,10 @@ def together(parts: Sequence[Ways]) -> Ways:
     return Ways(*(np.concatenate(column, axis=-1) for column in columns))
 
 
-def cheapest(costs: Array, most: int = MOST_WAYS) -> Array:
-    """Places of about the `most` least, in their order. Ties stay together, on any processor."""
-    if len(costs) <= most:
-        return np.arange(len(costs))
-    return np.flatnonzero(costs <= np.partition(costs, most)[most])
+def cheapest(costs: Array, most: int) -> Array:
+    """Places of about the `most` least that are finite, in their order. Ties stay together."""
+    rows = np.flatnonzero(costs < np.inf)
+    return rows if len(rows) <= most else np.flatnonzero(costs <= np.partition(costs, most)[most])
 
 
 def plain_ways(at: Array, ends: Array, cost: Array, clock: Array, came: Array, by: Array) -> Ways:
@@ -53,7 +61,7 @@ def plain_ways(at: Array, ends: Array, cost: Array, clock: Array, came: Array, b
     table[j.PUMP_SIN] = aside = np.sqrt(ends[2] ** 2 + ends[3] ** 2)
     table[j.CRANK_COS] = np.divide(ends[2], aside, out=np.ones_like(aside), where=aside > 0)
     table[j.CRANK_SIN] = ends[3] / np.maximum(aside, 1e-30)
-    table[j.WIDTH_COS], table[j.WIDTH_SIN], table[j.BEND] = 1.0, 0.0, 1.0
+    table[j.WIDTH_COS], table[j.WIDTH_SIN], table[j.BEND], table[j.FAMILY] = 1.0, 0.0, 1.0, 0.0
     return Ways(table, *(index.astype(np.int32, copy=False) for index in (at, came, by)))
 
 
@@ -62,8 +70,7 @@ class Front:
 
     def __init__(self, ways: Ways, slot: Slot, body: str, post: Post) -> None:
         self.body, self.post = body, post
-        speed_bins = np.minimum(ways.table[j.SPEED] * j.BINS_PER_KM_S, j.SPEED_BINS - 1)
-        keys = ways.at.astype(np.int64) * j.SPEED_BINS + speed_bins.astype(np.int64)
+        keys = ways.cells()
         self.ways = ways.only(np.sort(keys << 32 | np.arange(len(keys))) & 0xFFFFFFFF)
         counts = np.bincount(keys + 1, minlength=len(post.days) * j.SPEED_BINS + 1)
         self.bins = np.cumsum(counts, dtype=np.int32)
@@ -84,6 +91,20 @@ class Front:
         """See `joining.join`. `side` is the end of the arcs that is at this body."""
         table, at, ends = self.ways.table, arcs.at[side], arcs.ends[side]
         return j.join(table, self.bins, at, ends, rows, bounds, self.rule, listed)
+
+    def least_by_cell(self) -> Array:
+        """The least that a way and a flyby's burn can cost, from any direction, for each cell."""
+        least = np.full(len(self.post.days) * j.SPEED_BINS, np.inf, np.float32)
+        np.minimum.at(least, self.ways.cells(), self.ways.table[j.COST])
+        least = least.reshape(-1, j.SPEED_BINS).T.copy()
+        bend = 1 / (1 + self.rule[1] * (np.arange(j.SPEED_BINS) / j.BINS_PER_KM_S) ** 2)
+        # The burn for each bin of difference in speed, at the greatest turn and then a little less.
+        slopes = np.nan_to_num(0.9 * np.sqrt((1 - bend) / (1 + bend)) / j.BINS_PER_KM_S)
+        for row in range(1, j.SPEED_BINS):
+            least[row] = np.minimum(least[row], least[row - 1] + slopes[row - 1])
+        for row in reversed(range(1, j.SPEED_BINS)):
+            least[row - 1] = np.minimum(least[row - 1], least[row] + slopes[row - 1])
+        return np.asarray((least - slopes[:, None]).T.ravel())
 
     def resonant(self, ratios: Sequence[Ratio], post: Post, sense: int) -> Ways:
         """The ways after each resonant return, at `post`: later if `sense` is 1, earlier if -1."""

@@ -29,12 +29,11 @@ from tradespace_schemas.mission.search import RESONANCES
 
 RATIOS = [ratio for ratio in map(parse, RESONANCES) if ratio[0] != ratio[1]]
 # In the planet's years: how far a leg's length may lie from a resonance, and the steps in the
-# time that its tangent orbit takes for the same revolutions. That time lies nearer the resonance.
-REACH_YEARS = 0.25
-_STEP_YEARS = 0.0125
-_NEARER = 0.6
-_STEPS = 16
-TRIED_STEPS = np.arange(-4, 5)
+# time that its tangent orbit takes for the same revolutions.
+_REACH_YEARS, _STEP_YEARS = 0.3, 0.01
+# The burn has one hollow along those steps, which these moves close in on.
+_MOVES = ((-9, 0, 9, 18), (-3, 3), (-1, 1))
+_STEPS = sum(map(max, _MOVES))
 _LEAST_BURN_KM_S = 0.02
 
 
@@ -43,7 +42,7 @@ def lever_arcs(
 ) -> Arcs:
     parts = []
     for ratio in RATIOS:
-        near = (ratio[0] - REACH_YEARS) * year_days, (ratio[0] + REACH_YEARS) * year_days
+        near = (ratio[0] - _REACH_YEARS) * year_days, (ratio[0] + _REACH_YEARS) * year_days
         if (span := overlap(days, near))[0] <= span[1]:
             lever = _Lever(start, end, year_days, ratio, up)
             parts += [lever.arcs(at, most_burn_km_s) for at in pairs(start.days, end.days, span)]
@@ -68,20 +67,15 @@ class _Lever:
 
     def arcs(self, at: Array, most_burn_km_s: float) -> Arcs:
         days = self.end.days[at[END]] - self.start.days[at[START]]
-        nearest = np.rint(_NEARER * (days / self.year_days - self.ratio[0]) / _STEP_YEARS)
-        first = at[START if self.up else END] * (2 * _STEPS + 1) + _STEPS + nearest.astype(int)
         turns = 0 if self.up else self.ratio[1] - 1
-        least, orbit = np.full(len(days), np.inf), first.copy()
-        way = np.zeros(len(days), np.int16)
-        for tried in (2 * turns, 2 * turns + 1) if turns else (0,):
-            for step in TRIED_STEPS:
-                burn = self._closed(at, days, first + step, np.full_like(way, tried))[0]
-                better = burn < least
-                least[better], orbit[better], way[better] = (
-                    burn[better],
-                    first[better] + step,
-                    tried,
-                )
+        ways = np.array([2 * turns, 2 * turns + 1] if turns else [0], np.int16)
+        at, days, way = np.tile(at, len(ways)), np.tile(days, len(ways)), ways.repeat(len(days))
+        orbit = at[START if self.up else END] * (2 * _STEPS + 1) + _STEPS
+        least = np.full(len(days), np.inf)
+        for moves in _MOVES:
+            for tried in orbit + np.array(moves)[:, None]:
+                burn = self._closed(at, days, tried, way)[0]
+                orbit, least = np.where(burn < least, tried, orbit), np.fmin(burn, least)
         rows = np.flatnonzero((least >= _LEAST_BURN_KM_S) & (least <= most_burn_km_s))
         at, days, orbit, way = at.take(rows, 1), days[rows], orbit[rows], way[rows]
         burn, v_km_s = self._closed(at, days, orbit, way)

@@ -13,10 +13,12 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
+from tradespace_generator.models.legs import length
 from tradespace_generator.models.model import Model
+from tradespace_generator.models.sky import Stop
 from tradespace_generator.search.lattice import span_us, stepped
 from tradespace_generator.search.routes.memo import Memo
-from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.bodies import AU_KM, PLANETS
 from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Distribution
@@ -100,7 +102,7 @@ def route_type(slots: int) -> np.dtype[Any]:
     return or a lever. `aim` holds a resonance's crank in radians, or a lever's excess velocity at
     its tangent end, in the planet's own axes, and then the fraction of the leg before its burn.
     """
-    each = [("body", "i4"), ("day", "f8"), ("kind", "i1"), ("way", "i2")]
+    each = [("body", "i4"), ("day", "f8"), ("kind", "i1"), ("way", "i2"), ("long_way", "i1")]
     fields: list[Any] = [(name, kind, (slots,)) for name, kind in each]
     return np.dtype(
         [("cost", "f8"), *fields, ("ratio", "i2", (slots, 2)), ("aim", "f4", (slots, 4))]
@@ -133,6 +135,15 @@ class Plan:
             return True
         return any(body in via for body in self.chains[0][-1].bodies)
 
+    @property
+    def could_launch_later(self) -> bool:
+        """Whether a launch does all that a flyby after a resonant first leg could, on its date."""
+        launch = self.chains[0][0]
+        is_limited = {launch.speed_out_km_s, launch.declination_deg} != {ANY} or launch.only_dates
+        return bool(
+            self.settings.via and not (is_limited or self.barred or self.model.mission.vehicle)
+        )
+
     def sequences(self, chain: list[Slot], *, barred: bool = False) -> list[tuple[str, ...]]:
         """The body at each slot, for every sequence that is allowed, or `barred` too."""
         found: list[tuple[str, ...]] = [()]
@@ -148,9 +159,8 @@ class Plan:
         return np.asarray(self.epoch_us + np.rint(days * DAY_US).astype(np.int64))
 
     def state(self, slot: Slot, body: str, days: Array) -> State:
-        sky = self.model.sky
-        stop = next(stop for stop in sky.stops[slot.event] if stop and stop.name == body)
-        return stop.track.state(sky.clock.tdb_s(self.utc_us(days)))
+        tdb_s = self.model.sky.clock.tdb_s(self.utc_us(days))
+        return self._stop(slot, body).track.state(tdb_s)
 
     def toll(self, slot: Slot, body: str, speed_km_s: Array) -> Array:
         """The model's price for leaving or reaching an end or a stay at this excess speed."""
@@ -169,7 +179,7 @@ class Plan:
         """How long the leg to `slot` may last, before `where` has its say."""
         if "flyby" not in (before.grid, slot.grid):
             return slot.leg.days
-        axis_au = (PLANETS[origin].mean_axis_au + PLANETS[target].mean_axis_au) / 2
+        axis_au = (self._reach_au(before, origin) + self._reach_au(slot, target)) / 2
         hohmann_days = YEAR_DAYS["earth"] / 2 * axis_au**1.5
         longest = max(self.settings.max_leg_days, _HOHMANN_TRANSFERS * hohmann_days)
         return overlap(slot.leg.days, (0, longest))
@@ -180,6 +190,18 @@ class Plan:
             return []
         low, high = overlap(self.leg_days(before, slot, body, body), slot.leg_days)
         return [ratio for ratio in slot.leg.resonances if low <= ratio[0] * YEAR_DAYS[body] <= high]
+
+    def _stop(self, slot: Slot, body: str) -> Stop:
+        return next(stop for stop in self.model.sky.stops[slot.event] if stop.name == body)
+
+    def _reach_au(self, slot: Slot, body: str) -> float:
+        """A planet's mean distance from the Sun, or the farthest that a small body gets."""
+        if planet := self._stop(slot, body).planet:
+            return planet.mean_axis_au
+        days = self.days(slot)
+        return float(
+            length(self.state(slot, body, days[:: 1 + len(days) // 100]).r_km).max() / AU_KM
+        )
 
     def _window(self, date: Distribution) -> Span:
         low, high = span_us(date)

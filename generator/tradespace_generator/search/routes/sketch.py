@@ -6,7 +6,7 @@ term, and each choice is a variable. The model still prices whatever the polish 
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -84,14 +84,13 @@ class Sketch:
 
     def _shared(self, used: list[int], compute: Callable[[Array], Array]) -> Array:
         """`compute` at just the points that differ in the variables `used`, spread to all."""
-        keys = 3 ** np.arange(len(used)) @ self.steps[used]
-        _, points, spread = np.unique(keys, return_index=True, return_inverse=True)
+        points, spread = _distinct(tuple(3 ** np.arange(len(used)) @ self.steps[used]))
         return compute(points).take(spread, axis=-1)
 
     def _by_body(self, k: int, values: Array, compute: Callable[[str, Array], Array]) -> Array:
         """`compute` on each body's rows of `values`, (routes, points). It may add a first axis."""
         codes, out = self.routes["body"][:, k], None
-        for code in np.unique(codes):
+        for code in np.flatnonzero(np.bincount(codes)):
             rows = codes == code
             part = compute(self.chain[k].bodies[code], values[rows].ravel())
             out = np.empty(part.shape[:-1] + values.shape) if out is None else out
@@ -168,6 +167,11 @@ class Sketch:
             limit = sum(np.arcsin(1 / (1 + radius * speed**2)) for speed in (speed_in, speed_out))
             beyond = sign * (np.radians(bend_deg) - limit) * speed_in
             yield Term(np.where(is_planet, beyond, -1.0), 0.0, PENALTY)
+
+
+@lru_cache(maxsize=1024)
+def _distinct(keys: tuple[int, ...]) -> tuple[Array, Array]:
+    return np.unique(keys, return_index=True, return_inverse=True)[1:]
 
 
 def _radii(slot: Slot, body: str) -> Span:

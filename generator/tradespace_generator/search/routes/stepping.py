@@ -11,7 +11,9 @@ import numpy as np
 from tradespace_generator.astro.compiled import Array, kernel, scalar
 
 _MOST_ITERATIONS = 60
-_GAP = 1e-11
+_GAP = 1e-10
+# A limit more than this many units away is left out. If a step crosses it, a shorter one is tried.
+_FAR = 100.0
 
 
 @kernel
@@ -24,26 +26,40 @@ def steps(
     (p, m, n). Their first term is the smooth one, whose slopes are g.
     """
     count, terms, size = slopes.shape
-    moves, weights = np.zeros((count, size)), np.ones((count, terms))
+    moves, weights, near = (
+        np.zeros((count, size)),
+        np.zeros((count, terms)),
+        np.empty(terms, np.uint64),
+    )
+    weights[:, 0] = 1.0
     for p in range(count):
-        _solve(curvature[p], values[p], slopes[p], below, above, moves[p], weights[p])
+        kept = 0
+        for i in range(terms):
+            steepest = 0.0
+            for r in range(size):
+                steepest = max(steepest, abs(slopes[p, i, r]))
+            if below[i] != 0 or values[p, i] > -_FAR * steepest:
+                near[kept], kept = i, kept + 1
+        _solve(curvature[p], values[p], slopes[p], near[:kept], below, above, moves[p], weights[p])
     return moves, weights
 
 
 @scalar
-def _solve(h: Array, a: Array, jac: Array, below: Array, above: Array, d: Array, y: Array) -> None:
+def _solve(
+    h: Array, a: Array, jac: Array, near: Array, below: Array, above: Array, d: Array, y: Array
+) -> None:
     terms, size = jac.shape
     work, system = np.empty((7, terms)), np.empty((size + 1, size))
     over, under, pull, give, dy = work[0], work[1], work[2], work[3], work[4]
     d_over, d_under, move = work[5], work[6], system[size]
-    for i in range(1, terms):
+    for i in near[1:]:
         over[i], under[i] = max(a[i], 0.0) + 0.1, max(-a[i], 0.0) + 0.1
         y[i] = (above[i] * over[i] + below[i] * under[i]) / (over[i] + under[i])
     stride = 0.0
     for _ in range(_MOST_ITERATIONS):
         gap = 0.0
-        for i in range(1, terms):
-            gap += (over[i] * (above[i] - y[i]) + under[i] * (y[i] - below[i])) / (2 * terms)
+        for i in near[1:]:
+            gap += (over[i] * (above[i] - y[i]) + under[i] * (y[i] - below[i])) / (2 * len(near))
         if not gap > _GAP:
             return
         aim = gap * (0.02 if stride > 0.7 else 0.2)
@@ -52,7 +68,7 @@ def _solve(h: Array, a: Array, jac: Array, below: Array, above: Array, d: Array,
             for c in range(size):
                 system[r, c] = h[r, c]
                 move[r] -= h[r, c] * d[c]
-        for i in range(1, terms):
+        for i in near[1:]:
             high, low = 1 / (above[i] - y[i]), 1 / (y[i] - below[i])
             give[i], pull[i] = 1 / (over[i] * high + under[i] * low), a[i] + aim * (low - high)
             for r in range(size):
@@ -65,7 +81,7 @@ def _solve(h: Array, a: Array, jac: Array, below: Array, above: Array, d: Array,
         if not _cholesky_solve(system):
             return
         shrink = 1.0  # the greatest share of its distance from a bound by which anything moves
-        for i in range(1, terms):
+        for i in near[1:]:
             for r in range(size):
                 pull[i] += jac[i, r] * move[r]
             high, low, dy[i] = 1 / (above[i] - y[i]), 1 / (y[i] - below[i]), pull[i] * give[i]
@@ -78,7 +94,7 @@ def _solve(h: Array, a: Array, jac: Array, below: Array, above: Array, d: Array,
         stride = 1 / shrink
         for r in range(size):
             d[r] += stride * move[r]
-        for i in range(1, terms):
+        for i in near[1:]:
             y[i] += stride * dy[i]
             over[i] += stride * d_over[i]
             under[i] += stride * d_under[i]

@@ -9,7 +9,7 @@ import numpy as np
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.search.routes import families
 from tradespace_generator.search.routes import joining as j
-from tradespace_generator.search.routes.arcs import END, START, Arcs
+from tradespace_generator.search.routes.arcs import END, START, Arcs, is_long_way
 from tradespace_generator.search.routes.choices import Choices, Chooser
 from tradespace_generator.search.routes.fronts import Front, Ways, cheapest, plain_ways
 from tradespace_generator.search.routes.plan import ANY, LEVERS, Kind, Ratio, route_type, within
@@ -19,6 +19,7 @@ from tradespace_schemas.mission.resonances import YEAR_DAYS
 _LAUNCH_SPEEDS_KM_S = np.arange(1, 12, 0.25, dtype=np.float32)
 # A day, as a float32, may be this far out.
 _ROUNDING_DAYS = 0.01
+_RIVAL_REACH_KM_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class Walk:
                 spread = families.spread(
                     cost, launch_day, flight_days, self.plan.settings.step_days, most
                 )
-                routes = self._traced(last, np.union1d(spread, cheapest(cost, families.LOOKED_AT)))
+                leaders = families.leaders(cost, last.ways.table[j.FAMILY])
+                routes = self._traced(last, np.union1d(spread, leaders))
                 seeds.append(families.seeds(routes, self.chain, len(self._sequences)))
                 kept.append(self._traced(last, spread))
         return {"routes": np.concatenate(kept), "seeds": np.concatenate(seeds)}
@@ -94,6 +96,7 @@ class Walk:
         cost = self.plan.toll(slot, body, ends[0]) if resonant else np.zeros(len(at))
         ways = plain_ways(at, ends, cost, days[at], at, at)
         ways.table[j.WIDTH_COS] = -1.0
+        ways.branch(np.zeros(len(at)), self._periods(0, body)[at])
         return _Node(body, ways)
 
     def _front(self, node: _Node, place: int) -> tuple[_Node, Front]:
@@ -116,14 +119,14 @@ class Walk:
             onward = [bodies for bodies in branch if bodies[place + 1] == target]
             for kind in self.grid.kinds(after, node.body, target):
                 choices = self.chooser.choices((place + 1, node.body, target, kind))
-                ways = self._joined(front, choices, place + 1)
+                ways = self._joined(front, choices, place + 1, target)
                 yield from self._from(
                     _Node(target, ways, kind, choices.arcs, node), place + 1, onward
                 )
             if target == node.body and self.plan.ratios(self.chain[place], after, target):
                 yield from self._from(self._returned(node, front, place), place + 1, onward)
 
-    def _joined(self, front: Front, choices: Choices, place: int) -> Ways:
+    def _joined(self, front: Front, choices: Choices, place: int, body: str) -> Ways:
         arcs, (shortest, longest) = choices.arcs, self.plan.flight_days
         room = self.chooser.ceiling_km_s - choices.own_km_s - choices.to_come_km_s
         least = front.least[arcs.at[START, choices.rows]]
@@ -134,27 +137,42 @@ class Walk:
         _, pairs, cost = front.join(arcs, START, rows, np.array(bounds, "f4"), listed=True)
         chosen = tried[pairs[:, 0]]
         cost = cost + choices.own_km_s[chosen]
-        kept = cheapest(cost + choices.to_come_km_s[chosen])
+        promise = cost + choices.to_come_km_s[chosen]
+        if self.chooser.is_bounded(place) and len(promise):
+            # A rival is kept for the polish, which sees only the best families.
+            promise[(pairs[:, 2] == 1) & (promise > promise.min() + _RIVAL_REACH_KM_S)] = np.inf
+        kept = cheapest(promise, self.chooser.most_ways(place))
         by, came = choices.rows[chosen[kept]], pairs[kept, 1]
-        clock = front.ways.table[j.CLOCK, came]
-        return plain_ways(arcs.at[END, by], arcs.ends[END].take(by, 1), cost[kept], clock, came, by)
+        at, (clock, family) = arcs.at[END, by], front.ways.table[j.CLOCK :].take(came, 1)
+        ways = plain_ways(at, arcs.ends[END].take(by, 1), cost[kept], clock, came, by)
+        long_way = is_long_way(
+            front.post, self.grid.post(self.chain[place], body), arcs.at.take(by, 1)
+        )
+        ways.branch(family, 64 * self._periods(place, body)[at] + 2 * arcs.way[by] + long_way)
+        return ways
+
+    def _periods(self, place: int, body: str) -> Array:
+        """For each date of a slot, the number of the stretch of like dates that it is in."""
+        days = self.plan.days(self.chain[place])
+        return (days // families.reach_days(body, last=place == len(self.chain) - 1)).astype(int)
 
     def _returned(self, node: _Node, front: Front, place: int) -> _Node:
         before, slot = self.chain[place], self.chain[place + 1]
         if before.role == "launch":
             node, front = self._front(self._launch(node.body, resonant=True), place)
         ratios, post = self.plan.ratios(before, slot, node.body), self.grid.post(slot, node.body)
-        ways, to_come = front.resonant(ratios, post, 1), self.chooser.arrival_km_s
+        ways = front.resonant(ratios, post, 1)
         table, days = ways.table, post.days[ways.at]
         if slot.role != "flyby":
             table[j.COST] += self.plan.toll(slot, node.body, table[j.SPEED])
-        kept = (
-            table[j.COST] + (0.0 if slot.role == "arrival" else to_come)
-            <= self.chooser.ceiling_km_s
-        )
+        least = table[j.COST] + self.chooser.to_come_km_s(place + 1, node.body, ways)
+        kept = (least <= self.chooser.ceiling_km_s) & (least < np.inf)
+        if before.role == "launch" and self.plan.could_launch_later:
+            kept &= days > before.window[1]
         kept &= within(days, slot.window) & within(table[j.SPEED], slot.speed_in_km_s)
         rows = np.flatnonzero(kept & (days - table[j.CLOCK] <= self.plan.flight_days[1]))
-        ways = ways.only(rows[cheapest(table[j.COST, rows])])
+        ways = ways.only(rows[cheapest(least[rows], self.chooser.most_ways(place + 1))])
+        ways.branch(ways.table[j.FAMILY], ways.by)
         return _Node(node.body, ways, Kind.RESONANT, ratios, node)
 
     def _traced(self, last: _Node, rows: Array) -> Array:
@@ -168,8 +186,12 @@ class Walk:
                 slot.bodies.index(node.body),
                 node.kind,
             )
-            routes["day"][:, place] = self.grid.post(slot, node.body).days[node.ways.at[rows]]
-            _note_leg(routes, place, node, node.ways.by[rows])
+            post, by = self.grid.post(slot, node.body), node.ways.by[rows]
+            routes["day"][:, place] = post.days[node.ways.at[rows]]
+            _note_leg(routes, place, node, by)
+            if node.before and isinstance(node.legs, Arcs):
+                start = self.grid.post(self.chain[place - 1], node.before.body)
+                routes["long_way"][:, place] = is_long_way(start, post, node.legs.at.take(by, 1))
             node, rows = node.before, node.ways.came[rows]
         for place, slot in enumerate(self.chain):
             # A resonant return was rounded to the grid.
