@@ -18,6 +18,7 @@ from tradespace_schemas.mission.orbits import STALE_YEARS, SmallBody
 
 _CLOSE_KM, _CLOSE_SPHERES = 0.05 * AU_KM, 3  # of influence, which for Jupiter is 1 au
 _MOST_BODIES = 50  # more are a survey, whose picks are checked when they are looked at
+_MOST_TOLD = 3
 _PASSED = [planet for planet in PLANETS.values() if planet.name != "earth-moon-barycenter"]
 
 
@@ -37,15 +38,24 @@ class Pass:
 
 
 def warn_of_passes(bodies: Mapping[str, SmallBody], low_s: float, high_s: float) -> None:
-    """For each body, of the closest pass between its epochs and these dates."""
-    for name, body in bodies.items() if len(bodies) <= _MOST_BODIES else ():
-        if body.rows:
-            ends_s = np.array([low_s, high_s, *epochs_tdb_s(body)])
-            first_s = max(ends_s.min(), (FIRST_DATE_US - J2000_US) / 1e6)
-            last_s = min(ends_s.max(), (LAST_DATE_US - J2000_US) / 1e6)
-            doubt = _integrated_doubt if body.is_integrated else _two_body_doubt
-            if message := doubt(body, first_s, last_s):
-                warnings.warn(f"{name} {message}", TradespaceWarning, stacklevel=2)
+    """Of the closest pass between a body's epochs and these dates. A few are told in full."""
+    if len(bodies) > _MOST_BODIES:
+        return
+    doubts = {name: text for name, body in bodies.items() if (text := _doubt(body, low_s, high_s))}
+    messages = [f"{name} {text}" for name, text in doubts.items()][:_MOST_TOLD]
+    if untold := list(doubts)[_MOST_TOLD:]:
+        messages.append(f"Close passes make these doubtful too: {'; '.join(untold)}.")
+    for message in messages:
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
+
+
+def _doubt(body: SmallBody, low_s: float, high_s: float) -> str | None:
+    if not body.rows:
+        return None
+    ends_s = np.array([low_s, high_s, *epochs_tdb_s(body)])
+    first_s = max(ends_s.min(), (FIRST_DATE_US - J2000_US) / 1e6)
+    last_s = min(ends_s.max(), (LAST_DATE_US - J2000_US) / 1e6)
+    return (_integrated_doubt if body.is_integrated else _two_body_doubt)(body, first_s, last_s)
 
 
 def _two_body_doubt(body: SmallBody, first_s: float, last_s: float) -> str | None:
