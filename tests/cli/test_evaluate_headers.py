@@ -82,6 +82,23 @@ def test_a_whole_flight_is_not_taken_for_its_last_leg():
         tradespace.evaluate(mission, frame)
 
 
+def test_our_own_results_are_no_inputs():
+    mission = MISSION | {"derived": {"tof_years": "tof_days / 365.25"}}
+    designs = tradespace.generate(mission, count=3)
+    pd.testing.assert_frame_equal(tradespace.evaluate(mission, designs), designs)
+
+
+@pytest.mark.slow
+def test_a_route_that_a_search_chooses_is_solved_again():
+    mission = {
+        "departure": {"body": "earth", "date": ["2030-01-01", "2031-01-01"]},
+        "arrival": {"body": "saturn", "tof_days": [2500, 4383]},
+        "search": {"via": ["venus", "earth"], "max_flybys": 2},
+    }
+    designs = tradespace.generate(mission, count=50)
+    pd.testing.assert_frame_equal(tradespace.evaluate(mission, designs), designs)
+
+
 def test_other_columns_pass_without_a_word(solved):
     own = {"Launch mass": 5, "Arrival v∞": 3, "Cost": 9, "Notes": "x", "Site": "Jezero"}
     text = f"Launch date,TOF,{','.join(own)}\n2028-12-01,293,{','.join(map(str, own.values()))}"

@@ -12,7 +12,7 @@ def to_qtable(frame: "Frame | Location") -> "QTable":
     """Designs as an astropy `QTable`: numbers are quantities, and dates are `Time` in UTC.
 
     A null is NaN in a quantity, and masked elsewhere. The mission is in `meta["tradespace"]`, so
-    the table, or an ECSV file of it, serves wherever the frame would.
+    `filter`, `explore` and `save` keep it, from the table or from an ECSV file of it.
     """
     from tradespace_schemas.files.reading import as_source
     from tradespace_schemas.files.tables.astropy_tables import to_astropy

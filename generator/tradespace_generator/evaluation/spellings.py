@@ -16,6 +16,7 @@ from tradespace_schemas.files.tables.stated import with_unit
 from tradespace_schemas.mission import Mission, inputs_of
 from tradespace_schemas.mission.distributions import Domain
 from tradespace_schemas.mission.inputs import settable_inputs
+from tradespace_schemas.mission.surveys import catalog_columns
 
 # Each word of our names, and what people write for it.
 _SYNONYMS = {
@@ -52,12 +53,23 @@ def with_input_names(table: Any, mission: Mission) -> Any:
     exact = {folded(key): name for name, (key, _) in settable.items()}
     exact |= {folded(describe(name).title): name for name in settable if describe(name).unit}
     exact |= {folded(name): name for name in settable}
-    names = [exact.get(folded(header), header) for header in headers]
+    if "tof_days" in headers or mission.open_search:  # then this is the last leg, not the key
+        exact = {
+            spelling: name
+            for spelling, name in exact.items()
+            if (spelling, name) != ("arrival_tof_days", "tof_days")
+        }
+    results = _own_results(mission)
+    names = [
+        header if header in results else exact.get(folded(header), header) for header in headers
+    ]
     if twice := [name for name in names if names.count(name) > 1]:
         raise TradespaceError(f"Two columns give {twice[0]}. Keep one.")
     claims: dict[str, list[int]] = {}
     for index, header in enumerate(headers):
-        if names[index] not in settable and (name := _usually(table, header, mission, names)):
+        if names[index] not in {*settable, *results} and (
+            name := _usually(table, header, mission, names)
+        ):
             claims.setdefault(name, []).append(index)
     for name, (index, *rivals) in claims.items():
         if not rivals:
@@ -70,8 +82,9 @@ def with_input_names(table: Any, mission: Mission) -> Any:
 
 def lookalikes(table: Any, header: str, mission: Mission) -> list[str]:
     """The inputs that a column which is not used may have been meant for."""
-    settable = settable_inputs(mission)
-    subject = _subject(table, header)
+    if header in _own_results(mission):
+        return []
+    settable, subject = settable_inputs(mission), _subject(table, header)
     if (
         subject == "tof"
         and "tof_days" not in settable
@@ -91,6 +104,11 @@ def lookalikes(table: Any, header: str, mission: Mission) -> list[str]:
     near = _ending_in(subject, subjects) if len(subject) > 4 else []
     near = near or [name for word in telling for name in _ending_in(word, subjects)]
     return near or [subjects[s] for s in get_close_matches(subject, subjects, 1, 0.85)]
+
+
+def _own_results(mission: Mission) -> set[str]:
+    """The columns that this mission computes beside ours: its derived ones and its catalogue's."""
+    return {*mission.derived, *catalog_columns(mission)}
 
 
 def _usually(table: Any, header: str, mission: Mission, taken: list[str]) -> str | None:
