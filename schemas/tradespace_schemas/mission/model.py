@@ -102,6 +102,8 @@ class Mission(f.Table):
         return PLANETS.get(name) or (None if name in self.small_bodies else MOONS.get(name))
 
     def moons_at(self, event: Event) -> list[Moon]:
+        if getattr(self.small_bodies.get(event.body.values[0]), "facts", None) is not None:
+            return []  # a whole catalogue, too long to look through for each of its bodies
         return [world for world in map(self.world, event.body.labels) if isinstance(world, Moon)]
 
     def windows_us(self) -> dict[str, tuple[int, int]]:
