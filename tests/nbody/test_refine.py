@@ -9,8 +9,10 @@ from oem import OrbitEphemerisMessage
 
 import tradespace
 from support import conic_errors, flown, oracle
+from support.program import wait_until
 from support.published_gravity import CERES, POLAR_2011, VOYAGER_2
 from tradespace import TradespaceError, TradespaceWarning
+from tradespace_generator.nbody import tables
 from tradespace_schemas.columns import describe
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -19,8 +21,8 @@ GOOD = "status == 'ok' and c3_km2_s2 < 25"
 
 
 def route(*events):
-    tables = [{"body": body, **({"date": date} if date else {}), **keys} for body, date, keys in events]  # fmt: skip
-    return {"departure": tables[0], "via": tables[1:-1], "arrival": tables[-1]}
+    each = [{"body": body, **({"date": date} if date else {}), **keys} for body, date, keys in events]  # fmt: skip
+    return {"departure": each[0], "via": each[1:-1], "arrival": each[-1]}
 
 
 ROUTES = {
@@ -203,6 +205,26 @@ def test_a_file_keeps_its_columns_and_gains_the_same_numbers_however_it_is_run(c
     assert sorted(path.name for path in Path().iterdir()) == ["a.parquet", "b.parquet"]
 
 
+def test_a_stopped_run_is_resumed(cli, monkeypatch):
+    tradespace.generate("earth-mars-2005", "a.parquet", count=12)
+    monkeypatch.setattr(tables, "_LEGS_A_TASK", 4)
+    whole, flown_batches, refine = tradespace.refine("a.parquet"), [], tables.refine
+
+    def stop_at_the_second(*given):
+        flown_batches.append(given)
+        if len(flown_batches) == 2:
+            wait_until(lambda: list(Path().glob("b.parquet*/*.npz")))
+            raise KeyboardInterrupt
+        return refine(*given)
+
+    monkeypatch.setattr(tables, "refine", stop_at_the_second)
+    command = "refine", "a.parquet", "-o", "b.parquet", "--workers", 1
+    assert "--resume" in cli(*command, code=130).err
+    assert "options changed" in cli(*command, "--resume", "--j2", code=2).err
+    cli(*command, "--resume")
+    pd.testing.assert_frame_equal(tradespace.load("b.parquet"), whole, check_exact=True)
+
+
 def test_a_design_that_cannot_be_refined_is_a_row_with_a_status():
     dates = {
         "departure_utc": ["2011-11-17"] * 3,
@@ -216,10 +238,17 @@ def test_a_design_that_cannot_be_refined_is_a_row_with_a_status():
     assert found.filter(like="nbody_").iloc[2, 1:].isna().all()
 
 
-def test_a_flyby_that_sinks_is_warned_of_or_refused():
-    juno = ROUTES["burn"]
+def test_a_flyby_that_sinks_is_held_up_by_a_burn_or_else_told_of():
+    # Left to itself, Juno's flyby sinks from 827 km to 406 km.
+    juno = tradespace.transfer(
+        ROUTES["burn"], refine=True, overrides={"flyby1.min_altitude_km": 800}
+    )
+    assert 800 < juno.nbody_flyby1_periapsis_km - oracle.radius("earth") < 827
+    galileo = route(("earth", "1989-10-18", {}), ("venus", "1990-02-10", {}), ("earth", "1990-12-08", {}))  # fmt: skip
+    limit_km = tradespace.transfer(galileo).flyby1_periapsis_km - oracle.radius("venus") - 1
+    designs = tradespace.generate(galileo, count=1, overrides={"flyby1.min_altitude_km": limit_km})
     with pytest.warns(TradespaceWarning, match="under its lowest allowed altitude"):
-        tradespace.refine(tradespace.generate(juno, count=1, overrides={"flyby1.min_altitude_km": 800}))  # fmt: skip
+        assert tradespace.refine(designs).nbody_status[0] == "ok"
     tight = route(
         ("earth", "2024-10-14", {}), ("mars", "2025-03-01", {}), ("earth", "2026-06-01", {})
     )
@@ -261,6 +290,21 @@ def test_good_designs_converge(target):
     designs = conic_errors.refined(target, 300, "tof_days > 0")
     assert len(designs) == 300
     assert (designs.nbody_status == "ok").mean() >= 0.99
+
+
+@pytest.mark.slow
+def test_the_rows_of_a_search_refine():
+    mission = {
+        "departure": {"body": "earth", "date": ["2024-10-01", "2024-11-01"]},
+        "arrival": {"body": "jupiter", "tof_days": [1500, 2100], "mode": "flyby"},
+        "search": {"via": ["mars", "earth"], "max_flybys": 2, "midcourse": False},
+    }
+    found = tradespace.search(mission, best_per="sequence", polish=False)
+    assert found.flyby2_utc.isna().any()
+    with warnings.catch_warnings(action="ignore"):  # of flybys that sink
+        refined = tradespace.refine(found)
+    assert (refined.nbody_status != "not_converged").all()
+    assert list(refined.nbody_flyby2_periapsis_km.isna()) == list(found.flyby2_utc.isna())
 
 
 @pytest.mark.slow

@@ -55,6 +55,41 @@ def test_typed_elements_are_two_body_unless_asked():
         to_apophis(elements=elements, propagation="n-body")
 
 
+def test_a_list_of_typed_bodies_is_a_choice():
+    typed = [{"name": "Ceres", **CERES}, {"name": "Twin", **CERES, "om": 10}]
+    mission = {
+        "departure": {"body": "earth", "date": "2020-06-01"},
+        "arrival": {"tof_days": 400, "elements": typed},
+    }
+    both = tradespace.generate(mission, count=2, sampler="grid")
+    lone = tradespace.generate(mission, count=1, overrides={"arrival.body": "Twin"})
+    assert list(both.arrival_body) == ["Ceres", "Twin"]
+    assert both.c3_km2_s2[0] != both.c3_km2_s2[1] == lone.c3_km2_s2[0]
+    with pytest.raises(TradespaceError, match="a name that no other body has"):
+        tradespace.generate(mission, overrides={"arrival.elements": typed * 2})
+    with pytest.raises(TradespaceError, match="Did you mean 'Ceres'"):
+        tradespace.generate(mission, overrides={"arrival.body": "Cere"})
+
+
+def test_a_shared_catalogue_takes_a_moons_name_only_if_it_lists_it():
+    Path("c.csv").write_text(
+        "name,epoch,e,a,i,om,w,ma\n52 Europa,2459000.5,.11,3.1,7.5,128.601,343,9\n"
+    )
+
+    def target(name):
+        departure = {"body": "earth", "date": "2020-06-01"}
+        raw = {
+            "catalog": "c.csv",
+            "departure": departure,
+            "arrival": {"body": name, "tof_days": 600},
+        }
+        return load_mission(raw).arrival.body.values
+
+    assert target("Titan") == ("titan",)
+    with pytest.warns(TradespaceWarning, match="taken to be 52 Europa of c.csv, and not the moon"):
+        assert target("Europa") == ("52 Europa",)
+
+
 def track_of(arrival):
     departure = {"body": "earth", "date": "2028-01-01"}
     return Model(load_mission({"departure": departure, "arrival": arrival})).sky.stops["arrival"][0].track  # fmt: skip
