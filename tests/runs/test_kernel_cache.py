@@ -1,6 +1,7 @@
 """Where compiled kernels are kept when the usual places cannot be written."""
 
 import os
+import signal
 from pathlib import Path
 
 import numba
@@ -39,3 +40,18 @@ def test_a_folder_that_others_can_write_is_not_trusted(nowhere):
     nowhere.chmod(0o777)
     assert fresh_kernel().stats.cache_path is None
     assert not list(nowhere.iterdir())
+
+
+def test_ctrl_c_waits_for_the_compiler_and_is_not_lost(monkeypatch):
+    kernel, load = compiled.kernel(streams.uniform.py_func), compiled._QuickCache.load_overload
+
+    def interrupted(*given):
+        signal.raise_signal(signal.SIGINT)
+        return load(*given)
+
+    monkeypatch.setattr(compiled._QuickCache, "load_overload", interrupted)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        kernel(np.uint64(1), 0, 3)
+    signal.signal(signal.SIGINT, before)
+    assert kernel.signatures

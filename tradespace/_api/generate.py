@@ -9,7 +9,7 @@ from tradespace_schemas.errors import TradespaceError
 if TYPE_CHECKING:
     import pandas as pd
     from distributed import Client
-    from distributed.deploy import Cluster
+    from distributed.deploy.cluster import Cluster
 
 Scheduler: TypeAlias = "Location | Client | Cluster | None"
 

@@ -38,4 +38,5 @@ def _watch(heard: socket.socket) -> None:
         while number := heard.recv(1):
             if number[0] == signal.SIGINT:
                 time.sleep(_GRACE_S)
+                os.write(2, b"\x1b[?25h" * os.isatty(2))  # a progress bar hides the cursor
                 os._exit(_INTERRUPTED)

@@ -11,9 +11,11 @@ import hashlib
 import logging
 import os
 import re
+import signal
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -111,12 +113,29 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
             return super().load_overload(sig, target_context)
 
 
+@contextmanager
+def _holding_interrupts() -> Iterator[None]:
+    """Ctrl-C inside one of LLVM's callbacks is swallowed, and leaves a kernel half made."""
+    usual, heard = signal.getsignal(signal.SIGINT), []
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *given: heard.append(given))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if heard:
+            usual(*heard[0])
+
+
 def kernel(function: Function) -> Function:
     """A function that Python calls with whole arrays. Every one lives in the generator.
 
     It must not hash text, as a set or a dict of strings does: `_QuickCache` leaves that unloaded.
     """
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled.compile = _holding_interrupts()(compiled.compile)
     if folder := _cache_folder(function.__module__):
         users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
