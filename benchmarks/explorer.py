@@ -4,10 +4,14 @@
 
 It needs Chromium (on PATH, or in TRADESPACE_CHROMIUM), Playwright, HoloViews and Datashader.
 
-The explorer shows parallel coordinates, a 6 x 6 matrix and 12 histograms. It starts work while
-the mouse is still down, so its clock starts at the drag's one move, just before the release. The
-peer's starts at the release. Each drag selects nearly half of the designs and none of the last
-drag's, so the explorer has to count them all afresh.
+The explorer shows parallel coordinates, a 6 x 6 matrix and 12 histograms; and, for one more row of
+the table, the views that it opens with. It starts work while the mouse is still down, so its clock
+starts at the drag's one move, just before the release. The peer's starts at the release. Each drag
+selects nearly half of the designs and none of the last drag's, and no two have the same ends.
+
+The first drag along a column of a large table starts work in the background that makes the later
+ones quick. Both that drag and that work are timed, and the rounds begin when it is over.
+BENCH_SIZES=1000,2000,3000 makes a quick check.
 """
 
 import importlib.util
@@ -18,33 +22,35 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from itertools import count
 from pathlib import Path
-from statistics import median
+from statistics import mean
 
 import psutil
-import pyarrow.parquet as pq
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import tradespace
+from measure import PROGRAM, ROUNDS, VERSUS, alternated, print_table, versus
+from tradespace_explorer.workspaces.store import FOLDER_VARIABLE
 
-SIZES = (100_000, 1_000_000, 10_000_000)
-COMPARED_SIZE = 1_000_000
+SIZES = [int(n) for n in os.environ.get("BENCH_SIZES", "100000,1000000,10000000").split(",")]
 COLUMNS = [
     "design_id", "status", "departure_utc", "arrival_utc", "tof_days", "capture_periapsis_km",
     "capture_eccentricity", "capture_true_anomaly_deg", "c3_km2_s2", "vinf_arrival_km_s",
     "dv_capture_km_s", "dv_total_km_s", "dla_deg", "turn_angle_deg",
 ]  # fmt: skip
 OBJECTIVES = ["Total Δv (km/s)", "Flight time (days)", "C3 (km²/s²)"]
-# Places along the flight-time axis. The first drag warms up and is not counted.
-DRAGS = [(0.05, 0.45), (0.55, 0.95)] * 4
-PEER_DRAGS = DRAGS[:6]
+# Places along the flight-time axis.
+DRAGS = [(0.05, 0.45), (0.55, 0.95)]
 FLAGS = [
     "--disable-gpu", "--disable-3d-apis", "--disable-background-networking",
     "--disable-component-update", "--disable-sync", "--no-first-run",
 ]  # fmt: skip
-PATIENCE_MS = 60_000
+PATIENCE_MS = 120_000
+SCREEN = {"width": 1440, "height": 900}
 
 # Each clock resolves with the time from the first `event` to the paint after the last change.
 EXPLORER_CLOCK = """(root, event) => {
@@ -86,28 +92,45 @@ PEER_FRAME = """() => {
 }"""
 
 
+class Served:
+    """A page on a server in its own process."""
+
+    def __init__(self, page: Page, process: psutil.Process) -> None:
+        self.page, self.process, self.peak_bytes = page, process, 0
+        self._turns = count()
+
+    def next_drag(self) -> tuple[float, float]:
+        turn = next(self._turns)
+        (start, end), shift = DRAGS[turn % 2], (turn * 0.618 % 1 - 0.5) / 25
+        self.page.bring_to_front()
+        return start + shift, end - shift
+
+    def rest(self) -> float:
+        """Waits until the server is idle, and returns how many seconds that took."""
+        started = time.perf_counter()
+        while self.process.cpu_percent(0.2) > 10:
+            pass
+        return time.perf_counter() - started - 0.2
+
+
 @contextmanager
-def serving(browser: Browser, *arguments: object) -> Iterator[tuple[Page, list[int]]]:
-    """A page on a server in its own process, and that process's memory as time goes on."""
-    command = [sys.executable, *map(str, arguments)]
-    process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-    memory, done = [0], threading.Event()
+def serving(browser: Browser, *command: object) -> Iterator[Served]:
+    process = psutil.Popen(list(map(str, command)), stdout=subprocess.PIPE, text=True)
+    served, done = Served(browser.new_page(viewport=SCREEN), process), threading.Event()
 
     def watch() -> None:
         while not done.wait(0.02):
-            memory.append(psutil.Process(process.pid).memory_info().rss)
+            served.peak_bytes = max(served.peak_bytes, process.memory_info().rss)
 
     (watcher := threading.Thread(target=watch)).start()
-    page = browser.new_page(viewport={"width": 1440, "height": 900})
-    page.set_default_timeout(PATIENCE_MS)
+    served.page.set_default_timeout(PATIENCE_MS)
     try:
-        assert process.stdout is not None
-        page.goto(process.stdout.readline().split()[-1])
-        yield page, memory
+        served.page.goto(process.stdout.readline().split()[-1])
+        yield served
     finally:
         done.set()
         watcher.join()
-        page.close()
+        served.page.close()
         process.kill()
         process.wait()
 
@@ -118,30 +141,24 @@ def _read_clock(page: Page) -> float:
     return float(page.evaluate(script, PATIENCE_MS))
 
 
-def time_explorer(browser: Browser, path: Path) -> dict[str, float]:
-    arguments = ("-m", "tradespace", "explore", path, "--port", 0, "--no-browser")
-    with serving(browser, *arguments) as (page, memory):
-        root, idle = page.locator(".explorer"), page.locator(".explorer[aria-busy=false]")
-        idle.wait_for()
-        drawn = root.evaluate("({ app }) => Object.values(app.frame.views).map(v => v.axes.length)")
-        assert drawn == [10, 6, 12], drawn
-        drags = [_drag_explorer(page, *drag) for drag in DRAGS][1:]
-        peak = max(memory)
-        page.get_by_role("button", name="Remove this brush").last.click()
-        for title in OBJECTIVES:
-            page.get_by_label("Prefer a column").select_option(label=title)
-        fronts = []
-        for _ in range(4):
-            page.get_by_label("Pareto front").uncheck()
-            idle.wait_for()
-            root.evaluate(EXPLORER_CLOCK, "pointerup")
-            page.get_by_label("Pareto front").check()
-            fronts.append(_read_clock(page))
-    return {"brush_ms": median(drags), "front_ms": median(fronts[1:]), "peak_bytes": peak}
+def show_counting_views(served: Served) -> None:
+    """Closes the porkchop and the table, which brings the matrix and the histograms into sight."""
+    page = served.page
+    page.bring_to_front()
+    page.get_by_role("button", name="Remove this brush").last.click()
+    for kind in ("scatter", "table"):
+        page.locator(f"[data-kind={kind}]").get_by_role("button", name="Close this view").click()
+    page.wait_for_function(
+        "({ app }) => Object.values(app.frame.views).map((v) => v.axes?.length) == '10,6,12'",
+        arg=page.locator(".explorer").element_handle(),
+    )
+    served.rest()
 
 
-def _drag_explorer(page: Page, start: float, end: float) -> float:
-    plot, count = page.locator("[data-kind=parallel] .plot"), page.locator(".count").inner_text()
+def drag_explorer(served: Served) -> float:
+    page, (start, end) = served.page, served.next_drag()
+    page.locator(".explorer[aria-busy=false]").wait_for()
+    plot, before = page.locator("[data-kind=parallel] .plot"), page.locator(".count").inner_text()
     x, top, bottom = plot.evaluate(
         """({ plot }) => {
           const { left, top } = plot.node.getBoundingClientRect();
@@ -155,64 +172,119 @@ def _drag_explorer(page: Page, start: float, end: float) -> float:
     page.mouse.move(x, bottom + end * (top - bottom))
     page.mouse.up()
     elapsed_ms = _read_clock(page)
-    assert page.locator(".count").inner_text() != count
+    assert page.locator(".count").inner_text() != before
     return elapsed_ms
 
 
-def time_peer(browser: Browser, path: Path) -> float:
+def drag_peer(served: Served) -> float:
+    page, (start, end) = served.page, served.next_drag()
+    left, top, width, height = page.evaluate(PEER_FRAME)
+    page.evaluate(PEER_CLOCK)
+    page.mouse.move(left + start * width, top + 4)
+    page.mouse.down()
+    page.mouse.move(left + end * width, top + height - 4, steps=3)
+    page.mouse.up()
+    return _read_clock(page)
+
+
+def find_front(served: Served) -> float:
+    page = served.page
+    page.bring_to_front()
+    if not page.get_by_label("Pareto front").is_visible():
+        page.get_by_role("button", name="Remove this brush").last.click()
+        for title in OBJECTIVES:
+            page.get_by_label("Prefer a column").select_option(label=title)
+    page.get_by_label("Pareto front").uncheck()
+    served.rest()
+    page.locator(".explorer").evaluate(EXPLORER_CLOCK, "pointerup")
+    page.get_by_label("Pareto front").check()
+    return _read_clock(page)
+
+
+def start_peer(stack: ExitStack, browser: Browser, path: Path) -> Served:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    times = []
-    with serving(browser, Path(__file__).with_name("explorer_peer.py"), path, port) as (page, _):
-        page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
-        page.wait_for_timeout(4000)  # Datashader redraws once the plots know their size.
-        page.get_by_title("Box Select").click()
-        left, top, width, height = page.evaluate(PEER_FRAME)
-        for start, end in PEER_DRAGS:
-            page.evaluate(PEER_CLOCK)
-            page.mouse.move(left + start * width, top + 4)
-            page.mouse.down()
-            page.mouse.move(left + end * width, top + height - 4, steps=3)
-            page.mouse.up()
-            times.append(_read_clock(page))
-    return float(median(times[1:]))
+    script = Path(__file__).with_name("explorer_peer.py")
+    served = stack.enter_context(serving(browser, sys.executable, script, path, port))
+    served.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+    served.page.wait_for_timeout(4000)  # Datashader redraws once the plots know their size.
+    served.page.get_by_title("Box Select").click()
+    return served
 
 
-def report(ours: dict[int, dict[str, float]], peer_ms: float) -> None:
-    compared_ms = ours[COMPARED_SIZE]["brush_ms"]
-    print("| Designs | Brush, ms | Against 1 million | 3-objective front, ms | Peak memory |")
-    print("|---:|---:|---:|---:|---:|")
-    for size, row in ours.items():
-        print(
-            f"| {size:,} | {row['brush_ms']:.0f} | {row['brush_ms'] / compared_ms:.1f}× "
-            f"| {row['front_ms']:.0f} ({row['front_ms'] / row['brush_ms']:.1f} brushes) "
-            f"| {row['peak_bytes'] / 1e6:,.0f} MB for {row['column_bytes'] / 1e6:,.0f} MB "
-            "of columns |"
-        )
-    print(
-        f"| {COMPARED_SIZE:,}, `hv.link_selections` on 6 plots | {peer_ms:,.0f} "
-        f"| {peer_ms / compared_ms:.1f}× | | |"
+def measure(stack: ExitStack, browser: Browser, paths: list[Path]) -> None:
+    ours = []
+    for path in paths:
+        command = (*PROGRAM, "explore", path, "--port", 0, "--no-browser")
+        ours.append(stack.enter_context(serving(browser, *command)))
+        ours[-1].page.locator(".explorer[aria-busy=false]").wait_for()
+    peer = start_peer(stack, browser, paths[1])
+
+    def first_drags() -> list[str]:
+        return [f"{drag_explorer(each):.0f} ms, then {each.rest():.1f} s" for each in ours]
+
+    # A side's measure is the mean of a drag low on the axis and one high on it.
+    brushes = [lambda each=each: mean(drag_explorer(each) for _ in DRAGS) for each in ours]
+    first_drags()
+    opening = alternated(*brushes)
+    for each in ours:
+        show_counting_views(each)
+    firsts = first_drags()
+    *counting, peer_ms = alternated(*brushes, lambda: mean(drag_peer(peer) for _ in DRAGS))
+    peaks_mb = [each.peak_bytes / 1e6 for each in ours]
+    fronts = alternated(
+        *(lambda each=each: find_front(each) for each in ours), rounds=min(ROUNDS, 3)
     )
+
+    header = ["Designs", "Brush, ms", "On the opening views, ms", "First drag, and work after it"]
+    rows = [
+        [f"{size:,}", f"{brush:.0f}", f"{usual:.0f}", first, f"{front:.0f}", f"{peak:,.0f}"]
+        for size, brush, usual, first, front, peak in zip(
+            SIZES, counting, opening, firsts, fronts, peaks_mb, strict=True
+        )
+    ]
+    print_table("Explorer", [*header, "Three-objective front, ms", "Peak memory, MB"], rows)
+    (small, middle, large), (few, some, many) = counting, (f"{size:,}" for size in SIZES)
+    targets = [
+        versus(
+            f"A brush at {many}",
+            f"{large:.0f} ms",
+            f"At {few}: {small:.0f} ms",
+            large / small,
+            "<= 1.5",
+        ),
+        versus(
+            f"A brush at {some}",
+            f"{middle:.0f} ms",
+            f"`link_selections` {peer_ms:,.0f} ms",
+            peer_ms / middle,
+            ">= 20",
+        ),
+        versus(
+            f"Peak memory at {many}",
+            f"{peaks_mb[-1]:,.0f} MB",
+            "900 MB",
+            peaks_mb[-1] / 900,
+            "<= 1",
+        ),
+    ]
+    print_table("Explorer's targets", VERSUS, targets)
 
 
 def main() -> None:
     found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
     chromium = os.environ.get("TRADESPACE_CHROMIUM") or next(filter(None, found), None)
     if chromium is None or importlib.util.find_spec("datashader") is None:
-        sys.exit("This needs Chromium, and `pip install holoviews datashader` for the peer.")
-    ours = {}
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-        for size in SIZES:
-            print(f"Brushing {size:,} designs", file=sys.stderr)
-            path = Path(folder, f"{size}.parquet")
+        sys.exit("This needs Chromium, and `pip install datashader` for the peer.")
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory())
+        os.environ[FOLDER_VARIABLE] = folder
+        paths = [Path(folder, f"{size}.parquet") for size in SIZES]
+        for size, path in zip(SIZES, paths, strict=True):
             tradespace.generate("earth-mars-2005", path, count=size, columns=COLUMNS)
-            column_bytes = sum(batch.nbytes for batch in pq.ParquetFile(path).iter_batches())
-            ours[size] = time_explorer(browser, path) | {"column_bytes": column_bytes}
-        print("Brushing with HoloViews", file=sys.stderr)
-        peer_ms = time_peer(browser, Path(folder, f"{COMPARED_SIZE}.parquet"))
-    report(ours, peer_ms)
+        playwright = stack.enter_context(sync_playwright())
+        measure(stack, playwright.chromium.launch(executable_path=chromium, args=FLAGS), paths)
 
 
 if __name__ == "__main__":

@@ -94,14 +94,14 @@ export class Plane extends Plot {
     return !contours || legend.column !== this.app.frame.legend.column;
   }
 
-  /** Lines are dark on the light theme's paper, and light over the cells, whose best are dark. */
+  /** Lines stand out from the paper, and over the cells from the colour of the best of those. */
   drawContours(pen) {
     const [{ contours, contours_offered, image }, { box }] = [this.picture, this];
     const paste = (onto, { canvas }) =>
       onto.context.drawImage(canvas, 0, 0, canvas.width / pen.ratio, canvas.height / pen.ratio);
     const [onPaper, onCells, labels] = this.contourSheets(pen.ratio);
     paste(pen, onPaper);
-    if (image && !isDark) {
+    if (image) {
       const cells = (this.cells ??= new Pen(el("canvas")));
       cells.clear(this.width, this.height, pen.ratio);
       cells.image(image, box);
@@ -126,7 +126,7 @@ export class Plane extends Plot {
       return pen;
     };
     if (this.sheets?.key !== key) {
-      const pens = [sheet(drawContours, isDark), sheet(drawContours, true), sheet(labelContours)];
+      const pens = [sheet(drawContours, isDark), sheet(drawContours, !isDark), sheet(labelContours)];
       this.sheets = { key, pens };
     }
     return this.sheets.pens;
