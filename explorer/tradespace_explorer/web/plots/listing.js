@@ -4,6 +4,7 @@ import { el, fill, iconButton } from "tradespace/dom.js";
 import { SCORE, clamp, count, rgb } from "tradespace/format.js";
 import { columnsInSight, setHovered } from "tradespace/plots/hovering.js";
 
+const ROW_PX = 23;
 const KEY_STEPS = { ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10 };
 
 export class Listing {
@@ -84,10 +85,12 @@ export class Listing {
       };
       return Object.assign(iconButton(name, title, go), { disabled: !isPossible });
     };
-    const key = JSON.stringify([picture, view.sort, view.descending, this.app.state.pins.map(({ row }) => row), this.app.frame.added]);
-    if (key === this.key) return this.repaintBrushes();
-    this.key = key;
-    fill(this.scroller, this.table());
+    const key = JSON.stringify([picture.columns.map((name) => this.app.column(name)), view.sort, view.descending]);
+    if (key === this.key) this.rewrite();
+    else {
+      this.key = key;
+      fill(this.scroller, this.table());
+    }
     this.repaintBrushes();
     if (this.wanted !== null) this.openWanted();
     fill(
@@ -96,6 +99,34 @@ export class Listing {
       turn("left", "Previous page", page - 1, page > 0),
       turn("right", "Next page", page + 1, start + rows.length < total),
     );
+  }
+
+  /** Laying out text is slow, so rows out of sight wait until the rest is painted and a drag ends. */
+  rewrite() {
+    const [{ picture, lines }, { scrollTop, clientHeight }] = [this, this.scroller];
+    while (lines.length > picture.rows.length) lines[picture.rows.length].remove();
+    const [first, last] = [scrollTop, scrollTop + clientHeight].map((px) => Math.floor(px / ROW_PX));
+    this.rewriteRows(Math.max(first - 2, 0), Math.min(last, lines.length));
+    const finish = () => {
+      if (picture !== this.picture) return;
+      if (this.app.isDragging) return requestAnimationFrame(finish);
+      this.rewriteRows(0, picture.rows.length);
+      this.repaintBrushes();
+    };
+    if (lines.length < picture.rows.length) this.rewriteRows(0, picture.rows.length);
+    else requestAnimationFrame(() => requestAnimationFrame(finish));
+  }
+
+  rewriteRows(start, stop) {
+    const [{ rows }, body] = [this.picture, this.scroller.querySelector("tbody")];
+    for (let index = start; index < Math.min(stop, rows.length); index++) {
+      if (!body.rows[index]) body.append(this.row(rows[index], index));
+      const [marks, ...cells] = body.rows[index].cells;
+      fill(marks, this.marks(rows[index], index));
+      rows[index].cells.forEach((text, k) => {
+        if (cells[k].firstChild.data !== text) cells[k].firstChild.data = text;
+      });
+    }
   }
 
   table() {
@@ -125,23 +156,25 @@ export class Listing {
     return el("th", properties, label + arrow, el("small", {}, unit || "\u00a0"));
   }
 
-  row({ row, front, cells }, index) {
-    const { app, picture } = this;
-    const pin = app.state.pins.findIndex((each) => each.row === row) + 1;
-    const marks = el(
-      "td.marks",
-      {},
-      el("span.swatch", { style: { background: rgb(picture.colours[index]) } }),
+  marks({ row, front }, index) {
+    const pin = this.app.state.pins.findIndex((each) => each.row === row) + 1;
+    return [
+      el("span.swatch", { style: { background: rgb(this.picture.colours[index]) } }),
       front && el("span.front", { title: "On the Pareto front" }, "◆"),
       pin > 0 && el("span.badge", {}, String(pin)),
+    ];
+  }
+
+  row(design, index) {
+    const { app, picture } = this;
+    const values = design.cells.map((text, k) =>
+      el("td", { className: app.column(picture.columns[k]).kind }, new Text(text)),
     );
-    const values = cells.map((text, k) =>
-      el("td", { className: app.column(picture.columns[k]).kind }, text),
-    );
+    const row = () => this.picture.rows[index].row;
     return el(
-      row === app.focus ? "tr.open" : "tr",
-      { onclick: () => app.setFocus(row), onpointermove: () => row !== this.pointed && this.point(row) },
-      marks,
+      "tr",
+      { onclick: () => app.setFocus(row()), onpointermove: () => row() !== this.pointed && this.point(row()) },
+      el("td.marks", {}, this.marks(design, index)),
       values,
     );
   }

@@ -11,6 +11,9 @@ import { Plot } from "tradespace/plots/plot.js";
 import { BARS, HOVER, PAPER } from "tradespace/plots/theme.js";
 
 const LEAST_GAP_PX = 72;
+// Up to this many axes squeeze together in a narrow view before it scrolls.
+const MOST_SQUEEZED = 16;
+const SQUEEZED_GAP_PX = 28;
 const TITLES_PX = 38;
 const AXIS_REACH_PX = 12;
 const SIDE_PX = 62;
@@ -19,7 +22,8 @@ const MOST_BARS_PX = 20;
 
 export class Parallel extends Plot {
   sizeIn(width, height) {
-    const needed = 2 * SIDE_PX + (this.currentView.columns.length - 1) * LEAST_GAP_PX;
+    const axes = this.currentView.columns.length;
+    const needed = 2 * SIDE_PX + (axes - 1) * (axes > MOST_SQUEEZED ? LEAST_GAP_PX : SQUEEZED_GAP_PX);
     return needed > width ? [needed, height - 12] : [width, height];
   }
 
@@ -126,11 +130,40 @@ export class Parallel extends Plot {
   }
 
   drawAxis(pen, axis, index) {
+    const x = Math.round(this.axisX(index));
+    this.drawTitle(pen, axis, index);
+    pen.rect(x - 0.5, this.heightY(1), 1, this.lengthPx, INK);
+    const isTight = this.gap < LEAST_GAP_PX;
+    const style = { align: "right", size: isTight ? 9.5 : 10.5, colour: INK, halo: true };
+    const most = index ? this.gap - (isTight ? 6 : 14) : SIDE_PX;
+    const isCrowded = axis.ticks.some(([, text]) => pen.measure(text, style.size) > most);
+    const isDate = this.app.column(axis.column).kind === "date";
+    const brief = axis.ticks.map(([unit, text]) => [
+      unit,
+      isCrowded && isDate ? text.replace(/ \d\d(\d\d)$/, " ’$1") : text,
+    ]);
+    for (const [unit, text] of thinned(pen.fittedTicks(brief, most, style.size), this.lengthPx, 13)) {
+      const y = this.unitY(axis, unit);
+      pen.rect(x - 4, y - 0.5, 4, 1, INK);
+      pen.text(text, x - (isTight ? 5 : 8), y, style);
+    }
+    this.drawOffAxis(pen, axis, index);
+  }
+
+  /** Squeezed axes take turns between the two lines of titles, which doubles the room of each. */
+  drawTitle(pen, axis, index) {
     const [x, column] = [Math.round(this.axisX(index)), this.app.column(axis.column)];
-    const isOuter = index === 0 || index === this.picture.axes.length - 1;
-    const most = Math.min(this.gap - 6, isOuter ? 2 * SIDE_PX - 4 : Infinity);
     const isFlipped = this.view.flipped.includes(axis.column);
     const notes = [column.unit, axis.log && "log", isFlipped && "↓"].filter(Boolean).join(" · ");
+    if (this.gap < LEAST_GAP_PX - 8) {
+      const most = 2 * this.gap - 6;
+      const labels = this.picture.axes.map((each) => this.app.column(each.column).label);
+      const whole = notes ? `${column.label} (${notes})` : column.label;
+      const text = pen.measure(whole, 10, true) > most ? pen.fitted(labels, most, 10, true)[index] : whole;
+      return pen.text(text, x, index % 2 ? 27 : 13, { colour: INK, bold: true, size: 10 });
+    }
+    const isOuter = index === 0 || index === this.picture.axes.length - 1;
+    const most = Math.min(this.gap - 6, isOuter ? 2 * SIDE_PX - 4 : Infinity);
     const isCrowded = pen.measure(column.label, 11.5, true) > most;
     const label = isCrowded ? withoutPlanet(column.label) : column.label;
     const [first, rest] = wrapped(pen, label, most);
@@ -138,15 +171,6 @@ export class Parallel extends Plot {
     if (rest)
       pen.text(notes ? `${rest} (${notes})` : rest, x, 27, { colour: INK, bold: true, most });
     else pen.text(notes, x, 27, { most });
-    pen.rect(x - 0.5, this.heightY(1), 1, this.lengthPx, INK);
-    const style = { align: "right", size: 10.5, colour: INK, halo: true };
-    const ticks = pen.fittedTicks(axis.ticks, index ? this.gap - 14 : SIDE_PX, style.size);
-    for (const [unit, text] of thinned(ticks, this.lengthPx, 13)) {
-      const y = this.unitY(axis, unit);
-      pen.rect(x - 4, y - 0.5, 4, 1, INK);
-      pen.text(text, x - 8, y, style);
-    }
-    this.drawOffAxis(pen, axis, index);
   }
 
   drawOffAxis(pen, axis, index) {
