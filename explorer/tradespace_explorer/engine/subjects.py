@@ -26,6 +26,10 @@ TOTALS = ["dv_total_km_s", "delivered_mass_kg"]
 def main_columns(table: Table, telling: list[str], most: int) -> list[str]:
     """Bodies, dates, the other inputs that vary, and then what they cost; all among `telling`."""
     varied = _varied_inputs(table)
+    if (
+        SEQUENCE in telling
+    ):  # It names the flybys' bodies, and their legs differ from route to route.
+        varied = [name for name in varied if not name.startswith("flyby")]
     bodies = [name for name in varied if name.endswith("_body")]
     legs = [
         name

@@ -20,6 +20,11 @@ export function withUnit(column, text) {
   return column.unit && text !== MISSING ? `${text} ${column.unit}` : text;
 }
 
+/** In a search, a route with fewer flybys has no values for the later ones, and lacks nothing. */
+export function missingWord(app, name) {
+  return app.columns.has("sequence") && /^flyby\d/.test(name) ? "without" : "missing";
+}
+
 /** A limit as it is typed: in full, and empty where it is open. */
 export function limitText(column, value) {
   if (value === null) return "";

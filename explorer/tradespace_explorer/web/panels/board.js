@@ -195,7 +195,7 @@ export class Board {
       this.tiles.get(view.id).update(view);
     });
     this.scroller.classList.toggle("one", this.enlarged !== null);
-    const names = JSON.stringify(views.map((view) => [view.id, nameOf(view)]));
+    const names = JSON.stringify(views.map((view) => [view.id, nameOf(view), view.x, view.y]));
     if (names === this.names) return;
     this.names = names;
     fill(this.contents, views.map((view) => this.entry(view)));
@@ -208,7 +208,7 @@ export class Board {
       if (this.enlarged !== null) return this.enlarge(view.id);
       this.tiles.get(view.id).node.scrollIntoView({ block: "nearest" });
     };
-    return el("a", { role: "link", tabIndex: 0, "data-view": view.id, onclick, onkeydown: (event) => void (event.key === "Enter" && onclick()) }, nameOf(view));
+    return el("a", { role: "link", tabIndex: 0, "data-view": view.id, onclick, onkeydown: (event) => void (event.key === "Enter" && onclick()) }, nameOf(view) === "Scatter" ? `${this.app.column(view.y).label} by ${this.app.column(view.x).label}` : nameOf(view));
   }
 
   markContents() {

@@ -1,7 +1,7 @@
 // Histograms of many columns, and the bars that the scatter matrix also draws on its diagonal.
 
 import { gripAt, rangeDrag, stretches } from "tradespace/brushing.js";
-import { count, limitText, rgb, roundValueOf } from "tradespace/format.js";
+import { count, limitText, missingWord, rgb, roundValueOf } from "tradespace/format.js";
 import { drawTargetIn, placesIn } from "tradespace/live/target.js";
 import { drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
 import { Box, INK, RULE, eachRow, isInside } from "tradespace/plots/pen.js";
@@ -97,7 +97,7 @@ export class Histograms extends Plot {
       pen.text(pen.fitted(titles, style.most, 11, true)[k], box.left, top + 13, style);
       const notes = [
         below + above && `${count(below + above)} off axis`,
-        missing && `${count(missing)} missing`,
+        missing && `${count(missing)} ${missingWord(this.app, axis.column)}`,
       ];
       pen.text(notes.filter(Boolean).join(", "), box.right, box.top + 5, {
         align: "right",

@@ -1,7 +1,7 @@
 // Parallel coordinates.
 
 import { brushOn, clickAxis, gripAt, rangeDrag, setBrush, stretches } from "tradespace/brushing.js";
-import { clamp, count, rgb } from "tradespace/format.js";
+import { clamp, count, missingWord, rgb } from "tradespace/format.js";
 import { drawTargetMark, targetUnit } from "tradespace/live/target.js";
 import { OFF_AXIS_SLOTS, eachStack, totalsOf } from "tradespace/plots/histograms.js";
 import { drawHoverMark, hoveredUnit } from "tradespace/plots/hovering.js";
@@ -34,12 +34,12 @@ export class Parallel extends Plot {
   unitY = (axis, unit) => this.heightY(this.flip(axis, unit));
 
   draw(pen) {
-    const { axes, span, image, front_image, note } = this.picture;
+    const { axes, span, image, front_image, note, has_missing } = this.picture;
     this.area = new Box(
       SIDE_PX + 8,
       TITLES_PX,
       this.width - 2 * SIDE_PX - 8,
-      this.height - TITLES_PX - NOTE_PX,
+      this.height - TITLES_PX - NOTE_PX * (has_missing.includes(true) ? 2 : 1),
     );
     this.gap = this.area.width / Math.max(axes.length - 1, 1);
     this.spanHeight = span[1] - span[0];
@@ -182,7 +182,7 @@ export class Parallel extends Plot {
     const y = this.heightY(this.picture.missing_height);
     pen.dot(x, y, 3, PAPER, MUTED);
     if (!missing) return;
-    const worded = `${count(missing)} missing`;
+    const worded = `${count(missing)} ${missingWord(this.app, axis.column)}`;
     const text = pen.measure(worded, style.size) < this.gap - 14 ? worded : count(missing);
     pen.text(text, x - 7, y, { ...style, align: "right" });
   }

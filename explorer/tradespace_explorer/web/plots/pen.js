@@ -11,7 +11,12 @@ const fontOf = (size, bold) => `${bold ? 600 : 400} ${size}px ${FONT}`;
 // Measuring is the slow part of drawing text, and a frame mostly repeats the last one's labels.
 const widths = new Map();
 const MOST_WIDTHS_KEPT = 20_000;
-const SWATCH_PX = 22;
+// For a legend of categories, from the roomiest: rows, size of type, and pixels for each swatch.
+const SWATCH_LAYOUTS = [
+  [1, 11, 22],
+  [2, 11, 22],
+  [2, 9.5, 15],
+];
 const BAR_PX = 230;
 
 export class Box {
@@ -219,7 +224,7 @@ export class Pen {
   legend(title, legend, right, y, most) {
     const width = Math.min(
       legend.categorical ? 150 * legend.palette.length : BAR_PX,
-      title ? most * 0.62 : most,
+      title ? most * (legend.categorical ? 0.86 : 0.62) : most,
     );
     let left = right - width;
     if (legend.categorical) {
@@ -255,22 +260,24 @@ export class Pen {
   /** Named colours in one row, or in two if the names would be cut. Returns their left edge. */
   swatches({ ticks, palette }, right, y, width, alignsRight) {
     const names = ticks.map(([, name]) => name);
-    const roomIn = (columns) => width / columns - SWATCH_PX;
-    const isTight = names.some((name) => this.measure(name) > roomIn(names.length));
-    const rows = isTight && names.length > 1 ? 2 : 1;
-    const columns = Math.ceil(names.length / rows);
-    const labels = this.fitted(names, roomIn(columns));
-    const inColumn = (column) => labels.slice(column * rows, (column + 1) * rows);
-    const edges = [0];
-    for (let column = 0; column < columns; column++) {
-      const widest = Math.max(...inColumn(column).map((label) => this.measure(label)));
-      edges.push(edges[column] + widest + SWATCH_PX);
-    }
-    const left = right - (alignsRight ? edges[columns] : width);
+    const edgesOf = (labels, rows, size, swatch) => {
+      const edges = [0];
+      for (let first = 0; first < labels.length; first += rows) {
+        const widths = labels.slice(first, first + rows).map((label) => this.measure(label, size));
+        edges.push(edges.at(-1) + Math.max(...widths) + swatch);
+      }
+      return edges;
+    };
+    const fits = (layout) => edgesOf(names, ...layout).at(-1) <= width;
+    const [rows, size, swatch] = SWATCH_LAYOUTS.find(fits) ?? SWATCH_LAYOUTS.at(-1);
+    const room = fits([rows, size, swatch]) ? Infinity : width / Math.ceil(names.length / rows) - swatch;
+    const labels = this.fitted(names, room, size);
+    const edges = edgesOf(labels, rows, size, swatch);
+    const left = right - (alignsRight ? edges.at(-1) : width);
     labels.forEach((label, k) => {
       const [x, middle] = [left + edges[Math.floor(k / rows)], y + 13 * (k % rows) - 5 * (rows - 1)];
-      this.rect(x + 4, middle - 5, 10, 10, rgb(palette[k]));
-      this.text(label, x + 18, middle, { align: "left", colour: INK });
+      this.rect(x + 4, middle - 5, swatch / 2 - 1, 10, rgb(palette[k]));
+      this.text(label, x + swatch / 2 + 6, middle, { align: "left", colour: INK, size });
     });
     return left;
   }
