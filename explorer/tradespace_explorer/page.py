@@ -10,7 +10,9 @@ from typing import Any
 
 import numpy as np
 import param
-from panel.custom import Children, JSComponent
+from panel.custom import JSComponent
+from panel.io.state import state as panel_state
+from panel.viewable import Children
 
 from tradespace_explorer.workspaces.kept_tab import KeptTab
 from tradespace_schemas.errors import TradespaceError
@@ -36,7 +38,6 @@ class Page(JSComponent):
     place = param.String()
     # The user's own plots, which the page shows as tiles beside its views.
     own_views = Children()
-    own_titles = param.List(item_type=str)
 
     _esm = 'export { render } from "tradespace/main.js";'
     _importmap = {"imports": _modules()}  # noqa: RUF012
@@ -46,7 +47,8 @@ class Page(JSComponent):
         params = {"margin": 0, "place": tab.record.start.place} | params
         super().__init__(**params)  # type: ignore[no-untyped-call]
         self.tab, tab.is_shown = tab, self._is_connected
-        self.on_kept: Callable[[], None] = lambda: None
+        # Hears of each change of the kept state, and whether the page has been loaded again.
+        self.on_kept: Callable[[bool], None] = lambda _is_reloaded: None
 
     def amend(self, changes: dict[str, Any]) -> None:
         """Sets `focus` or keys of the state from Python, as an edit that the user can undo."""
@@ -65,10 +67,18 @@ class Page(JSComponent):
         if message["name"] == "ping":  # At once: the page takes silence for a lost connection.
             self._send_msg(pack({"id": message["id"]}))
             return
+        is_reloaded = message["name"] == "resume" and self.tab.has_had_page
         # On a thread, so that a slow request in one tab does not hold up the others.
         self._send_msg(await asyncio.to_thread(self._reply, message))
         if message["name"] in ("keep", "resume", "afresh", "reopen"):
-            self.on_kept()
+            if is_reloaded:
+                self._forget_stylesheets()
+            self.on_kept(is_reloaded)
+
+    def _forget_stylesheets(self) -> None:
+        """Panel sends a document each stylesheet once, and a reloaded notebook has lost them."""
+        for model, _ in self._models.values():
+            getattr(panel_state, "_stylesheets", {}).pop(model.document, None)
 
     def _reply(self, message: dict[str, Any]) -> dict[str, Any]:
         reply = {"id": message["id"]}

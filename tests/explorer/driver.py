@@ -13,6 +13,8 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
     "--no-first-run",
+    # Nothing may leave the machine, and a library that tries finds it offline.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
 
 
@@ -27,11 +29,12 @@ def unit_of(axis, value):
 
 
 class Driver:
-    def __init__(self, page, url):
+    def __init__(self, page, url=None):
         self.page, self.url, self.errors, self.requests = page, url, [], []
         page.on("pageerror", lambda error: self.errors.append(error.stack))
         page.on("request", lambda request: self.requests.append(request.url))
-        page.goto(url)
+        if url:
+            page.goto(url)
         self.root = page.locator(".explorer")
         self.settle()
 

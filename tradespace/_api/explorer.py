@@ -1,5 +1,6 @@
 """The explorer as a Panel component. Importing this module loads Panel."""
 
+import sys
 from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 Plotter = TypeVar("Plotter", bound=Callable[[pd.DataFrame], Any])
 _HEIGHT_PX = 820
+# Offline, Panel waits for those scripts for as long as a cell's output waits for Panel.
+_STOP_WAITING_FOR_THE_WEB = "setTimeout(() => window.Bokeh || (window._bokeh_timeout = 0), 1000)"
 _WATCHED = ("where", "selected", "pinned", "focus")
 
 
@@ -66,7 +69,7 @@ class Explorer(pn.viewable.Viewer):
         self._tab = KeptTab(study, Compute(scheduler), place, is_shared=place.startswith("app"))
         given = {name: params.pop(name) for name in _WATCHED if name in params}
         self._page = Page(self._tab, **{"owns_url": False} | _layout(params))
-        self._page.on_kept = self._follow
+        self._page.on_kept = self._on_kept
         self._views: list[OwnView] = []
         self._selection: Selection | None = None
         self._shown: dict[str, Any] = {}
@@ -76,7 +79,7 @@ class Explorer(pn.viewable.Viewer):
         if places.served_session():
             pn.state.on_session_destroyed(lambda _context: self._tab.close())
         elif places.kernel():
-            pn.extension(inline=True)
+            _load_scripts()
 
     def __panel__(self) -> Page:
         return self._page
@@ -103,13 +106,10 @@ class Explorer(pn.viewable.Viewer):
         It may return anything that Panel shows, such as an hvPlot. The function is handed back,
         so this works as a decorator too.
         """
-        self._views.append(OwnView(function, self.selection()))
         name = getattr(function, "__name__", "").replace("_", " ").strip().capitalize()
-        title = title or (name if name[:1].isalpha() else f"Your view {len(self._views)}")
-        self._page.param.update(
-            own_titles=[*self._page.own_titles, title],
-            own_views=[view.holder for view in self._views],
-        )
+        title = title or (name if name[:1].isalpha() else f"Your view {len(self._views) + 1}")
+        self._views.append(OwnView(function, title, self.selection()))
+        self._page.own_views = [view.holder for view in self._views]
         return function
 
     def _labels(self) -> "pd.Index[Any]":
@@ -140,10 +140,19 @@ class Explorer(pn.viewable.Viewer):
             self._shown["pinned"] = self.pinned
             del changes["pinned"]
         self.param.update(**changes)
-        if "selected" in shown and self._views:
-            frame = self.selection()
-            for view in self._views:
-                view.draw(frame.copy(deep=len(self._views) > 1))
+        if "selected" in shown:
+            self._draw_views()
+
+    def _on_kept(self, is_reloaded: bool) -> None:
+        self._follow()
+        if is_reloaded:  # A notebook shows a cell's output again as it first was.
+            self._draw_views(anew=True)
+
+    def _draw_views(self, anew: bool = False) -> None:
+        for view in self._views:
+            view.draw(self.selection(), anew)
+        if anew and self._views:
+            self._page.own_views = [view.holder for view in self._views]
 
     def _obey(self, *events: param.parameterized.Event) -> None:
         """Takes what the user has set to the page. A value that is refused is put back."""
@@ -178,6 +187,18 @@ class Explorer(pn.viewable.Viewer):
     def _rows(self, wanted: "Iterable[Hashable] | pd.DataFrame", are_single: bool = True) -> Any:
         wanted = wanted.index if isinstance(wanted, pd.DataFrame) else wanted
         return labels.rows_of(wanted, self._labels(), are_single)
+
+
+def _load_scripts() -> None:
+    """Puts Panel's scripts in this cell's output, so that it needs no network and no other cell."""
+    from IPython.display import publish_display_data
+    from panel.io.notebook import load_notebook
+
+    pn.extension(inline=True)
+    # Once HoloViews is imported, `extension` trusts the scripts that it fetches from the web.
+    if "holoviews" in sys.modules:
+        publish_display_data({"application/javascript": _STOP_WAITING_FOR_THE_WEB})
+        load_notebook(inline=True)
 
 
 def _layout(given: dict[str, Any]) -> dict[str, Any]:

@@ -9,11 +9,13 @@ import { asidePanel } from "tradespace/panels/aside.js";
 import { Board } from "tradespace/panels/board.js";
 import { brushPanel } from "tradespace/panels/brushes.js";
 import { Card } from "tradespace/panels/card.js";
+import { columnPanel } from "tradespace/panels/columns.js";
 import { isMission, isView, upload } from "tradespace/panels/files.js";
 import { countPanel, header } from "tradespace/panels/header.js";
 import { showOwnViews } from "tradespace/panels/own_views.js";
 import { preferencePanel } from "tradespace/panels/preferences.js";
 import { shortlistPanel } from "tradespace/panels/shortlist.js";
+import { subsetPanel } from "tradespace/panels/subsets.js";
 
 // Panel renders again when a layout around the page changes, and the work in it must stay.
 const BUILT = new WeakMap();
@@ -21,7 +23,7 @@ const BUILT = new WeakMap();
 export function render({ model, view }) {
   if (!BUILT.has(view)) BUILT.set(view, build(model));
   const { root, board } = BUILT.get(view);
-  showOwnViews(board.node, model.get_child("own_views"), model.own_titles);
+  showOwnViews(board.scroller, model.get_child("own_views"), model.own_views);
   return root;
 }
 
@@ -34,6 +36,8 @@ function build(model) {
     countPanel(app, [runPanel(app), app.workspace.warning]),
     brushPanel(app),
     preferencePanel(app),
+    subsetPanel(app),
+    columnPanel(app),
     new SamplerPanel(app).node,
     shortlistPanel(app),
     asidePanel(app),

@@ -47,6 +47,10 @@ class KeptTab(LiveTab):
         return self._workspace.record
 
     @property
+    def has_had_page(self) -> bool:
+        return self._workspace.is_open
+
+    @property
     def state(self) -> State:
         """The view as the page last reported it, or as it opens."""
         kept = self.record.screen.state
@@ -54,7 +58,7 @@ class KeptTab(LiveTab):
 
     def amend(self, changes: dict[str, Any]) -> None:
         """Sets `focus` or keys of the state. A workspace that opens later does not undo that."""
-        if not self._workspace.is_open:
+        if not self.has_had_page:
             self._amendments |= changes
         screen = self.record.screen
         state = read_state(self.state.model_dump(mode="json") | changes).model_dump(mode="json")
@@ -79,14 +83,14 @@ class KeptTab(LiveTab):
     def resume(self, claim: Claim) -> Answer:
         """Takes up the workspace that a page had, or the one that was left on the same data."""
         notices: list[str] = []
-        if self._workspace.is_open:  # A notebook's explorer outlives the page that shows it.
+        if self.has_had_page:  # A notebook's explorer outlives the page that shows it.
             if claim.screen and claim.id == self.record.id:
                 self.keep(claim.screen)
             return self._resumed(notices)
         self._store.prune({*_TABS, claim.id or ""})
         self._workspace.update(visitor=claim.visitor)
-        own = claim.id and (self._store.read(claim.id) or Record(id=claim.id, start=self._start))
-        found = finding.workspace_for(self._start, own or None, claim.link, self._mine(), _is_shown)
+        own = self._claimed(claim)
+        found = finding.workspace_for(self._start, own, claim.link, self._mine(), _is_shown)
         if found:
             self._take_up(found, claim, notices)
         self._workspace.is_open, _TABS[self.record.id] = True, self
@@ -165,15 +169,24 @@ class KeptTab(LiveTab):
         super()._mark_saved()
         self._write()
 
+    def _claimed(self, claim: Claim) -> Record | None:
+        """What the page could not send is stored now, even if it goes on to another workspace."""
+        if claim.id is None:
+            return None
+        own = Workspace(self._store, self._store.read(claim.id) or self.record)
+        own.record, own.is_open = own.record.model_copy(update={"id": claim.id}), True
+        if claim.screen and not claim.is_duplicate:
+            own.update(screen=claim.screen)
+        return own.record
+
     def _take_up(self, record: Record, claim: Claim, notices: list[str]) -> None:
         is_own = record.id == claim.id
         keeps_id = is_own and not claim.is_duplicate
         run, holder = None, _TABS.get(record.id)
         if holder and (keeps_id or not holder.is_shown()):
             # Its run is taken first, so that it stores no designs after the record is read.
-            run, record = holder.hand_over_run(), self._store.read(record.id) or record
-        if is_own and claim.screen:
-            record = record.model_copy(update={"screen": claim.screen})
+            run, latest = holder.hand_over_run(), self._store.read(record.id) or record
+            record = latest.model_copy(update={"screen": record.screen})
         try:
             if not record.opens_on(self._start):
                 screen = finding.carried_over(record, self._first_study, notices, with_view=is_own)

@@ -2,7 +2,7 @@
 
 import { brushOn, setBrush } from "tradespace/brushing.js";
 import { KeyedList, checkbox, el, fill, iconButton, select } from "tradespace/dom.js";
-import { brushText, count, limitText, titleOf } from "tradespace/format.js";
+import { brushText, count, exactly, limitText, titleOf } from "tradespace/format.js";
 import { plainNumber, readDate } from "tradespace/limits.js";
 import { Player } from "tradespace/panels/player.js";
 import { columnOptions } from "tradespace/panels/settings.js";
@@ -138,10 +138,11 @@ function headingOf(app, brush) {
 async function parseLimit(app, column, text) {
   if (text === "") return null;
   if (column.kind === "date") return readDate(app, text);
-  const number = Number(plainNumber(text));
+  text = plainNumber(text);
+  const number = Number(text);
   if (!Number.isFinite(number))
     throw new Error(`"${text}" is not a number. Write one as 12.5 or 1e4.`);
-  return number;
+  return exactly(text, number);
 }
 
 function rangeEditor(app, brush, change, problem) {
@@ -156,7 +157,7 @@ function rangeEditor(app, brush, change, problem) {
         const [low, high] = await Promise.all(
           inputs.map((input) => parseLimit(app, column, input.value.trim())),
         );
-        if (low !== null && high !== null && low > high)
+        if (low !== null && high !== null && Number(low) > Number(high))
           throw new Error("The first limit is above the second. Change one.");
         for (const input of inputs) input.setAttribute("aria-invalid", false);
         change((each) => (each.ranges[k] = [low, high]));
