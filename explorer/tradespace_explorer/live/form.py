@@ -4,21 +4,25 @@ import json
 import threading
 import warnings
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from tradespace_datasets import mission_files
-from tradespace_explorer.live import limits
+from tradespace_explorer.live import limits, naming
 from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.mission import Mission, build_mission, inputs_of, launchers, references
-from tradespace_schemas.mission.events import MODES, Arrival, Departure, Flyby
+from tradespace_schemas.mission.events import MODES, Arrival, Departure, Flyby, Stay
 from tradespace_schemas.mission.loading import MOST_BYTES, parse_toml
 from tradespace_schemas.mission.options import SAMPLERS, Explore, FinalOrbit, Sampling, Vehicle
+from tradespace_schemas.mission.search import RESONANCES, Search
 from tradespace_schemas.mission.toml_text import to_toml
+from tradespace_schemas.moons import APPROACHES, MOONS
 
 Raw = dict[str, Any]
 _TABLES: dict[str, Any] = {
-    "": Mission, "departure": Departure, "flyby": Flyby, "arrival": Arrival,
+    "": Mission, "departure": Departure, "flyby": Flyby, "stay": Stay, "arrival": Arrival,
+    "search": Search,
     "final_orbit": FinalOrbit, "vehicle": Vehicle, "sampling": Sampling, "explore": Explore,
 }  # fmt: skip
 _LARGEST_EXACT_IN_PAGE = 2**53
@@ -37,6 +41,9 @@ def offer(open_missions: dict[str, Raw]) -> dict[str, Any]:
         "bundled": {name: read(path.read_text("utf-8")) for name, path in mission_files().items()},
         "words": {
             "body": list(PLANETS),
+            "moon": list(MOONS),
+            "approach": APPROACHES,
+            "resonance": RESONANCES,
             "mode": MODES,
             "method": SAMPLERS,
             "launcher": list(launchers.bundled()),
@@ -90,12 +97,26 @@ def verdict(draft: Raw | str) -> dict[str, Any]:
         return found | {"problem": str(error)}
     varied = sum(not given.is_constant for given in inputs_of(mission).values())
     found |= {"name": mission.name, "count": mission.sampling.count, "varied": varied}
+    if strange := naming.strange_bodies(mission):
+        found["warnings"].append(f"The name speaks of {strange[0]}, where the route does not go.")
+    found["is_misnamed"] = bool(strange) or naming.has_strange_year(mission)
     try:
+        if mission.search:
+            found["search"] = _search_summary(mission, mission.search)
+            limits.check_search(mission)
         limits.check_count(mission.sampling.count)
         limits.check_mission(mission)
     except TradespaceError as error:
         found["limit"] = str(error)
     return found
+
+
+def _search_summary(mission: Mission, search: Search) -> str:
+    routes = "this route"
+    if search.via:
+        ends = (event.body.labels for event in (mission.departure, mission.arrival))
+        routes = f"{len(search.sequences(*ends)):,} sequences"
+    return f"A search of {routes}, in steps of {search.step_days:g} days."
 
 
 def _check_grid(mission: Mission) -> None:
@@ -106,8 +127,8 @@ def _check_grid(mission: Mission) -> None:
 
 
 def _refuse_files(raw: Raw) -> None:
-    flybys = raw["flyby"] if isinstance(raw.get("flyby"), list) else []
-    for table in (raw, raw.get("departure"), *flybys, raw.get("arrival")):
+    lists = (raw[key] for key in ("flyby", "via") if isinstance(raw.get(key), list))
+    for table in (raw, raw.get("departure"), *chain(*lists), raw.get("arrival")):
         for key in ("catalog", "spk"):
             if isinstance(table, dict) and key in table:
                 raise TradespaceError(

@@ -24,7 +24,8 @@ from tradespace_generator.search import growth
 from tradespace_generator.search.steering import Request, grow
 from tradespace_schemas.columns import describe
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.mission import Mission, embedded_mission, inputs_of
+from tradespace_schemas.mission import Mission, build_mission, embedded_mission, inputs_of
+from tradespace_schemas.mission.own import lost_notice
 
 # A sampler solves its seeds again before it makes anything, so it gets this many of each sort.
 _SEEDS = 20_000
@@ -50,7 +51,7 @@ class Growth:
         table = selection.table
         self.order, self.selection = order, selection
         self.count = 1 if order.sampler == "manual" else order.count
-        self.mission = mission_of(table, order.source)
+        self.mission, self._added = mission_of(table, order.source), state.added
         limits.check_count(self.count)
         limits.check_mission(self.mission)
         aim, scales = aim_of(order, selection, state)
@@ -62,6 +63,9 @@ class Growth:
         self.first_id = _next_id(table) if has_ids else table.count
 
     def work(self, run: Run, executor: Executor) -> None:
+        run.notes += filter(None, [lost_notice(self.mission.derived)])
+        if self.is_guided:
+            self._derive_added_columns()
         constraints = self._constraints()
         if ignored := [describe(name).label for name in constraints.ignored_columns]:
             run.notes.append(
@@ -90,6 +94,20 @@ class Growth:
         if self.order.source is not None:
             columns[SOURCE] = repeated(self.order.source, len(designs))
         return with_batches(table).appended(pa.table(columns))
+
+    def _derive_added_columns(self) -> None:
+        """Lets the model make the columns that were added in the page, so that they can steer."""
+        for each in self._added:
+            keys = self.mission.written()
+            keys["derived"] = keys.get("derived", {}) | {each.name: each.expression}
+            try:
+                Model(mission := build_mission(keys)).empty_batch()
+                self.mission = mission
+            except TradespaceError as error:
+                if each.name in (self.request.aim or {}):
+                    raise TradespaceError(
+                        f"The sampler cannot aim at {each.name}. {error}"
+                    ) from None
 
     def _constraints(self) -> Constraints:
         if not self.is_guided:

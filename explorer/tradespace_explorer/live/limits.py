@@ -2,10 +2,10 @@
 
 from tradespace_explorer.engine import loading
 from tradespace_explorer.sharing import MOST_DOWNLOAD_VALUES
-from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission, inputs_of
+from tradespace_schemas.mission.search import Search, settings_of
 
 MOST_DESIGNS = 1_000_000
 MOST_RUNS = 4
@@ -20,13 +20,12 @@ _ELSEWHERE = "or run the mission with `tradespace generate`."
 
 
 def check_mission(mission: Mission) -> None:
-    open_legs = sum(
-        bool(leg.midcourse or (leg.has_revolutions and not leg.branch))
-        for leg in mission.legs.values()
-    )
+    # A searched route's designs each say which way their legs go, which leaves nothing open.
+    legs = () if mission.open_search else mission.legs.values()
+    open_legs = sum(bool(leg.midcourse or (leg.has_revolutions and not leg.branch)) for leg in legs)
     choices = max(len(given.values) for given in inputs_of(mission).values())
     for size, most, what in (
-        (len(mission.flyby), MOST_FLYBYS, "flybys"),
+        (len(mission.between), MOST_FLYBYS, "flybys and stays"),
         (open_legs, MOST_OPEN_LEGS, "legs with a mid-course burn or an open branch"),
         (choices, MOST_CHOICES, "values in one choice"),
         (_planet_years(mission), MOST_PLANET_YEARS, "years of date windows, over all its planets"),
@@ -35,6 +34,17 @@ def check_mission(mission: Mission) -> None:
             raise TradespaceError(
                 f"The mission has {size:,} {what}; the explorer takes {most:,}. "
                 f"Cut that down, {_ELSEWHERE}"
+            )
+
+
+def check_search(mission: Mission) -> None:
+    """A search refuses itself past its own limits, so the page only keeps those from rising."""
+    given, usual = settings_of(mission), Search.model_validate({})
+    for key in ("max_core_hours", "max_memory_gb"):
+        if getattr(given, key) > getattr(usual, key):
+            raise TradespaceError(
+                f"The explorer takes search.{key} up to {getattr(usual, key):g}. Lower it, or run "
+                "the mission with `tradespace search`."
             )
 
 
@@ -64,7 +74,9 @@ def check_room(rows: int, added: int, count: int, columns: int) -> None:
 def _planet_years(mission: Mission) -> int:
     total_us = 0
     for name, (low_us, high_us) in mission.windows_us().items():
-        planets = [body for body in mission.events[name].body.labels if body in PLANETS]
+        if mission.open_search and name not in ("departure", "flyby1", "arrival"):
+            continue  # Every flyby of a search has the same planets and the same years.
+        planets = [body for body in mission.events[name].body.labels if mission.world(body)]
         planets += ["earth"] * (name == "arrival")  # For the view from Earth.
         total_us += (high_us - low_us) * sum(_FINER_TABLES.get(body, 1) for body in planets)
     return round(total_us / DAY_US / 365.25)

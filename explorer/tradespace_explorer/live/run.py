@@ -3,8 +3,8 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import pyarrow as pa
@@ -13,6 +13,7 @@ from tradespace_explorer.engine.table import Table
 from tradespace_explorer.live.limits import MOST_RUNS
 from tradespace_generator.runs.executors import Executor, executor
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.progress import Stage
 
 Work = Callable[["Run", Executor], None]
 # From the table so far, if there is one, and more rows, to the grown table.
@@ -63,6 +64,8 @@ class Run:
         self.is_first = self.is_unseen = table is None
         self.error: str | None = None
         self.notes: list[str] = []
+        # How far a search has come, before it has any designs to show.
+        self.stage: Stage | None = None
         self._join, self._waiting, self._next_join_s = join, list[pa.Table](), 0.0
         self._lock = threading.RLock()
 
@@ -74,6 +77,12 @@ class Run:
                 self.made += len(designs)
             if time.monotonic() >= self._next_join_s:
                 self._join_waiting()
+
+    @contextmanager
+    def showing(self, stage: Stage) -> Iterator[None]:
+        self.stage = stage
+        yield
+        self.stage = None
 
     def require_running(self) -> None:
         if not self.is_running:

@@ -1,7 +1,7 @@
 """A tab that can make designs. They belong to it alone, and reach no file until they are saved."""
 
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -15,8 +15,12 @@ from tradespace_explorer.live import form, limits
 from tradespace_explorer.live.aims import Order
 from tradespace_explorer.live.run import Compute, Run
 from tradespace_explorer.live.typed import typed_inputs
-from tradespace_explorer.tab import Answer, request
+from tradespace_explorer.tab import Answer, request, slow_request
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.progress import Stage
+
+if TYPE_CHECKING:
+    from tradespace_explorer.live.starting import Start
 
 
 class LiveTab(CardTab):
@@ -68,8 +72,24 @@ class LiveTab(CardTab):
         """The open table stays until the first designs arrive, so a failure loses nothing."""
         from tradespace_explorer.live.starting import Start
 
+        return self._begin(Start(form.mission_from(text)[0]))
+
+    @request
+    def search(self, text: str) -> Answer:
+        from tradespace_explorer.live.starting import SearchStart
+
+        return self._begin(SearchStart(form.mission_from(text)[0]))
+
+    @slow_request
+    def launch_windows(
+        self, origin: str, target: str, first_year: int, last_year: int | None
+    ) -> Answer:
+        from tradespace_explorer.live.windows import launch_windows
+
+        return launch_windows(origin, target, first_year, last_year)
+
+    def _begin(self, start: "Start") -> Answer:
         self._require_idle()
-        start = Start(form.mission_from(text)[0])
         run = Run("initial", start.mission.sampling.count, None, start.join)
         self._compute.start(run, start.work)
         self._run = run
@@ -141,6 +161,8 @@ class LiveTab(CardTab):
                 "stopped": run.was_stopped,
                 "error": run.error,
                 "notes": list(run.notes),
+                "is_unseen": run.is_unseen,
+                "stage": (stage := run.stage) and _stage_text(stage),
             }
         return status | {
             "total": self.study.table.count if self.study else 0,
@@ -162,3 +184,8 @@ class LiveTab(CardTab):
         self._added_rows = np.concatenate([self._added_rows, np.arange(before, table.count)])
         run.is_unseen = False
         return is_fresh
+
+
+def _stage_text(stage: Stage) -> str:
+    total = f" of {stage.total:,}" if stage.total else ""
+    return f"{stage.done:,}{total} {stage.things}"

@@ -1,15 +1,18 @@
-"""A first trade space from a mission: the same rows as `tradespace generate` makes."""
+"""A first trade space from a mission: the same rows as `tradespace generate` or `search` makes."""
 
 import pyarrow as pa
 
-from tradespace_explorer.engine.flyby_labels import with_flyby_planets
-from tradespace_explorer.engine.table import Table, table_from_arrow
+from tradespace_explorer.engine.loading import load_table
+from tradespace_explorer.engine.table import Table
 from tradespace_explorer.live import limits
 from tradespace_explorer.live.run import Run
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.runs.job import Job
+from tradespace_schemas.files.reading import from_table
 from tradespace_schemas.metadata import stamped
 from tradespace_schemas.mission import Mission
+from tradespace_schemas.mission.own import lost_notice
+from tradespace_schemas.progress import shown_by
 
 # Small, so that the first designs show and a stop takes hold soon, whatever the model.
 _CHUNK_ROWS = 8192
@@ -17,17 +20,40 @@ _CHUNK_ROWS = 8192
 
 class Start:
     def __init__(self, mission: Mission) -> None:
-        limits.check_count(mission.sampling.count)
-        limits.check_mission(mission)
         self.mission = mission
+        limits.check_mission(mission)
+        self.check()
+
+    def check(self) -> None:
+        limits.check_count(self.mission.sampling.count)
 
     def work(self, run: Run, executor: Executor) -> None:
         job = Job(self.mission, chunk_rows=_CHUNK_ROWS)
         limits.check_room(0, 0, job.count, len(job.schema))
+        run.notes += filter(None, [lost_notice(self.mission.derived)])
         run.wanted, self._metadata = job.count, stamped(job.metadata, job.schema.names)
         executor.run(job.chunk, range(job.chunk_count), lambda chunk: run.add(chunk[0]))
 
     def join(self, table: Table | None, designs: pa.Table) -> Table:
-        grown = table.appended(designs) if table else table_from_arrow(designs)
-        metadata = self._metadata | {"drawn": grown.count}  # A stopped run drew fewer.
-        return with_flyby_planets(Table(grown.fields.values(), self.mission.name, metadata))
+        if table is None:
+            table = load_table([from_table(designs, self.mission.name, self._metadata)])
+        else:
+            table = table.appended(designs)
+        metadata = self._metadata | {"drawn": table.count}  # A stopped run drew fewer.
+        return Table(table.fields.values(), self.mission.name, metadata)
+
+
+class SearchStart(Start):
+    """A search has no designs to show until its end."""
+
+    def check(self) -> None:
+        limits.check_search(self.mission)
+
+    def work(self, run: Run, executor: Executor) -> None:
+        from tradespace_generator.search.running import run_search
+
+        with shown_by(run.showing):
+            designs, metadata = run_search(self.mission, executor)
+        limits.check_room(0, 0, len(designs), designs.num_columns)
+        run.wanted, self._metadata = len(designs), stamped(metadata, designs.column_names)
+        run.add(designs)

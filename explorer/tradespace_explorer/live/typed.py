@@ -3,9 +3,9 @@
 from typing import Any
 
 from tradespace_explorer.engine.table import Table
-from tradespace_schemas.columns import describe
 from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.mission import Distribution, Mission, inputs_of
+from tradespace_schemas.mission.inputs import nullable_inputs
 
 
 def typed_inputs(mission: Mission, table: Table, row: int | None) -> list[dict[str, Any]]:
@@ -13,12 +13,15 @@ def typed_inputs(mission: Mission, table: Table, row: int | None) -> list[dict[s
     inputs = sorted(inputs_of(mission).items(), key=lambda item: item[1].is_constant)
     has_row = row is not None and 0 <= row < table.count
     known = table.arrow(slice(row, (row or 0) + 1)).to_pylist()[0] if has_row else {}
+    # A route may lack a flyby, a resonance or a burn, whose inputs are then empty.
+    nullable = nullable_inputs(mission)
+    left_out = {name for name in nullable if known.get(name, "") is None}
     return [
         {
             "name": name,
-            "title": describe(name).title,
-            "text": _text(given, known.get(name)),
-            "words": given.labels,
+            "title": mission.describe(name).title,
+            "text": "" if name in left_out else _text(given, known.get(name)),
+            "words": [*([""] if name in nullable else []), *given.labels] if given.labels else [],
             "span": _span(given),
         }
         for name, given in inputs

@@ -103,8 +103,8 @@ export function inputField(place, labels, options = {}) {
   const name = (part) => `${place.title} ${key} ${part}`;
   const changeKind = (next) => {
     [kind, values] = [next, recast(kind, values.length ? values : [words?.[0] ?? ""], next)];
-    save();
     draw().querySelector(".kind").focus();
+    save();
   };
   const changeKey = (next) => {
     place.set(key, undefined);

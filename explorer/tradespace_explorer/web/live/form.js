@@ -10,9 +10,13 @@ const FIRST_MISSION = "earth-mars-2028";
 const KEY_ORDER = [
   "departure",
   "flyby",
+  "via",
   "arrival",
   "final_orbit",
   "vehicle",
+  "inputs",
+  "derived",
+  "search",
   "sampling",
   "explore",
 ];
@@ -32,7 +36,7 @@ export class MissionForm {
     this.download = button("Download mission", () => this.save(), "download");
     this.stop = button("Stop", () => app.runs.stop(), "stop");
     this.go = button("Generate", () => this.generate(), "play");
-    this.go.classList.add("primary");
+    this.search = button("Search", () => this.generate("search"), "zoom");
     app.on("table", () => (app.state ? this.close() : app.attempt(() => this.open())));
     app.on("run", () => this.showButtons());
   }
@@ -53,7 +57,7 @@ export class MissionForm {
       this.head(),
       this.sections,
       pane,
-      el("footer", {}, this.message, this.download, this.stop, this.go),
+      el("footer", {}, this.message, this.download, this.stop, this.go, this.search),
     );
     app.root.classList.add("composing");
     if (text !== null) return this.changed((this.text.value = text));
@@ -70,14 +74,14 @@ export class MissionForm {
 
   /** What the workspace keeps of the form. `typed` is the text, if that was edited last. */
   draft() {
-    const { keys, typed, isEdited, isChosen } = this;
+    const { keys, typed, givenName, isEdited, isChosen } = this;
     const isOpen = this.app.root.matches(".composing");
-    return isEdited || isChosen ? { keys: keys ?? {}, typed, isEdited, isOpen } : null;
+    return isEdited || isChosen ? { keys: keys ?? {}, typed, givenName, isEdited, isOpen } : null;
   }
 
   takeDraft(draft) {
-    const { keys = null, typed = null, isEdited = false } = draft ?? {};
-    Object.assign(this, { keys, typed, isEdited, isChosen: Boolean(draft) });
+    const { keys = null, typed = null, givenName, isEdited = false } = draft ?? {};
+    Object.assign(this, { keys, typed, givenName, isEdited, isChosen: Boolean(draft) });
     this.text.value = typed ?? "";
   }
 
@@ -126,14 +130,29 @@ export class MissionForm {
 
   startFrom(keys) {
     this.keys = structuredClone(keys);
+    this.givenName = keys.name;
     const checked = this.redraw();
     this.isEdited = false;
     return checked;
   }
 
-  redraw() {
+  /** The focus stays on the control that has it, or goes to the one with this `label`. */
+  redraw(label = null) {
+    const labelOf = (node) => node.ariaLabel ?? node.textContent;
+    const focused = this.sections.querySelector(":focus");
+    label ??= focused && labelOf(focused);
     fill(this.sections, sectionsOf(this));
+    const controls = [...this.sections.querySelectorAll("input, select, button")];
+    controls.find((node) => labelOf(node) === label)?.focus();
     return this.changed();
+  }
+
+  /** A name that came with the starting point goes when it no longer describes the mission. */
+  dropGivenName() {
+    if (!this.verdict.is_misnamed || this.keys.name !== this.givenName) return;
+    delete this.keys.name;
+    this.sections.querySelector("[data-key=name] input").value = "";
+    this.changed();
   }
 
   /** One check is in flight at a time, and the latest draft wins. */
@@ -149,6 +168,7 @@ export class MissionForm {
       const { text } = this.waiting;
       this.waiting = null;
       this.verdict = await this.app.link.ask("check_mission", { draft: text ?? this.inOrder() });
+      if (!this.waiting && text === null && this.isEdited) this.dropGivenName();
       if (this.waiting) continue;
       if (text === null) setValue(this.text, this.verdict.text);
       else if (this.verdict.keys) {
@@ -166,10 +186,12 @@ export class MissionForm {
   show(failure = null) {
     this.checking = null;
     if (!this.verdict) return;
-    const { problem, limit, warnings = [], count, varied } = this.verdict;
+    const { problem, limit, warnings = [], count, varied, search } = this.verdict;
     const fault = failure ?? problem ?? limit;
     const summary = () =>
-      `${designs(count)} over ${varied} varied input${varied === 1 ? "" : "s"}.`;
+      search ?? `${designs(count)} over ${varied} varied input${varied === 1 ? "" : "s"}.`;
+    const nameBox = this.sections.querySelector("[data-key=name] input");
+    if (nameBox) nameBox.placeholder = this.verdict.name ?? "Named after its bodies";
     this.message.textContent = fault ?? [summary(), ...warnings].join(" ");
     this.message.classList.toggle("problem", Boolean(fault));
     const paths = (fault ?? "").split("\n").map((line) => line.match(/^[\w.]+/)?.[0]);
@@ -182,8 +204,15 @@ export class MissionForm {
   showButtons() {
     const { problem = !this.verdict, limit } = this.verdict ?? {};
     this.download.disabled = Boolean(problem);
-    this.go.disabled = Boolean(problem || limit || this.isStarting);
-    this.stop.hidden = !this.isStarting;
+    const { isActive, status } = this.app.runs;
+    const isStarting = this.isStarting || (isActive && status.run?.is_unseen);
+    this.go.disabled = this.search.disabled = Boolean(problem || limit || isStarting);
+    this.search.hidden = !this.verdict?.search;
+    this.go.hidden = Boolean(this.keys?.search?.via);
+    this.go.classList.toggle("primary", this.search.hidden);
+    this.search.classList.add("primary");
+    this.stop.hidden = !isStarting;
+    if (isStarting && status.run?.stage) this.message.textContent = `Searching: ${status.run.stage}`;
   }
 
   async save() {
@@ -192,7 +221,7 @@ export class MissionForm {
     if (!problem) saveFile(`${name.toLowerCase()}.toml`, text);
   }
 
-  async generate() {
+  async generate(name = "generate") {
     const { app } = this;
     await this.checking;
     if (this.go.disabled || !app.runs.mayDrop("A new trade space")) return;
@@ -203,7 +232,7 @@ export class MissionForm {
       this.isStarting = this.isEdited = this.isChosen = false;
       app.emit("form");
     };
-    const begin = () => app.link.ask("generate", { text: this.verdict.text });
+    const begin = () => app.link.ask(name, { text: this.verdict.text });
     await app.runs.stop();
     await app.workspace.send();
     const failure = await app.runs.start(begin, onFresh).then(

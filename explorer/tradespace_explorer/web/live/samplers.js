@@ -151,6 +151,7 @@ export function runPanel(app) {
 function runText(run, isActive) {
   if (!run) return "Starting…";
   const { made, wanted, stopped, label } = run;
+  if (isActive && run.stage && !made) return run.stage;
   if (isActive) return made ? `Made ${count(made)} of ${count(wanted)}` : "Searching…";
   if (stopped) return `Stopped at ${count(made)}`;
   return label === "initial" ? `Made ${designs(made)}` : `Added ${count(made)}`;

@@ -4,7 +4,7 @@ import { KeyedList, el, icon, iconButton, select, setValue } from "tradespace/do
 import { limitText, roundValueOf, titleOf, unitOf } from "tradespace/format.js";
 import { plainNumber, readDate } from "tradespace/limits.js";
 import { columnOptions } from "tradespace/panels/settings.js";
-import { isInside } from "tradespace/plots/pen.js";
+import { PAPER, isInside } from "tradespace/plots/pen.js";
 
 const TARGET = "#c2188f";
 
@@ -33,7 +33,7 @@ export function targetUnit(app, axis) {
 export function drawTargetMark(pen, x, y, radius = 6) {
   const reach = radius + 4;
   for (const [stroke, width] of [
-    ["#fff", 4],
+    [PAPER, 4],
     [TARGET, 1.75],
   ]) {
     const ring = Array.from({ length: 24 }, (_, k) => (k * Math.PI) / 12);

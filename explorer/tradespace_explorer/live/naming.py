@@ -1,0 +1,24 @@
+"""Whether a mission's name still describes it."""
+
+import re
+
+from tradespace_schemas.bodies import PLANETS
+from tradespace_schemas.dates import format_date
+from tradespace_schemas.mission import Mission
+from tradespace_schemas.moons import MOONS
+
+
+def strange_bodies(mission: Mission) -> list[str]:
+    """The planets and moons that the name speaks of, and that the route does not visit."""
+    visited = {body for event in mission.events.values() for body in event.body.labels}
+    visited |= {MOONS[body].host.name for body in visited & MOONS.keys()}
+    visited |= {"earth"} if "earth-moon-barycenter" in visited else set()
+    words = dict.fromkeys(re.findall(r"[a-z]+", mission.name.lower()))
+    return [w.title() for w in words if (w in PLANETS or w in MOONS) and w not in visited]
+
+
+def has_strange_year(mission: Mission) -> bool:
+    """Whether the name has years, and none of them is one of launch."""
+    first, last = (int(format_date(int(end))[:4]) for end in mission.departure.date.span)
+    years = [int(year) for year in re.findall(r"\b[12]\d{3}\b", mission.name)]
+    return bool(years) and not any(first <= year <= last for year in years)
