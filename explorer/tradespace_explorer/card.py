@@ -1,23 +1,19 @@
-"""One design in full: its values, its figures and its trajectory file."""
+"""One design in full: its values, and the flight behind them."""
 
-import base64
-import io
-import threading
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tradespace_explorer.engine.pins import design_id
+from tradespace_explorer.engine.pins import design_id, identity
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.engine.state import SCORE
 from tradespace_explorer.engine.table import SOURCE, Table
+from tradespace_schemas.columns.own import own_columns
 from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
     from tradespace_generator.designs.design import Design
-
-# Matplotlib's text layout is shared between figures, and tabs are served on several threads.
-_DRAWING = threading.Lock()
+    from tradespace_generator.designs.refined import RefinedDesign
 
 
 def title(table: Table, row: int) -> str:
@@ -30,16 +26,17 @@ def title(table: Table, row: int) -> str:
 def summary(selection: Selection, row: int, names: list[str] | None = None) -> dict[str, Any]:
     """A design's standing, and its values in `names` or else in every column."""
     table = selection.table
-    if not 0 <= row < table.count:
-        raise TradespaceError(f"This table has no row {row + 1}. Pick another design.")
-    if names is None:
+    _require_row(table, row)
+    if is_whole := names is None:
         names = [SCORE, *table.fields] if selection.preferences else list(table.fields)
-    fields = [selection.field(name) for name in dict.fromkeys(names)]
+    fields = [selection.field(name) for name in dict.fromkeys(names or ())]
     numbers = [float(field.numbers(slice(row, row + 1))[0]) for field in fields]
     return {
         "row": row,
         "title": title(table, row),
         "design_id": design_id(table, row),
+        "identity": identity(table, row) if is_whole else {},
+        "own": list(own_columns(table.metadata_of(row).get("mission"))) if is_whole else [],
         "selected": row in selection.rows,
         "front": bool(np.any(selection.front == row)),
         "has_mission": "mission" in table.metadata_of(row),
@@ -50,29 +47,41 @@ def summary(selection: Selection, row: int, names: list[str] | None = None) -> d
     }
 
 
-def figures(table: Table, row: int) -> list[dict[str, str]]:
-    if "mission" not in table.metadata_of(row):
-        return []
-    from tradespace_explorer.figures import design_figures
-
-    drawn = []
-    design = _design(table, row)
-    with _DRAWING:
-        for name, figure in design_figures(design).items():
-            file = io.BytesIO()
-            figure.savefig(file, format="png", dpi=130)
-            drawn.append({"title": name, "png": base64.b64encode(file.getvalue()).decode()})
-    return drawn
-
-
-def trajectory(table: Table, row: int) -> bytes:
-    from tradespace_generator.designs.oem import oem_text
-
-    return oem_text(_design(table, row)).encode()
-
-
-def _design(table: Table, row: int) -> "Design":
+def design_at(table: Table, row: int) -> "Design":
+    """The row, solved again from its inputs and its file's mission."""
     from tradespace_generator.designs.design import design_from_row
 
+    _require_row(table, row)
     values = table.arrow(slice(row, row + 1)).to_pylist()[0]
     return design_from_row(table.metadata_of(row), values)
+
+
+def burns(design: "Design") -> list[dict[str, str]]:
+    """In order of time, without those that cost nothing."""
+    made = [(burn.column, float(burn.dv_km_s[0])) for burn in design.flight.burns]
+    return [{"column": column, "text": f"{dv:.4f}"} for column, dv in made if dv >= 5e-5]
+
+
+def refined_at(table: Table, row: int) -> "RefinedDesign":
+    """The design in n-body gravity, under the forces that its file was refined with."""
+    from tradespace_generator.designs.refined import refine_design
+
+    how = table.metadata_of(row).get("refined")
+    return refine_design(design_at(table, row), isinstance(how, dict) and bool(how.get("j2")))
+
+
+def side_by_side(refined: "RefinedDesign") -> dict[str, Any]:
+    """A line of text for each quantity: its title, its conic and n-body values, and the change."""
+    lines = []
+    for each in refined.comparisons():
+        change, form = each.nbody - each.conic, ",.4f" if abs(each.conic) < 1000 else ",.1f"
+        if each.column.name.endswith("_deg"):
+            change = (change + 180) % 360 - 180
+        figures = format(each.conic, form), format(each.nbody, form), format(change, "+" + form)
+        lines.append([each.column.title, *figures])
+    return {"notice": refined.notice(), "lines": lines}
+
+
+def _require_row(table: Table, row: int) -> None:
+    if not 0 <= row < table.count:
+        raise TradespaceError(f"This table has no row {row + 1}. Pick another design.")

@@ -1,10 +1,61 @@
-"""The requests of the design card, the shortlist and the report."""
+"""The requests of the design card, the shortlist and the report.
+
+Plots go to the page as Bokeh's JSON and live there, so using one costs the server nothing.
+"""
+
+from typing import Annotated, Any
+
+from pydantic import Field
 
 from tradespace_explorer import card
-from tradespace_explorer.tab import Tab, slow_request
+from tradespace_explorer.engine.state import State
+from tradespace_explorer.tab import Answer, Tab, slow_request
+
+Width = Annotated[int, Field(ge=100, le=4000)]
 
 
 class CardTab(Tab):
     @slow_request
-    def trajectory(self, row: int) -> bytes:
-        return card.trajectory(self.table, row)
+    def drawing(self, row: int, index: int, width_px: Width, enlarged: bool = False) -> Answer:
+        """One of a design's figures, with its burns. They are asked for in turn, while `more`."""
+        if "mission" not in self.table.metadata_of(row):
+            return {"burns": [], "figures": [], "more": False}
+        from tradespace_explorer.figures import cards
+
+        design = card.design_at(self.table, row)
+        groups = cards.groups_of(design)[index:]
+        figures = [cards.figure(group, width_px, side_by_side=enlarged) for group in groups[:1]]
+        return {"burns": card.burns(design), "figures": figures, "more": len(groups) > 1}
+
+    @slow_request
+    def paths(self, rows: list[int], width_px: Width) -> list[dict[str, str]]:
+        """The shortlist's trajectories, on one plot."""
+        from tradespace_explorer.figures import cards
+
+        return cards.together(cards.shortlisted(self.table, rows), len(rows), width_px)
+
+    @slow_request
+    def refine(self, row: int) -> Answer:
+        return card.side_by_side(card.refined_at(self.table, row))
+
+    @slow_request
+    def oem(self, row: int, refined: bool = False) -> bytes:
+        from tradespace_generator.designs.oem import oem_text, refined_oem_text
+
+        if refined:
+            return refined_oem_text(card.refined_at(self.table, row)).encode()
+        return oem_text(card.design_at(self.table, row)).encode()
+
+    @slow_request
+    def report(self, state: State) -> dict[str, Any]:
+        """The parts of the HTML report that the page cannot make, as markup."""
+        from tradespace_explorer.figures import screen
+        from tradespace_explorer.figures.screen import pages, report
+
+        with screen.DRAWING:
+            return {
+                "policy": pages.POLICY,
+                "selection": report.live_section(self.selection(state), state),
+                "trajectories": report.trajectories(self.table, [pin.row for pin in state.pins]),
+                "scripts": pages.scripts("report.js"),
+            }

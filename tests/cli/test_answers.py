@@ -89,7 +89,7 @@ def test_an_independent_reader_follows_the_oem(cli, settings):
     assert len(segments) == 1 + bool(settings)
     assert (segments[0].metadata["CENTER_NAME"], segments[0].metadata["REF_FRAME"]) == (
         "SUN",
-        "EME2000",
+        "ICRF",
     )
 
     def et(state):

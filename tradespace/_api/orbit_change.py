@@ -37,12 +37,13 @@ def orbit_change(
     if first_burn not in (None, *_APSIDES):
         raise unknown("apsis", first_burn, _APSIDES)
     burns = frustum.burns(first, last, first[_APSIDES.index(first_burn)] if first_burn else None)
-    if plot is not None:
-        from tradespace_explorer.figures import files, frustum_figure
+    if plot is True:
+        raise TradespaceError('Give `plot` the name of a file, such as "frustum.png".')
+    if plot:
+        from tradespace_explorer.figures.files import save_drawings
+        from tradespace_explorer.figures.frustum import frustum_drawings
 
-        files.check_plot(plot, force=force)
-        figure = frustum_figure(frustum, first, burns)
-        files.save_figures([figure], plot, "Energy frustum", force=force)
+        save_drawings(frustum_drawings(frustum, first, burns), "Orbit change", plot, force=force)
     frame = pd.DataFrame(list(map(asdict, burns)), columns=[field.name for field in fields(Burn)])
     frame.attrs = {"cone_angle_deg": frustum.angle_deg, "rim_km": frustum.rim_km}
     return frame
@@ -51,7 +52,7 @@ def orbit_change(
 def _apsides(given: Sequence[float], planet: "Planet") -> tuple[float, float]:
     from tradespace_schemas.mission.distributions import read_number
 
-    radii = list(map(read_number, given)) if hasattr(given, "__len__") else []
+    radii = [read_number(km, "km") for km in given] if hasattr(given, "__len__") else []
     if len(radii) != 2 or not planet.radius_km <= radii[0] <= radii[1]:
         raise TradespaceError(
             f"{given!r} is not an orbit of {planet.name.title()}. Give (periapsis, apoapsis) in "

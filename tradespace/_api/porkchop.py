@@ -1,11 +1,50 @@
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from tradespace._api.common import Location, MissionLike, Overrides, as_frame, read_mission
+from tradespace._api.drawing import AxesLike, axes_in, figure_of, file_in
+from tradespace._api.progress import showing_progress
+from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
+
+    from tradespace_generator.answers.porkchop import Porkchop, Question
+    from tradespace_schemas.mission import Mission
 
 
+class _Options(TypedDict, total=False):
+    column: str | None
+    where: str | None
+    sweep: str | None
+    launch_period: int | None
+    same_arrival: bool
+    points: int | None
+    ax: AxesLike
+    overrides: Overrides
+    derived: Mapping[str, Any] | None
+    encoding: str | None
+    progress: bool
+    force: bool
+
+
+@overload
+def porkchop(
+    mission: MissionLike,
+    output: Location | None = None,
+    *,
+    plot: Literal[True],
+    **options: Unpack[_Options],
+) -> tuple["pd.DataFrame", "Figure"]: ...
+@overload
+def porkchop(
+    mission: MissionLike,
+    output: Location | None = None,
+    *,
+    plot: Location | Literal[False] | None = None,
+    **options: Unpack[_Options],
+) -> "pd.DataFrame": ...
 def porkchop(
     mission: MissionLike,
     output: Location | None = None,
@@ -14,60 +53,82 @@ def porkchop(
     where: str | None = None,
     sweep: str | None = None,
     launch_period: int | None = None,
+    same_arrival: bool = False,
+    points: int | None = None,
+    plot: Location | bool | None = None,
+    ax: AxesLike = None,
     overrides: Overrides = None,
+    derived: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+    progress: bool = False,
     force: bool = False,
-) -> "pd.DataFrame":
+) -> "pd.DataFrame | tuple[pd.DataFrame, Figure]":
     """Draw a column over the two dates, and return the best design of each transfer type.
 
     `column` is C3, or total Δv under `sweep`, which gives a set of rows for each frame. A launch
-    period is in the frame's `attrs["launch_period"]`.
+    period is in the frame's `attrs["launch_period"]`; with `same_arrival` its days share one
+    arrival. `points` is the number of dates on each side of the grid.
+
+    `output` names a file to draw in. With `plot=True` the matplotlib figure is returned too, as
+    `(designs, figure)`, and `ax` gives axes to draw on. `plots.porkchop` is the interactive one.
     """
-    found = porkchop_report(mission, output, column, where, sweep, launch_period, overrides, force)
-    frame = as_frame(found["minima"])
-    frame.attrs["launch_period"] = found["launch_period"]
-    return frame
-
-
-def porkchop_report(
-    mission: MissionLike,
-    output: Location | None,
-    column: str | None,
-    where: str | None,
-    sweep: str | None,
-    launch_period: int | None,
-    overrides: Overrides,
-    force: bool,
-) -> dict[str, Any]:
-    resolved = read_mission(mission, overrides)
-
-    from tradespace_explorer.figures import files
-    from tradespace_explorer.figures.porkchop import porkchop_figures
-    from tradespace_generator.answers import porkchop as answer
-    from tradespace_generator.answers.date_plane import DatePlane
-    from tradespace_generator.models.mass import warn_of_launch_limit
-    from tradespace_schemas.errors import TradespaceError
-    from tradespace_schemas.where import parse
-
-    if sweep is not None and launch_period is not None:
-        raise TradespaceError("A launch period is for one plot. Give it without --sweep.")
-    if output is not None:
-        files.check_plot(output, force=force, animated=sweep is not None)
-    column = column or ("dv_total_km_s" if sweep else "c3_km2_s2")
-    plane = DatePlane(resolved, column, None if where is None else parse(where))
-    sweep = None if sweep is None else answer.swept_input(plane, sweep)
-    frames = answer.frames(plane, sweep)
-    period = None if launch_period is None else answer.launch_period(plane, launch_period)
-    if output is not None:
-        files.save_figures(
-            porkchop_figures(plane, frames, period), output, resolved.name, force=force
+    resolved = read_mission(mission, overrides, derived=derived, encoding=encoding)
+    location = _one_file(output, plot)
+    if sweep is not None and (plot is True or ax is not None):
+        raise TradespaceError(
+            "A sweep is many figures. Write it to a file, or show it with "
+            "`tradespace.plots.porkchop`."
         )
-    minima = [best for frame in frames for best in frame.minima]
-    warn_of_launch_limit(minima + (period["designs"] if period else []), resolved.vehicle)
-    return {
-        "column": column,
-        "objective": plane.objective,
-        "sweep": sweep,
-        "held": {name: value for name, value in frames[0].held.items() if name != sweep},
-        "minima": minima,
-        "launch_period": period,
-    }
+
+    from tradespace_generator.answers.porkchop import Question
+
+    asked, given = (
+        Question(column, where, sweep, launch_period, same_arrival, points),
+        axes_in(ax, 1),
+    )
+    with showing_progress(progress):
+        found = solved_porkchop(resolved, asked, location, force=force)
+    frame = as_frame(found.minima)
+    frame.attrs = {"launch_period": found.launch_period, **_mission_attrs(resolved)}
+    if plot is not True and not given:
+        return frame
+
+    from tradespace_explorer.figures.paper.porkchop import draw_porkchop, porkchop_figures
+
+    if not given:
+        return frame, porkchop_figures(found)[0]
+    draw_porkchop(given, found)
+    return (frame, figure_of(given[0])) if plot is True else frame
+
+
+def solved_porkchop(
+    mission: "Mission", asked: "Question", output: Location | None, *, force: bool
+) -> "Porkchop":
+    from tradespace_explorer.figures import files
+    from tradespace_generator.answers.porkchop import solve
+    from tradespace_schemas.progress import stage
+
+    if output is not None:
+        files.check_plot(output, force=force, animated=asked.sweep is not None)
+    found = solve(mission, asked)
+    if output is not None:
+        with stage("drawing"):
+            files.save_porkchop(found, output, force=force)
+    return found
+
+
+def _one_file(output: object, plot: object) -> Location | None:
+    """`plot` may name the file, as it does for `transfer`."""
+    if output is True:
+        raise TradespaceError("`output` is the name of a file. For the figure, give `plot=True`.")
+    named = [location for given in (output, plot) if (location := file_in(given)) is not None]
+    if len(named) > 1:
+        raise TradespaceError("`output` and `plot` both name a file. Give one of them.")
+    return named[0] if named else None
+
+
+def _mission_attrs(mission: "Mission") -> dict[str, Any]:
+    """So that `plots.trajectory` can draw the designs."""
+    from tradespace_schemas import metadata
+
+    return {metadata.KEY: metadata.stamped({"mission": mission.written()}, [])}

@@ -1,18 +1,50 @@
 import re
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from tradespace._api.common import Location, MissionLike, Overrides, as_frame, read_mission
+from tradespace._api.drawing import AxesLike, design_figure, file_in
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from tradespace_generator.designs.design import Design
     from tradespace_generator.designs.refined import RefinedDesign
     from tradespace_schemas.mission import Mission
 
 
+class _Options(TypedDict, total=False):
+    overrides: Overrides
+    refine: bool
+    j2: bool
+    ax: AxesLike
+    oem: Location | None
+    force: bool
+    encoding: str | None
+
+
+@overload
+def transfer(
+    origin: MissionLike,
+    target: str | None = None,
+    depart: object = None,
+    arrive: object = None,
+    *,
+    plot: Literal[True],
+    **options: Unpack[_Options],
+) -> tuple["pd.Series[Any]", "Figure"]: ...
+@overload
+def transfer(
+    origin: MissionLike,
+    target: str | None = None,
+    depart: object = None,
+    arrive: object = None,
+    *,
+    plot: Location | Literal[False] | None = None,
+    **options: Unpack[_Options],
+) -> "pd.Series[Any]": ...
 def transfer(
     origin: MissionLike,
     target: str | None = None,
@@ -22,25 +54,32 @@ def transfer(
     overrides: Overrides = None,
     refine: bool = False,
     j2: bool = False,
-    plot: Location | None = None,
+    plot: Location | bool | None = None,
+    ax: AxesLike = None,
     oem: Location | None = None,
     force: bool = False,
     encoding: str | None = None,
-) -> "pd.Series[Any]":
+) -> "pd.Series[Any] | tuple[pd.Series[Any], Figure]":
     """One design in full: its columns, both hyperbolas, the B-plane and the sensitivities.
 
     Give two bodies and two dates, or as `origin` alone a whole mission that varies nothing.
     `arrive` is a date, or a flight time such as "210d". `plot` and `oem` name files to write.
     `refine` adds the `nbody_` columns, and puts the integrated path in the OEM; `j2` adds Earth's
     oblateness to that.
+
+    With `plot=True` the matplotlib figure is returned too, as `(report, figure)`. `ax` gives axes
+    to draw on: one for the path about the Sun, or several for as many of the pictures.
     """
     from tradespace_schemas.metadata import stamped
 
     mission = read_mission(route_of(origin, target, depart, arrive), overrides, encoding=encoding)
-    _design, report, refined = transfer_report(mission, plot, oem, force, refine, j2)
+    design, report, refined = transfer_report(mission, file_in(plot), oem, force, refine, j2)
     found = as_frame([report | (refined.values if refined else {})]).iloc[0]
     found.attrs["tradespace"] = stamped({"mission": mission.written()}, map(str, found.index))
-    return found
+    if plot is not True and ax is None:
+        return found
+    figure = design_figure(design, ax)
+    return (found, figure) if plot is True else found
 
 
 def route_of(
@@ -125,9 +164,9 @@ def _export(
     if oem is not None:
         check_output(oem, force=force)
     if plot is not None:
-        from tradespace_explorer.figures import design_sheet, files
+        from tradespace_explorer.figures.design import drawings_of, heading_of
+        from tradespace_explorer.figures.files import save_drawings
 
-        files.check_plot(plot, force=force)
-        files.save_figures([design_sheet(design)], plot, design.mission.name, force=force)
+        save_drawings([*drawings_of(design).values()], heading_of(design), plot, force=force)
     if oem is not None:
         write_text(refined_oem_text(refined) if refined else oem_text(design), oem, force=force)

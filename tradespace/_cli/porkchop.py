@@ -2,7 +2,8 @@ from typing import Annotated, Any
 
 import typer
 
-from tradespace._api.porkchop import porkchop_report
+from tradespace._api.common import read_mission
+from tradespace._api.porkchop import solved_porkchop
 from tradespace._cli import options, printing
 
 _LISTED = (
@@ -31,13 +32,23 @@ def command(
     launch_period: Annotated[
         int | None, typer.Option(metavar="DAYS", help="Find the best run of launch days.")
     ] = None,
+    same_arrival: Annotated[
+        bool, typer.Option("--same-arrival", help="All its days share one arrival, as landers fly.")
+    ] = False,
+    points: Annotated[
+        int | None, typer.Option(metavar="N", help="Dates on each side of the grid. Default: 320.")
+    ] = None,
     settings: options.Settings = None,
     as_json: options.Json = False,
     force: options.Force = False,
 ) -> None:
     """Draw a column over the departure and arrival dates, and list its minima."""
-    overrides, where = options.overrides(settings), options.joined(clauses)
-    found = porkchop_report(mission, output, column, where, sweep, launch_period, overrides, force)
+    resolved = read_mission(mission, options.overrides(settings))
+
+    from tradespace_generator.answers.porkchop import Question
+
+    asked = Question(column, options.joined(clauses), sweep, launch_period, same_arrival, points)
+    found = solved_porkchop(resolved, asked, output, force=force).report()
     if as_json:
         printing.say_json(found)
         return
@@ -55,8 +66,10 @@ def command(
 
 def _period_lines(period: dict[str, Any]) -> list[str]:
     worst = {key.removeprefix("worst_"): v for key, v in period.items() if key.startswith("worst_")}
+    arriving = f", arriving {period['arrival_utc'][:10]}" if "arrival_utc" in period else ""
     return [
         f"Best {len(period['designs'])} launch days: {period['first_utc'][:10]} to "
-        f"{period['last_utc'][:10]}, type {period['transfer_type']:g}. The worst in them:",
+        f"{period['last_utc'][:10]}{arriving}, type {period['transfer_type']:g}. "
+        "The worst in them:",
         *printing.design_lines(worst),
     ]

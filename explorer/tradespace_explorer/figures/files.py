@@ -1,44 +1,28 @@
-"""Figures as files. Several figures make an animation, or the pages of a PDF."""
+"""Figures as files: HTML is interactive, and the rest are for print."""
 
-import base64
-import html
 import io
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from matplotlib.figure import Figure
-
+from tradespace_explorer.figures.drawing import Drawing
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.files.destinations import Location, check_output, whole_file
+from tradespace_schemas.files.destinations import Location, check_output, whole_file, write_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from tradespace_generator.answers.porkchop import Porkchop
 
 _STILL = (".png", ".svg", ".pdf", ".html")
 _ANIMATED = (".gif", ".png", ".pdf", ".html")
 _FRAME_MS = 600
-_PAGE = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>{title}</title>
-<style>body {{ margin: 1em; text-align: center; font-family: sans-serif }}
-img {{ max-width: 100%; height: 88vh; object-fit: contain }}</style>
-{images}
-{player}</html>
-"""
-_PLAYER = f"""<p><button>Pause</button> <input type="range" value="0" aria-label="Frame"></p>
-<script>
-const [button, slider] = document.querySelectorAll("button, input"), images = [...document.images];
-let playing = true;
-const show = () => images.forEach((image, i) => image.hidden = i != slider.value);
-const play = on => button.textContent = (playing = on) ? "Pause" : "Play";
-slider.max = images.length - 1;
-slider.oninput = () => {{ play(false); show(); }};
-button.onclick = () => play(!playing);
-setInterval(() => {{
-  if (playing) {{ slider.value = (+slider.value + 1) % images.length; show(); }}
-}}, {_FRAME_MS});
-</script>"""
+_PANEL_PX = 400
 
 
 def check_plot(location: Location, *, force: bool, animated: bool = False) -> None:
     allowed = _ANIMATED if animated else _STILL
-    if Path(location).suffix.lower() not in allowed:
+    if _suffix(location) not in allowed:
         raise TradespaceError(
             f"Cannot draw {'a sweep' if animated else 'a plot'} as {location}. End the name in "
             f"one of {', '.join(allowed)}."
@@ -46,14 +30,46 @@ def check_plot(location: Location, *, force: bool, animated: bool = False) -> No
     check_output(location, force=force)
 
 
-def save_figures(figures: Sequence[Figure], location: Location, title: str, *, force: bool) -> None:
-    suffix = Path(location).suffix.lower()
+def save_drawings(
+    drawings: Sequence[Drawing], heading: str, location: Location, *, force: bool
+) -> None:
+    check_plot(location, force=force)
+    if _suffix(location) == ".html":
+        from tradespace_explorer.figures.screen.drawings import overlay_of
+        from tradespace_explorer.figures.screen.pages import sheet_page
+
+        plots = [overlay_of(each, _PANEL_PX, slider=each is drawings[0]) for each in drawings]
+        write_text(sheet_page(plots, heading), location, force=force)
+    else:
+        from tradespace_explorer.figures.paper.drawings import sheet
+
+        _save_figures([sheet(drawings, heading)], location, force)
+
+
+def save_porkchop(porkchop: "Porkchop", location: Location, *, force: bool) -> None:
+    if _suffix(location) == ".html":
+        from tradespace_explorer.figures.screen.pages import frames_page, sheet_page
+        from tradespace_explorer.figures.screen.porkchop import porkchop_plots
+
+        page = frames_page if len(porkchop.frames) > 1 else sheet_page
+        text = page(porkchop_plots(porkchop), porkchop.plane.mission.name)
+        write_text(text, location, force=force)
+    else:
+        from tradespace_explorer.figures.paper.porkchop import porkchop_figures
+
+        _save_figures(porkchop_figures(porkchop), location, force)
+
+
+def _suffix(location: Location) -> str:
+    return Path(location).suffix.lower()
+
+
+def _save_figures(figures: Sequence["Figure"], location: Location, force: bool) -> None:
+    """Several figures make an animation, or the pages of a PDF."""
     with whole_file(location, force=force) as draft:
-        if suffix == ".html":
-            draft.write_text(_page(figures, title), encoding="utf-8")
-        elif len(figures) == 1:
+        if len(figures) == 1:
             figures[0].savefig(draft, dpi=200)
-        elif suffix == ".pdf":
+        elif _suffix(location) == ".pdf":
             from matplotlib.backends.backend_pdf import PdfPages
 
             with PdfPages(draft) as pages:
@@ -62,23 +78,7 @@ def save_figures(figures: Sequence[Figure], location: Location, title: str, *, f
         else:
             from PIL import Image
 
-            first, *rest = (Image.open(io.BytesIO(_drawn(figure, "png"))) for figure in figures)
+            from tradespace_explorer.figures.paper import drawn
+
+            first, *rest = (Image.open(io.BytesIO(drawn(figure, 120))) for figure in figures)
             first.save(draft, save_all=True, append_images=rest, duration=_FRAME_MS, loop=0)
-
-
-def _drawn(figure: Figure, kind: str) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=120)
-    return buffer.getvalue()
-
-
-def _page(figures: Sequence[Figure], title: str) -> str:
-    title = html.escape(title)
-    kind, media = ("svg", "svg+xml") if len(figures) == 1 else ("png", "png")
-    images = (
-        f'<img alt="{title}" {"hidden " if index else ""}'
-        f'src="data:image/{media};base64,{base64.b64encode(_drawn(figure, kind)).decode()}">'
-        for index, figure in enumerate(figures)
-    )
-    player = _PLAYER if len(figures) > 1 else ""
-    return _PAGE.format(title=title, images="\n".join(images), player=player)

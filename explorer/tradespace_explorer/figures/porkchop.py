@@ -1,45 +1,73 @@
-"""The porkchop plot."""
+"""What a porkchop shows: its bands, lines, labels and marks. Dates are microseconds UTC."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.dates import AutoDateLocator, DateFormatter, date2num
-from matplotlib.figure import Figure
-from matplotlib.patches import Patch
+from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
-from tradespace_explorer.figures import style
-from tradespace_explorer.figures.contours import Contours
-from tradespace_explorer.figures.style import INK, VERMILION
-from tradespace_generator.answers.date_plane import DatePlane
-from tradespace_generator.answers.porkchop import Frame
-from tradespace_schemas.columns import describe
+from tradespace_explorer.figures.contours import Contours, Family
+from tradespace_explorer.figures.drawing import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    VERMILION,
+    Dots,
+    Drawing,
+    Line,
+    Mark,
+)
+from tradespace_generator.answers.date_plane import DATES, DatePlane
+from tradespace_generator.answers.porkchop import Frame, Porkchop
+from tradespace_generator.astro.compiled import Array
+from tradespace_schemas.columns import Column
 from tradespace_schemas.dates import parse_date
 
+SHADE, SHADE_ALPHA = "#3e4c59", 0.3
 _OVERLAYS = (
     ("vinf_arrival_km_s", 6, ("{:g} km/s", "#B23A00", "dashed")),
     ("tof_days", 7, ("{:g} d", "#52606d", "dotted")),
 )
 
 
-def porkchop_figures(
-    plane: DatePlane, frames: list[Frame], period: dict[str, Any] | None
-) -> list[Figure]:
+@dataclass(frozen=True)
+class Chart:
+    """`values` and `ruled_out` are (arrivals, departures). `marked` and `period` go by label."""
+
+    title: str
+    subtitle: str
+    column: Column
+    departures_us: Array
+    arrivals_us: Array
+    values: Array
+    levels: Array
+    shades: list[str]
+    families: list[Family]
+    marked: dict[str, Array]
+    period: dict[str, Array]
+    ruled_out: Array
+    ruled_out_label: str
+
+
+def charts_of(porkchop: Porkchop) -> list[Chart]:
     """All on one scale of colour, so that the frames of a sweep can be compared."""
-    values = np.concatenate([f.grid[plane.column][f.grid["flown"]] for f in frames])
-    long_tailed = describe(plane.column).better == "min"
-    levels = _levels(values, long_tailed, 12)
-    levels = (
-        _closer_near_the_least(levels, np.nanmin(values, initial=levels[1]))
-        if long_tailed
-        else levels
-    )
-    return [_figure(plane, frame, levels, period) for frame in frames]
+    column = porkchop.plane.describe(porkchop.plane.column)
+    values = np.concatenate([f.grid[column.name][f.grid["flown"]] for f in porkchop.frames])
+    levels = _levels(values, column.better == "min", 12)
+    if column.better == "min":
+        levels = _closer_near_the_least(levels, np.nanmin(values, initial=levels[1]))
+    return [_chart(porkchop, frame, column, levels) for frame in porkchop.frames]
 
 
-def _levels(values: Any, long_tailed: bool, count: int) -> Any:
+def curves_of(porkchop: Porkchop) -> list[Drawing]:
+    """With one of the dates fixed, a porkchop is a curve along the other."""
+    return [_curve(porkchop, frame) for frame in porkchop.frames]
+
+
+def _levels(values: Array, long_tailed: bool, count: int) -> Array:
     """Costs soar along the 180-degree ridge, so their levels cover the cheaper designs only."""
     values = values[np.isfinite(values)]
     if not len(values):
@@ -48,10 +76,10 @@ def _levels(values: Any, long_tailed: bool, count: int) -> Any:
     if long_tailed and low > 0:
         high = max(min(high, 5 * low), np.quantile(values, 0.1))
     locator = MaxNLocator(count, steps=[1, 2, 2.5, 5, 10])
-    return locator.tick_values(low, max(high, low + 1e-6))
+    return np.asarray(locator.tick_values(low, max(high, low + 1e-6)))
 
 
-def _closer_near_the_least(levels: Any, least: float) -> Any:
+def _closer_near_the_least(levels: Array, least: float) -> Array:
     """The designer works in the lowest band or two, so those are divided."""
     fine = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(
         least, levels[min(2, len(levels) - 1)]
@@ -59,90 +87,115 @@ def _closer_near_the_least(levels: Any, least: float) -> Any:
     return np.concatenate([fine, levels[levels > fine[-1] + (fine[1] - fine[0]) / 2]])
 
 
-def _figure(plane: DatePlane, frame: Frame, levels: Any, period: dict[str, Any] | None) -> Figure:
-    figure, column, grid = style.new_figure(8.2, 7.8), describe(plane.column), frame.grid
-    axes = figure.add_subplot()
-    x, y = (_days(grid[name]) for name in ("departure_utc", "arrival_utc"))
-
-    def shown(name: str) -> Any:
-        return np.ma.masked_where(~grid["flown"] | np.isnan(grid[name]), grid[name])
-
-    # The dark end of the map is left out so that lines and labels show on every band.
-    shades = colormaps["YlGnBu"](np.linspace(0.62, 0.03, len(levels) - 1))[:: plane.sign]
-    colours = ListedColormap(shades).with_extremes(over="white")
-    bands = axes.contourf(
-        x, y, shown(column.name), levels, cmap=colours, norm=BoundaryNorm(levels, colours.N)
-    )
-    bar = figure.colorbar(bands, ax=axes, ticks=levels, shrink=0.8, aspect=30, pad=0.02)
-    bar.set_label(column.title, fontsize=9)
-    bar.ax.tick_params(labelsize=8)
-    lines = Contours(axes, x, y, [_place(best) for best in frame.minima])
-    lines.draw(shown(column.name), levels, column.title, "{:g}", INK, "solid")
+def _chart(porkchop: Porkchop, frame: Frame, column: Column, levels: Array) -> Chart:
+    plane, grid = porkchop.plane, frame.grid
+    x, y = frame.departures_us.astype(float), frame.arrivals_us.astype(float)
+    marked = {_best_label(plane, best): _place(best) for best in frame.minima}
+    lines, values = Contours(x, y, list(marked.values())), _shown(frame, column.name)
+    families = [lines.trace(values, levels, column.title, "{:g}", INK, "solid")]
     for name, count, look in _OVERLAYS:
         if name != column.name:
-            steps = _levels(shown(name).compressed(), name != "tof_days", count)
-            lines.draw(shown(name), steps, describe(name).title, *look)
-    _mark_minima(axes, frame, plane.objective)
+            steps = _levels(_shown(frame, name), name != "tof_days", count)
+            families.append(
+                lines.trace(_shown(frame, name), steps, plane.describe(name).title, *look)
+            )
+    # The dark end of the map is left out so that lines and labels show on every band.
+    shades = colormaps["YlGnBu"](np.linspace(0.62, 0.03, len(levels) - 1))[:: plane.sign]
+    period = porkchop.launch_period
+    return Chart(
+        title=_title(plane),
+        subtitle=_held(plane, frame),
+        column=column,
+        departures_us=x,
+        arrivals_us=y,
+        values=values,
+        levels=levels,
+        shades=[to_hex(shade) for shade in shades],
+        families=[family for family in families if family.lines],
+        marked=marked,
+        period={_period_label(period): np.transpose([*map(_place, period["designs"])])}
+        if period
+        else {},
+        ruled_out=grid["flown"] & ~grid["passes"],
+        ruled_out_label=_ruled_out_label(plane),
+    )
+
+
+def _curve(porkchop: Porkchop, frame: Frame) -> Drawing:
+    plane, period = porkchop.plane, porkchop.launch_period
+    free, fixed = DATES if len(frame.departures_us) > 1 else DATES[::-1]
+    column, passes = plane.describe(plane.column), frame.grid["passes"].ravel()
+    dates_us = frame.departures_us if free == DATES[0] else frame.arrivals_us
+    values = _shown(frame, column.name).ravel()
+    if column.better == "min":
+        kept = [design[column.name] for design in frame.minima + (period or {}).get("designs", [])]
+        top = max([_levels(values, True, 12)[-1], *filter(None, kept)])
+        values = np.where(values <= top, values, np.nan)
+    designs = plane.designs_at(frame.departures_us, frame.arrivals_us, frame.quantiles)
+    facts = {plane.describe(n).title: [_text(each[n]) for each in designs] for n in designs[0]}
+
+    def places(chosen: list[dict[str, Any]]) -> Array:
+        return np.array([(parse_date(each[free]), each[column.name]) for each in chosen], float).T
+
+    failing = _ruled_out_label(plane) if (np.isfinite(values) & ~passes).any() else ""
+    marks: list[Mark] = [
+        Line(np.array([dates_us, values]), GREY, failing, 1, "dashed", facts=facts),
+        Line(np.array([dates_us, np.where(passes, values, np.nan)]), BLUE, column.title, 1.8),
+    ]
     if period:
-        _mark_period(axes, period)
-    handles = axes.get_legend_handles_labels()[0] + _shade_limits(axes, x, y, grid, plane)
-    figure.legend(handles=handles, loc="outside lower center", ncols=2, fontsize=8, frameon=False)
-    _label(axes, plane, frame)
-    return figure
+        marks.append(Dots(places(period["designs"]), ORANGE, _period_label(period), 5))
+    marks += [
+        Dots(places([best]), VERMILION, _best_label(plane, best), 12, "star")
+        for best in frame.minima
+    ]
+    held = f"{plane.describe(fixed).label} {designs[0][fixed][:10]}", _held(plane, frame)
+    return Drawing(
+        _title(plane),
+        marks,
+        plane.describe(free).title,
+        column.title,
+        to_scale=False,
+        height=0.6,
+        note=",  ".join(filter(None, held)),
+        x_is_utc_us=True,
+    )
 
 
-def _days(utc_us: Any) -> Any:
-    return date2num(np.asarray(utc_us).astype("datetime64[us]"))
+def _shown(frame: Frame, name: str) -> Array:
+    return np.where(frame.grid["flown"] & np.isfinite(frame.grid[name]), frame.grid[name], np.nan)
 
 
-def _place(design: dict[str, Any]) -> Any:
-    return _days([parse_date(design[event]) for event in ("departure_utc", "arrival_utc")])
+def _place(design: dict[str, Any]) -> Array:
+    return np.array([parse_date(design[name]) for name in DATES], float)
 
 
-def _mark_minima(axes: Any, frame: Frame, name: str) -> None:
-    unit = describe(name).unit
-    for index, best in enumerate(frame.minima):
-        dates = [best[event] for event in ("departure_utc", "arrival_utc")]
-        label = (
-            f"Type {best['transfer_type']:g} best: {best[name]:,.5g} {unit}, "
-            f"{dates[0][:10]} to {dates[1][:10]}"
-        )
-        marker = {"marker": "*PXD"[index % 4], "ms": 9 if index else 14, "mec": "white", "ls": ""}
-        axes.plot(*_place(best), color=VERMILION, label=label, zorder=9, clip_on=False, **marker)
+def _text(value: object) -> str:
+    return (
+        "—" if value is None else format(value, ",.5g") if isinstance(value, float) else str(value)
+    )
 
 
-def _mark_period(axes: Any, period: dict[str, Any]) -> None:
-    x, y = np.transpose([_place(design) for design in period["designs"]])
-    label = (
-        f"{len(x)} launch days from {period['first_utc'][:10]}: worst C3 "
+def _title(plane: DatePlane) -> str:
+    return f"{plane.mission.name}: {plane.describe(plane.column).label}"
+
+
+def _held(plane: DatePlane, frame: Frame) -> str:
+    columns = ((plane.describe(name), value) for name, value in frame.held.items())
+    return ",  ".join(f"{c.label} {_text(value)} {c.unit}".rstrip() for c, value in columns)
+
+
+def _best_label(plane: DatePlane, best: dict[str, Any]) -> str:
+    value = f"{best[plane.objective]:,.5g} {plane.describe(plane.objective).unit}".rstrip()
+    dates = " to ".join(best[name][:10] for name in DATES)
+    return f"Type {best['transfer_type']:g} best: {value}, {dates}"
+
+
+def _period_label(period: dict[str, Any]) -> str:
+    return (
+        f"{len(period['designs'])} launch days from {period['first_utc'][:10]}: worst C3 "
         f"{period['worst_c3_km2_s2']:.2f}, DLA {period['worst_dla_deg']:.1f}°"
     )
-    axes.axvspan(x[0], x[-1], facecolor="none", edgecolor=INK, lw=0.6)
-    axes.plot(x, y, "o", ms=2.5, color="white", mec=INK, mew=0.5, label=label, zorder=8)
 
 
-def _shade_limits(axes: Any, x: Any, y: Any, grid: Any, plane: DatePlane) -> list[Patch]:
-    ruled_out = grid["flown"] & ~grid["passes"]
-    if not ruled_out.any():
-        return []
-    look = {"colors": ["#3e4c59"], "alpha": 0.3}
-    axes.contourf(x, y, ruled_out.astype(float), [0.5, 1.5], zorder=2.5, **look)
-    label = f"Fails {plane.where.text[:70]}" if plane.where else "Cannot fly"
-    return [Patch(facecolor="#3e4c59", alpha=0.3, label=style.literal(label))]
-
-
-def _label(axes: Any, plane: DatePlane, frame: Frame) -> None:
-    style.tidy(axes, "", "Departure (UTC)", "Arrival (UTC)")
-    title = style.literal(f"{plane.mission.name}: {describe(plane.column).label}")
-    axes.set_title(title, fontsize=12, loc="left", fontweight="bold", pad=18 if frame.held else 8)
-    held = (
-        f"{c.label} {value if isinstance(value, str) else format(value, ',.5g')} {c.unit}".rstrip()
-        for c, value in ((describe(name), value) for name, value in frame.held.items())
-    )
-    place = {"xycoords": "axes fraction", "xytext": (0, 5), "textcoords": "offset points"}
-    axes.annotate(style.literal(",  ".join(held)), (0, 1), fontsize=8, color=INK, **place)
-    for axis, ticks in ((axes.xaxis, 8), (axes.yaxis, 12)):
-        axis.set_major_locator(AutoDateLocator(minticks=4, maxticks=ticks))
-        axis.set_major_formatter(DateFormatter("%Y-%m-%d"))
-    axes.set(xlim=_days(plane.spans_us[0]), ylim=_days(plane.spans_us[1]))
-    axes.grid(color=INK, alpha=0.12, lw=0.4)
+def _ruled_out_label(plane: DatePlane) -> str:
+    return f"Fails {plane.where.text[:70]}" if plane.where else "Cannot fly"

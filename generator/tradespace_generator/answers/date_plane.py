@@ -1,81 +1,98 @@
 """A mission seen over its two dates, with every other input held."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.arrow import to_batch
+from tradespace_generator.models.flight import OK
 from tradespace_generator.models.model import Model
-from tradespace_generator.models.outputs import OK
 from tradespace_generator.models.route import event_dates_us
 from tradespace_generator.runs.tally import plain_row
 from tradespace_generator.samplers import Columns, values_at
-from tradespace_schemas.columns import describe, unknown_column
+from tradespace_schemas.columns import unknown_column
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import Mission, build_mission, inputs_of, overrides
 from tradespace_schemas.mission.fields import DATE
 from tradespace_schemas.mission.inputs import tof_name
+from tradespace_schemas.progress import stage
 from tradespace_schemas.where import Expression
 
-_DATES = ("departure_utc", "arrival_utc")
+# Where in its range each of some inputs stands, from 0 to 1.
+Quantiles = Mapping[str, float]
+
+DATES = ("departure_utc", "arrival_utc")
 _ZOOM_POINTS = 13
 _FINEST_US = 30e6
+# Designs solved in one call: few enough that progress shows and Ctrl-C is heard between calls.
+_BLOCK, _SLOW_BLOCK = 32_768, 1024
 
 
 class DatePlane:
-    """Other inputs stand at their medians, or at the quantiles in `held`."""
+    """Other inputs stand at their medians, unless a method is given `quantiles` for them."""
 
     def __init__(self, mission: Mission, column: str, where: Expression | None) -> None:
         self.mission, self.column, self.where = mission, column, where
-        windows, raw = mission.windows_us(), mission.written()
-        self.spans_us = windows["departure"], _arrival_span_us(mission)
+        self.describe = mission.describe
+        self.spans_us = mission.windows_us()["departure"], _arrival_span_us(mission)
         # An angle has no best, so its plot marks the usual points of reference.
-        self.objective = column if describe(column).better else "c3_km2_s2"
-        overrides.apply(raw, {"arrival.date": [DATE.write(us) for us in self.spans_us[1]]})
-        self.model, self.held = Model(build_mission(raw)), dict[str, float]()
-        self.sign = -1 if describe(column).better == "max" else 1
+        self.objective = column if self.describe(column).better else "c3_km2_s2"
+        self.sign = -1 if self.describe(column).better == "max" else 1
+        self.model = Model(_arriving_between(mission, self.spans_us[1]))
         empty = self.model.empty_batch()
-        numeric = [name for name in empty.schema.names if describe(name).kind == "number"]
+        numeric = [f.name for f in empty.schema if f.type == "double"]
         if column not in numeric:
             raise unknown_column(column, numeric, "column of numbers")
         if where:
             where.mask(empty)
+        limited = [tof_name(mission, "arrival")] if mission.arrival.tof_days else []
+        limited += [name for name in where.columns if name != "design_id"] if where else []
+        # What it takes to tell which designs pass, and which of those is best.
+        self.judged = [*DATES, self.objective, "transfer_type", "status", "dv_total_km_s", *limited]
 
-    def held_inputs(self) -> dict[str, Any]:
+    def held_inputs(self, quantiles: Quantiles | None = None) -> dict[str, Any]:
         """The value of each input that the mission varies and the plane does not."""
-        varied = {
-            n: d for n, d in self.model.inputs.items() if not d.is_constant and n not in _DATES
-        }
-        one = self._inputs(1)
-        return (
-            plain_row(to_batch({n: one[n] for n in varied}, self.model.labels), 0) if varied else {}
-        )
+        varied = [n for n, d in self.model.inputs.items() if not d.is_constant and n not in DATES]
+        one = self._held(quantiles)
+        return self._plain({name: one[name] for name in varied})[0] if varied else {}
 
-    def grid(self, departures_us: Array, arrivals_us: Array) -> Columns:
-        """Each column as (arrivals, departures), with `flown` and `passes` as masks."""
-        dates = [grid.ravel().astype(np.int64) for grid in np.meshgrid(departures_us, arrivals_us)]
-        found = self.model.evaluate(
-            self._inputs(len(dates[0])) | dict(zip(_DATES, dates, strict=True))
+    def grid(
+        self,
+        departures_us: Array,
+        arrivals_us: Array,
+        quantiles: Quantiles | None = None,
+        names: Iterable[str] | None = None,
+    ) -> Columns:
+        """Columns as (arrivals, departures), with `flown` and `passes` as masks.
+
+        With `names`, only those columns and the `judged` ones are computed.
+        """
+        departures_us, arrivals_us = (
+            np.asarray(us, np.int64) for us in (departures_us, arrivals_us)
         )
-        flown = np.isfinite(found["dv_total_km_s"])
-        if tof_days := self.mission.arrival.tof_days:
-            days = found[tof_name(self.mission, "arrival")]
-            flown &= (tof_days.span[0] <= days) & (days <= tof_days.span[1])
-        passes = flown & (found["status"] == OK)
-        if self.where:
-            ids = {"design_id": np.arange(len(flown))}
-            passes &= self.where.mask(to_batch(ids | found, self.model.labels))
-        shape = len(arrivals_us), len(departures_us)
-        return {n: v.reshape(shape) for n, v in {**found, "flown": flown, "passes": passes}.items()}
+        wanted = None if names is None else list(dict.fromkeys([*names, *self.judged]))
+        held, count = self._held(quantiles), len(arrivals_us) * len(departures_us)
+        step = max((_SLOW_BLOCK if self.model.is_slow else _BLOCK) // len(departures_us), 1)
+        shape, grid = (len(arrivals_us), len(departures_us)), Columns()
+        with stage("designs", count) as counted:
+            for first in range(0, len(arrivals_us), step):
+                rows = slice(first, first + step)
+                block = self._block(departures_us, arrivals_us[rows], held, wanted)
+                grid = grid or {n: np.empty(shape, values.dtype) for n, values in block.items()}
+                for name, values in block.items():
+                    grid[name][rows] = values.reshape(-1, shape[1])
+                counted.advance(len(block["flown"]))
+        return grid
+
+    def axes_us(self, points: int) -> list[Array]:
+        """Even steps over each date's range. A fixed date has one."""
+        return [np.linspace(low, high, points if low < high else 1) for low, high in self.spans_us]
 
     def whole_grid(self, points: int) -> Columns:
-        if any(low == high for low, high in self.spans_us):
-            raise TradespaceError(
-                "A porkchop needs a range of departure dates and of arrival dates. Give both, as "
-                'in --set \'departure.date=["2005-06-06", "2005-11-07"]\'.'
-            )
-        return self.grid(*(np.linspace(low, high, points) for low, high in self.spans_us))
+        departures_us, arrivals_us = self.axes_us(points)
+        return self.grid(departures_us, arrivals_us, names=())
 
     def costs(self, grid: Columns, kind: float) -> Array:
         """Lower is better; infinite where a design is ruled out or of another transfer type."""
@@ -84,47 +101,91 @@ class DatePlane:
             grid["passes"] & (grid["transfer_type"] == kind) & (costs == costs), costs, np.inf
         )
 
-    def minima(self, grid: Columns) -> list[dict[str, Any]]:
+    def types_in(self, grid: Columns) -> list[float]:
+        """The transfer types of the designs that pass."""
+        kinds = grid["transfer_type"][grid["passes"] & np.isfinite(grid[self.objective])]
+        return [float(kind) for kind in np.flatnonzero(np.bincount(kinds.astype(int)))]
+
+    def minima(self, grid: Columns, quantiles: Quantiles | None = None) -> list[dict[str, Any]]:
         """The best design of each transfer type, refined from the grid's to within a minute."""
-        kinds = np.unique(grid["transfer_type"][grid["passes"]])
-        return [self._refined(grid, k) for k in kinds if np.isfinite(self.costs(grid, k)).any()]
+        with stage("refining the best"):
+            return [self._refined(grid, kind, quantiles) for kind in self.types_in(grid)]
 
-    def design_at(self, grid: Columns, cell: Any) -> dict[str, Any]:
-        row = {n: np.array([v[cell]]) for n, v in grid.items() if n not in ("flown", "passes")}
-        return plain_row(to_batch(row, self.model.labels), 0)
+    def designs_at(
+        self, departures_us: Array, arrivals_us: Array, quantiles: Quantiles | None = None
+    ) -> list[dict[str, Any]]:
+        """Every column of the designs on these pairs of dates. One date may stand for all."""
+        dates = np.broadcast_arrays(departures_us, arrivals_us)
+        return self._plain(self.model.evaluate(_inputs(self._held(quantiles), *dates)))
 
-    def _refined(self, grid: Columns, kind: float) -> dict[str, Any]:
-        steps_us = np.array([np.ptp(grid[name]) / (len(grid[name]) - 1) for name in _DATES])
+    def _block(
+        self, departures_us: Array, arrivals_us: Array, held: Columns, names: list[str] | None
+    ) -> Columns:
+        dates = np.tile(departures_us, len(arrivals_us)), np.repeat(arrivals_us, len(departures_us))
+        found = self.model.evaluate(_inputs(held, *dates), names)
+        flown = np.isfinite(found["dv_total_km_s"])
+        if tof_days := self.mission.arrival.tof_days:
+            days = found[tof_name(self.mission, "arrival")]
+            flown &= (tof_days.span[0] <= days) & (days <= tof_days.span[1])
+        passes = flown & (found["status"] == OK)
+        if self.where:
+            ids = {"design_id": np.arange(len(flown))}
+            passes &= self.where.mask(to_batch(ids | found, self.model.labels))
+        return {**found, "flown": flown, "passes": passes}
+
+    def _refined(self, grid: Columns, kind: float, quantiles: Quantiles | None) -> dict[str, Any]:
+        departures_us, arrivals_us = grid[DATES[0]][0], grid[DATES[1]][:, 0]
+        steps_us = np.array(
+            [np.ptp(us) / max(len(us) - 1, 1) for us in (departures_us, arrivals_us)]
+        )
         offsets, least = np.arange(_ZOOM_POINTS) - _ZOOM_POINTS // 2, np.inf
         for _ in range(200):
             costs = self.costs(grid, kind)
             cell = np.unravel_index(costs.argmin(), costs.shape)
+            best_us = [grid[name][cell] for name in DATES]
             # Close in only once a move gains nothing, so as to follow a valley or a limit.
             steps_us /= 1 if costs[cell] < least else 2
             least = costs[cell]
             if steps_us.max() < _FINEST_US:
                 break
-            axes = zip(_DATES, steps_us, self.spans_us, strict=True)
-            grid = self.grid(
-                *(
-                    np.clip(grid[n][cell] + (offsets * step).astype(np.int64), *span)
-                    for n, step, span in axes
-                )
+            departures_us, arrivals_us = (
+                np.unique(np.clip(us + (offsets * step).astype(np.int64), *span))
+                for us, step, span in zip(best_us, steps_us, self.spans_us, strict=True)
             )
-        return self.design_at(
-            grid, np.unravel_index(self.costs(grid, kind).argmin(), grid["passes"].shape)
-        )
+            grid = self.grid(departures_us, arrivals_us, quantiles, ())
+        return self.designs_at(np.array(best_us[:1]), np.array(best_us[1:]), quantiles)[0]
 
-    def _inputs(self, count: int) -> Columns:
-        held = self.held
-        fractions = np.repeat(np.reshape(list(held.values()), (-1, 1)), count, axis=1)
-        return self.model.inputs_at(fractions, list(held))
+    def _held(self, quantiles: Quantiles | None) -> Columns:
+        """One value of every input."""
+        given = quantiles or {}
+        return self.model.inputs_at(np.reshape(list(given.values()), (-1, 1)), list(given))
+
+    def _plain(self, columns: Columns) -> list[dict[str, Any]]:
+        batch = to_batch(columns, self.model.labels)
+        return [plain_row(batch, row) for row in range(len(batch))]
+
+
+def _inputs(held: Columns, *dates_us: Array) -> Columns:
+    others = {n: np.repeat(one, len(dates_us[0])) for n, one in held.items() if n not in DATES}
+    return others | {n: np.array(us, np.int64) for n, us in zip(DATES, dates_us, strict=True)}
+
+
+def _arriving_between(mission: Mission, span_us: tuple[int, int]) -> Mission:
+    raw, dates = mission.written(), [DATE.write(us) for us in span_us]
+    overrides.apply(raw, {"arrival.date": dates if span_us[0] < span_us[1] else dates[0]})
+    # What is written holds no Python function, so the mission's own derived columns are put back.
+    return build_mission(raw).model_copy(update={"derived": mission.derived})
 
 
 def _arrival_span_us(mission: Mission) -> tuple[int, int]:
     """With any flybys at their medians."""
     if mission.arrival.date:
         return mission.windows_us()["arrival"]
+    if mission.arrival.tof_days is None or mission.arrival.tof_days.is_constant:
+        raise TradespaceError(
+            "A porkchop needs an arrival date, or a range of flight times. Give one, as in "
+            "--set 'arrival.tof_days=[150, 400]'."
+        )
     inputs = inputs_of(mission)
     ends = {name: values_at(given, np.full(2, 0.5)) for name, given in inputs.items()}
     ends |= {n: np.array(inputs[n].span) for n in ("departure_utc", tof_name(mission, "arrival"))}

@@ -5,53 +5,138 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from tradespace_generator.answers.date_plane import DatePlane
+from tradespace_generator.answers.date_plane import DatePlane, Quantiles
+from tradespace_generator.answers.launch_period import launch_period
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.mass import warn_of_launch_limit
 from tradespace_generator.samplers import Columns
-from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning, unknown
+from tradespace_schemas.mission import Mission
+from tradespace_schemas.mission.distributions import read_number
 from tradespace_schemas.mission.inputs import settable_inputs
+from tradespace_schemas.progress import stage
+from tradespace_schemas.where import parse
 
 _POINTS = 320
 _SWEEP_POINTS = 200
+_POINTS_ALLOWED = range(10, 3001)
 _SWEEP_FRAMES = 12
-_MOST_ARRIVALS = 1500
-_DRAWN = ("departure_utc", "arrival_utc", "tof_days", "vinf_arrival_km_s", "flown", "passes")
+_CONTOURED = ("tof_days", "vinf_arrival_km_s")
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked of a mission, under the names of `tradespace.porkchop`'s arguments."""
+
+    column: str | None = None
+    where: str | None = None
+    sweep: str | None = None
+    launch_period: int | None = None
+    same_arrival: bool = False
+    points: int | None = None
 
 
 @dataclass(frozen=True)
 class Frame:
+    """One plot: the whole porkchop, or one step of a sweep."""
+
+    departures_us: Array
+    arrivals_us: Array
     grid: Columns
     minima: list[dict[str, Any]]
+    quantiles: Quantiles
     held: dict[str, Any]
 
 
-def frames(plane: DatePlane, sweep: str | None) -> list[Frame]:
-    """One frame, or one for each step of the swept input."""
+@dataclass(frozen=True)
+class Porkchop:
+    plane: DatePlane
+    sweep: str | None
+    frames: list[Frame]
+    launch_period: dict[str, Any] | None
+
+    @property
+    def is_curve(self) -> bool:
+        """Whether one of the two dates is fixed."""
+        return any(low == high for low, high in self.plane.spans_us)
+
+    @property
+    def minima(self) -> list[dict[str, Any]]:
+        return [best for frame in self.frames for best in frame.minima]
+
+    def report(self) -> dict[str, Any]:
+        return {
+            "column": self.plane.column,
+            "objective": self.plane.objective,
+            "sweep": self.sweep,
+            "held": {n: value for n, value in self.frames[0].held.items() if n != self.sweep},
+            "minima": self.minima,
+            "launch_period": self.launch_period,
+        }
+
+
+def solve(mission: Mission, asked: Question) -> Porkchop:
+    _check(asked)
+    column = asked.column or ("dv_total_km_s" if asked.sweep else "c3_km2_s2")
+    plane = DatePlane(mission, column, None if asked.where is None else parse(asked.where))
+    sweep = None if asked.sweep is None else _swept_input(plane, asked.sweep)
+    _check_plane(plane, sweep)
+    usual = _SWEEP_POINTS if sweep else _POINTS
+    points = asked.points or (usual // 2 if plane.model.is_slow else usual)
+    frames = _swept(plane, sweep, points) if sweep else [_frame(plane, points, {})]
+    period = None
+    if asked.launch_period is not None:
+        days = read_number(asked.launch_period, "days")
+        period = launch_period(plane, round(days), same_arrival=asked.same_arrival)
+    found = Porkchop(plane, sweep, frames, period)
+    warn_of_launch_limit(found.minima + (period["designs"] if period else []), mission.vehicle)
+    return found
+
+
+def _check(asked: Question) -> None:
+    if asked.sweep is not None and asked.launch_period is not None:
+        raise TradespaceError("A launch period is for one plot. Give it without --sweep.")
+    if asked.same_arrival and asked.launch_period is None:
+        raise TradespaceError("--same-arrival is for a launch period. Give --launch-period too.")
+    if asked.points is not None and asked.points not in _POINTS_ALLOWED:
+        raise TradespaceError(
+            f"A porkchop cannot have {asked.points} dates on a side. Give --points "
+            f"{_POINTS_ALLOWED[0]} to {_POINTS_ALLOWED[-1]}."
+        )
+
+
+def _check_plane(plane: DatePlane, sweep: str | None) -> None:
+    if all(low == high for low, high in plane.spans_us):
+        raise TradespaceError(
+            "A porkchop needs a range of departure dates or of arrival dates. Give one, as "
+            'in --set \'departure.date=["2005-06-06", "2005-11-07"]\'.'
+        )
     for name in plane.held_inputs().keys() - {sweep}:
         if name.endswith("_body"):
             raise TradespaceError(
                 f"A porkchop is for one body, and {name} is a choice. Pick one with --set "
                 f"{name.replace('_', '.')}=NAME, or show each with --sweep {name}."
             )
-    if sweep is None:
-        return [_frame(plane, _POINTS)]
+
+
+def _swept(plane: DatePlane, sweep: str, points: int) -> list[Frame]:
     given = plane.model.inputs[sweep]
     steps = _SWEEP_FRAMES if given.is_continuous else len(given.values)
     to_the_ends = given.kind in ("uniform", "triangular")
+    fractions = np.linspace(0, 1, steps) if to_the_ends else (np.arange(steps) + 0.5) / steps
     found = []
-    for fraction in np.linspace(0, 1, steps) if to_the_ends else (np.arange(steps) + 0.5) / steps:
-        plane.held[sweep] = float(fraction)
-        found.append(_frame(plane, _SWEEP_POINTS))
-    plane.held.clear()
+    with stage("frames", steps) as counted:
+        for fraction in fractions:
+            found.append(_frame(plane, points, {sweep: float(fraction)}))
+            counted.advance()
     if empty := [f"{frame.held[sweep]}" for frame in found if not frame.minima]:
         message = f"No design can fly within the limits at {sweep} = {', '.join(empty)}."
         warnings.warn(message, TradespaceWarning, stacklevel=2)
     return found
 
 
-def swept_input(plane: DatePlane, asked: str) -> str:
+def _swept_input(plane: DatePlane, asked: str) -> str:
     """The input's column name, from that or from its key in the mission."""
     settable = settable_inputs(plane.mission)
     spelled = asked.replace("altitude_km", "periapsis_km")
@@ -68,60 +153,9 @@ def swept_input(plane: DatePlane, asked: str) -> str:
     raise unknown("input to sweep", asked, varied)
 
 
-def launch_period(plane: DatePlane, days: int) -> dict[str, Any]:
-    """The run of launch days, of one transfer type, whose worst day is best.
-
-    Each day launches at 00:00 and takes its own best arrival.
-    """
-    (first_us, last_us), arrivals = plane.spans_us
-    launches_us = np.arange(-(-first_us // DAY_US), last_us // DAY_US + 1) * DAY_US
-    if not 1 <= days <= len(launches_us):
-        raise TradespaceError(
-            f"A launch period of {days} days does not fit. Give 1 to {len(launches_us)}."
-        )
-    points = min((arrivals[1] - arrivals[0]) * 4 // DAY_US + 1, _MOST_ARRIVALS)
-    arrivals_us = np.linspace(*arrivals, points)
-    daily = _daily_best(plane, launches_us, arrivals_us)
-    runs = [
-        (worst.min(), kind, int(worst.argmin()))
-        for kind, (costs, _) in daily.items()
-        for worst in [sliding_window_view(costs, days).max(axis=1)]
-    ]
-    cost, kind, start = min(runs, default=(np.inf, 0.0, 0))
-    if not np.isfinite(cost):
-        raise TradespaceError(
-            f"No {days} launch days in a row can fly within the limits. Shorten the period, or "
-            "widen the dates or --where."
-        )
-    designs = [
-        plane.design_at(plane.grid(launches_us[[day]], arrivals_us[daily[kind][1][[day]]]), (0, 0))
-        for day in range(start, start + days)
-    ]
-    return {
-        "first_utc": designs[0]["departure_utc"],
-        "last_utc": designs[-1]["departure_utc"],
-        "transfer_type": kind,
-        f"worst_{plane.objective}": float(plane.sign * cost),
-        "worst_c3_km2_s2": max(design["c3_km2_s2"] for design in designs),
-        "worst_dla_deg": max((design["dla_deg"] for design in designs), key=abs),
-        "designs": designs,
-    }
-
-
-def _daily_best(plane: DatePlane, launches_us: Any, arrivals_us: Any) -> dict[float, Any]:
-    """For each transfer type, each day's least cost and the index of its arrival."""
-    daily: dict[float, Any] = {}
-    for start in range(0, len(launches_us), 64):
-        days = slice(start, start + 64)
-        grid = plane.grid(launches_us[days], arrivals_us)
-        for kind in np.unique(grid["transfer_type"][grid["passes"]]).tolist():
-            empty = np.full(len(launches_us), np.inf), np.zeros(len(launches_us), int)
-            (least, best), costs = daily.setdefault(kind, empty), plane.costs(grid, kind)
-            least[days], best[days] = costs.min(axis=0), costs.argmin(axis=0)
-    return daily
-
-
-def _frame(plane: DatePlane, points: int) -> Frame:
-    grid = plane.whole_grid(points // 2 if plane.model.is_slow else points)
-    drawn = {name: grid[name] for name in (*_DRAWN, plane.column)}
-    return Frame(drawn, plane.minima(grid), plane.held_inputs())
+def _frame(plane: DatePlane, points: int, quantiles: Quantiles) -> Frame:
+    departures_us, arrivals_us = plane.axes_us(points)
+    drawn = (*_CONTOURED, plane.column)
+    grid = plane.grid(departures_us, arrivals_us, quantiles, drawn)
+    minima, kept = plane.minima(grid, quantiles), {n: grid[n] for n in (*drawn, "flown", "passes")}
+    return Frame(departures_us, arrivals_us, kept, minima, quantiles, plane.held_inputs(quantiles))

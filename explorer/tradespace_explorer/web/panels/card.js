@@ -1,10 +1,12 @@
 // The card of one design.
 
-import { button, el, fill, iconButton, saveFile } from "tradespace/dom.js";
+import { button, el, fill, iconButton } from "tradespace/dom.js";
 import { MISSING } from "tradespace/format.js";
-import { togglePin } from "tradespace/panels/shortlist.js";
+import { CardFigures } from "tradespace/panels/figures.js";
+import { Refining } from "tradespace/panels/refining.js";
+import { onRoute, togglePin } from "tradespace/panels/shortlist.js";
 
-const DATES = [/^departure_utc$/, /^flyby\d+_utc$/, /^arrival_utc$/];
+const DATES = /^(departure|flyby\d+|stay\d+(_leave)?|arrival)_utc$/;
 // The first few that a design has.
 const HEADLINES = [
   "dv_total_km_s",
@@ -16,20 +18,14 @@ const HEADLINES = [
 ];
 const MOST_HEADLINES = 4;
 
-export function figureOf({ title, png }) {
-  return el("figure", {}, el("img", { src: `data:image/png;base64,${png}`, alt: title }));
-}
-
 export class Card {
   constructor(app) {
     this.app = app;
-    [this.head, this.top, this.figures, this.values] = [
-      el("header"),
-      el(".top"),
-      el(".figures"),
-      el("table.values"),
-    ];
-    const content = el(".content", {}, this.top, this.figures, this.values);
+    [this.head, this.top, this.values] = [el("header"), el(".top"), el("table.values")];
+    this.figures = new CardFigures(app);
+    this.refining = new Refining(app);
+    const parts = [this.top, this.refining.node, this.figures.node, this.figures.burns, this.values];
+    const content = el(".content", {}, parts);
     this.node = el("aside.card", { hidden: true, "aria-label": "Design card" }, this.head, content);
     app.on("table", () => (this.node.hidden = true));
     app.on("focus", () => app.attempt(() => this.open()));
@@ -37,21 +33,9 @@ export class Card {
   }
 
   async open() {
-    const { app } = this;
-    const row = app.focus;
-    this.node.hidden = row === null;
-    if (row === null) return;
-    fill(this.figures, el("p.hint", {}, "Drawing the trajectory…"));
-    const content = await app.link.ask("figures", { row }).then(
-      (figures) => figures.map((figure) => this.enlargeable(figure)),
-      (error) => el("p.hint", {}, error.message),
-    );
-    if (row === app.focus) fill(this.figures, content);
-  }
-
-  enlargeable(figure) {
-    const onclick = () => this.app.overlays.dialog(figure.title, figureOf(figure));
-    return Object.assign(figureOf(figure), { onclick, title: "Enlarge" });
+    this.node.hidden = this.app.focus === null;
+    this.refining.clear();
+    await this.figures.follow();
   }
 
   show(design) {
@@ -62,18 +46,23 @@ export class Card {
     this.key = key;
     const pin = button(isPinned ? "Unpin" : "Pin", () => togglePin(app, design), "pin");
     pin.classList.toggle("primary", !isPinned);
-    const save = async () =>
-      saveFile(`${design.title}.oem`, await app.link.ask("trajectory", { row: design.row }));
-    const oem = design.has_mission && button("OEM", () => app.attempt(save));
-    if (oem) oem.title = "Download the trajectory as a CCSDS Orbit Ephemeris Message";
+    const tools = design.has_mission && this.refining.buttons(design);
     const close = iconButton("close", "Close the card", () => app.setFocus(null));
-    fill(this.head, el("h2", { title: design.title }, design.title), oem, pin, close);
+    fill(this.head, el("h2", { title: design.title }, design.title), tools, pin, close);
     // Beside another mission, a design has empty columns for events that are not on its route.
     const known = design.values.filter(({ text }) => text !== MISSING);
-    fill(this.top, this.standing(design), this.headlines(known), this.dates(known));
+    const sequence = known.find(({ column }) => column === "sequence");
+    fill(
+      this.top,
+      this.standing(design),
+      this.headlines(known, HEADLINES),
+      this.headlines(known, design.own.toReversed()),
+      sequence && design.has_mission && el("b", {}, sequence.text),
+      this.dates(known),
+    );
     fill(
       this.values,
-      design.values.map((value) => this.valueRow(value)),
+      design.values.filter(onRoute([design])).map((value) => this.valueRow(value)),
     );
   }
 
@@ -84,8 +73,8 @@ export class Card {
     return !selected && el("p.hint", {}, "This design does not pass the brushes.");
   }
 
-  headlines(values) {
-    const tiles = HEADLINES.flatMap((name) => values.filter(({ column }) => column === name)).map(
+  headlines(values, names) {
+    const tiles = names.flatMap((name) => values.filter(({ column }) => column === name)).map(
       ({ column, text }) => {
         const { label, unit } = this.app.column(column);
         return el("div", {}, el("small", {}, label), el("b", {}, text), el("small", {}, unit));
@@ -95,10 +84,11 @@ export class Card {
   }
 
   dates(values) {
-    const events = DATES.flatMap((name) => values.filter(({ column }) => name.test(column)));
+    const events = values.filter(({ column }) => DATES.test(column));
+    if (events.every(({ number }) => number !== null)) events.sort((a, b) => a.number - b.number);
     const days = events.map(({ column, text }, k) => {
       const body = values.find((each) => each.column === column.replace(/utc$/, "body"));
-      return el("span", {}, [k && "→", body?.text, text.slice(0, 10)].filter(Boolean).join(" "));
+      return el("span", {}, [k && (column.endsWith("_leave_utc") ? "to" : "→"), body?.text, text.slice(0, 10)].filter(Boolean).join(" "));
     });
     const onclick = () => this.values.scrollIntoView({ behavior: "smooth" });
     return (

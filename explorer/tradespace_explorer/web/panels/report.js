@@ -1,12 +1,9 @@
-// One HTML file with the views and the shortlist. It holds no script and fetches nothing.
+// One HTML file with the views and the shortlist. It holds its own scripts and fetches nothing.
 
 import { el } from "tradespace/dom.js";
 import { brushText, count, designs } from "tradespace/format.js";
-import { figureOf } from "tradespace/panels/card.js";
 import { comparison, pinnedDesigns } from "tradespace/panels/shortlist.js";
 
-const MOST_DESIGNS_DRAWN = 12;
-const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
 const STYLE = `
   body { font: 14px/1.45 Inter, -apple-system, "Segoe UI", Roboto, Arial, sans-serif;
          color: #1c2430; max-width: 1140px; margin: 32px auto; padding: 0 20px; }
@@ -20,7 +17,11 @@ const STYLE = `
   .badge { background: #1c2430; color: #fff; border-radius: 9px; padding: 0 6px; }
   .pictures { display: flex; flex-wrap: wrap; gap: 12px; } figure { margin: 0; }
   .pictures > * { max-width: 100%; break-inside: avoid; } img { max-width: 100%; }
-  .figures img { width: 370px; }`;
+  figcaption { font-weight: 600; } .live .scrolls { margin-top: 12px; }
+  .status { position: sticky; top: 0; z-index: 9; min-height: 26px; padding: 6px 0; background: #fff; }
+  button { font: inherit; cursor: pointer; } .chips button { margin: 0 2px; font-size: 12px; }
+  .designs th button { padding: 0; border: 0; background: none; font-weight: 600; min-width: 70px; }
+  .designs th { vertical-align: bottom; } .designs td:first-child { text-align: left; }`;
 
 function viewSection({ title, plot }) {
   const content = plot.snapshot
@@ -60,38 +61,36 @@ function choices(app) {
 async function shortlist(app) {
   if (!app.state.pins.length) return [];
   const pinned = await pinnedDesigns(app);
-  const parts = [el("h2", {}, "Shortlist"), el(".scrolls", {}, comparison(app, pinned))];
-  for (const [index, { row, title }] of pinned.slice(0, MOST_DESIGNS_DRAWN).entries()) {
-    const figures = await app.link.ask("figures", { row }).catch(() => []);
-    if (!figures.length) continue;
-    parts.push(
-      el("h3", {}, `${index + 1}. ${title}`),
-      el(".pictures.figures", {}, figures.map(figureOf)),
-    );
-  }
-  return parts;
+  return [el("h2", {}, "Shortlist"), el(".scrolls", {}, comparison(app, pinned))];
 }
 
 export async function report(app, board) {
   const notice = app.overlays.notify("Writing the report…");
   const views = (await board.allTiles()).map(viewSection);
+  // The server has escaped all the text in these parts.
+  const { policy, selection, trajectories, scripts } = await app.ask("report");
   const head = el(
     "head",
     {},
     el("meta", { httpEquiv: "Content-Type", content: "text/html; charset=utf-8" }),
-    el("meta", { httpEquiv: "Content-Security-Policy", content: POLICY }),
+    el("meta", { httpEquiv: "Content-Security-Policy", content: policy }),
     el("title", {}, app.about.title),
     el("style", {}, STYLE),
   );
-  const body = el(
-    "body",
-    {},
-    el("h1", {}, app.about.title),
-    el("p", {}, `${count(app.frame.count)} of ${designs(app.frame.total)} in ${app.about.name}`),
-    choices(app),
-    [el("h2", {}, "Views"), el(".pictures", {}, views)],
-    await shortlist(app),
-  );
+  const markup = (...nodes) => el("div", {}, ...nodes).innerHTML;
+  const body = [
+    markup(
+      el("h1", {}, app.about.title),
+      el("p", {}, `${count(app.frame.count)} of ${designs(app.frame.total)} in ${app.about.name}`),
+      choices(app),
+      el("h2", {}, "Explore the selection"),
+    ),
+    selection,
+    markup(await shortlist(app)),
+    trajectories,
+    markup(el("h2", {}, "Views of the whole trade space"), el(".pictures", {}, views)),
+    scripts,
+  ];
   notice.remove();
-  return `<!doctype html>\n${el("html", { lang: "en" }, head, body).outerHTML}`;
+  return `<!doctype html>\n<html lang="en">${head.outerHTML}<body>${body.join("\n")}</body></html>`;
 }

@@ -2,15 +2,16 @@
 
 import { KeyedList, el, iconButton, setValue } from "tradespace/dom.js";
 import { titleOf, withUnit } from "tradespace/format.js";
+import { drawShortlist } from "tradespace/panels/figures.js";
 
 const LONGEST_NOTE = 10_000;
 const MOST_PINS = 200;
 
-export function togglePin(app, { row, design_id }) {
+export function togglePin(app, { row, design_id, identity }) {
   app.edit((state) => {
     const others = state.pins.filter((pin) => pin.row !== row);
     if (others.length < state.pins.length) state.pins = others;
-    else if (others.length < MOST_PINS) state.pins.push({ row, design_id, note: "" });
+    else if (others.length < MOST_PINS) state.pins.push({ row, design_id, identity, note: "" });
     else app.overlays.notify(`The shortlist holds up to ${MOST_PINS} designs.`);
   });
 }
@@ -22,8 +23,11 @@ export function shortlistPanel(app) {
     (pin, index) => pinRow(app, pin, index),
   );
   const empty = el("p.hint", {}, "Click a design in any view, then pin it from its card.");
-  const open = async () =>
-    app.overlays.dialog("Shortlist", comparison(app, await pinnedDesigns(app)));
+  const open = async () => {
+    const [table, paths] = [comparison(app, await pinnedDesigns(app)), el(".figures")];
+    const dialog = app.overlays.dialog("Shortlist", el(".compared", {}, paths, table));
+    await drawShortlist(app, dialog, paths);
+  };
   const compare = el("button.quiet", { onclick: () => app.attempt(open) }, "Compare");
   const update = () => {
     list.show(app.state.pins);
@@ -63,6 +67,14 @@ export function pinnedDesigns(app) {
   return app.ask("designs", { rows: app.state.pins.map((pin) => pin.row) });
 }
 
+/** A test that drops the values of a flyby that none of these designs makes. */
+export function onRoute(designs) {
+  const flyby = (column) => /^flyby\d+_/.exec(column)?.[0];
+  const known = designs.flatMap(({ values }) => values.filter(({ number }) => number !== null));
+  const made = new Set(known.map(({ column }) => flyby(column)));
+  return ({ column }) => !flyby(column) || made.has(flyby(column));
+}
+
 /** The designs side by side, with the best of each column that has a better direction in bold. */
 export function comparison(app, designs) {
   const heading = (design, k) =>
@@ -85,6 +97,7 @@ export function comparison(app, designs) {
       ),
     );
   };
+  const isShown = onRoute(designs);
   const notes = line(
     "Note",
     app.state.pins.map((pin) => el("td.note", {}, pin.note)),
@@ -94,7 +107,7 @@ export function comparison(app, designs) {
     {},
     notes,
     line("Standing", designs.map(standing)),
-    designs[0].values.map(valueLine),
+    designs[0].values.map((value, k) => isShown(value) && valueLine(value, k)),
   );
   return el("table.comparison", {}, el("thead", {}, line("", designs.map(heading))), body);
 }

@@ -1,0 +1,118 @@
+"""A design close to a planet: the hyperbola and the orbit, and the velocities at the burn."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tradespace_explorer.figures.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    PALE,
+    VERMILION,
+    Area,
+    Dots,
+    Drawing,
+    Facts,
+    Line,
+    Mark,
+    circle,
+    point,
+)
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.conics import Orbit
+from tradespace_generator.models.ends import End
+from tradespace_schemas.bodies import Planet
+
+_X, _Y = np.eye(3)[:2]
+
+
+def approach(
+    end: End, title: str, *, leaving: End | None = None, entry_km: float | None = None
+) -> Drawing:
+    """In the orbit's plane and to scale, with the hyperbola's periapsis on the x axis.
+
+    A stay has a hyperbola for `leaving` too. A steep entry ends at the radius `entry_km`.
+    """
+    given, planet = end.terminal, end.terminal.planet
+    assert planet and end.burns is not None
+    _, radius_km, across, outward = end.burns[:, 0]
+    reach_km = 4 * (entry_km or radius_km)
+    marks: list[Mark] = [Area(circle(planet.radius_km / 1000), PALE, planet.name.title())]
+    if given.has_ellipse:
+        ellipse = Orbit.through(radius_km * _X, outward * _X + across * _Y, planet.gm_km3_s2)
+        reach_km = max(reach_km, 0.7 * float(ellipse.radius_km(math.pi)))
+        xy_km = ellipse.outline_km()[:2, ::2]
+        label, facts = (
+            f"Capture orbit, e = {ellipse.eccentricity:.3f}",
+            _facts(xy_km, ellipse, planet),
+        )
+        marks.append(Line(xy_km / 1000, BLUE, label, arrow=0.72, facts=facts))
+    inbound = _branch(end, reach_km, entry_km or radius_km, VERMILION, "Hyperbola")
+    marks.append(inbound)
+    if leaving:
+        marks.append(_mirrored(_branch(leaving, reach_km, radius_km, GREEN, "Leaving")))
+    elif given.mode == "flyby":
+        marks.append(replace(_mirrored(inbound), label="", arrow=None))
+    elif given.mode != "entry":
+        marks.append(Line(_mirrored(inbound).xy, VERMILION, width=1, dash="dotted"))
+    event = "Entry" if entry_km else "Burn" if given.has_ellipse else "Periapsis"
+    marks.append(Dots(inbound.xy[:, -1:], INK, f"{event} at {entry_km or radius_km:,.0f} km", 5))
+    return Drawing(f"{title}, to scale", marks, "1,000 km", "1,000 km")
+
+
+def _branch(end: End, from_km: float, to_km: float, colour: str, name: str) -> Line:
+    """An end's hyperbola, falling from one radius to another."""
+    planet = end.terminal.planet
+    assert planet and end.burns is not None
+    orbit = Orbit.through(end.burns[1, 0] * _X, _periapsis_speed(end) * _Y, planet.gm_km3_s2)
+    radii_km = to_km + (from_km - to_km) * np.linspace(1, 0, 150) ** 3
+    cosines = np.clip((orbit.latus_km / radii_km - 1) / orbit.eccentricity, -1, 1)
+    xy_km = orbit.points_km(-np.arccos(cosines))[:2]
+    label = f"{name}, e = {orbit.eccentricity:.3f}"
+    return Line(xy_km / 1000, colour, label, arrow=0.2, facts=_facts(xy_km, orbit, planet))
+
+
+def _mirrored(inbound: Line) -> Line:
+    """The outbound half of the same hyperbola."""
+    facts = {heading: texts[::-1] for heading, texts in inbound.facts.items()}
+    return replace(inbound, xy=inbound.xy[:, ::-1] * [[1], [-1]], arrow=0.8, facts=facts)
+
+
+def velocity_triangle(end: End) -> Drawing:
+    assert end.burns is not None
+    (dv, _, across, outward), speed = end.burns[:, 0], _periapsis_speed(end)
+    still, before, after = point(0, 0), point(speed, 0), point(across, outward)
+    sides = [
+        (still, before, VERMILION, 3.0, f"On the hyperbola, {speed:.4f} km/s"),
+        (still, after, BLUE, 1.5, f"On the ellipse, {math.hypot(across, outward):.4f} km/s"),
+        (before, after, INK, 1.2, f"Δv, {dv:.4f} km/s"),
+    ]
+    marks: list[Mark] = [
+        Line(np.hstack([tail, head]), colour, label, width, arrow=1.0)
+        for tail, head, colour, width, label in sides
+    ]
+    turn_rad = math.atan2(outward, across)
+    label = f"Turn angle, {abs(math.degrees(turn_rad)):.2f}°"
+    marks.append(Line(circle(across / 2, 0, turn_rad), GREY, label, width=1))
+    return Drawing(
+        "Velocities at insertion", marks, "Transverse (km/s)", "Radial (km/s)", height=0.6
+    )
+
+
+def _periapsis_speed(end: End) -> float:
+    assert end.terminal.planet and end.burns is not None
+    return math.sqrt(
+        end.approach_km_s[0] ** 2 + 2 * end.terminal.planet.gm_km3_s2 / end.burns[1, 0]
+    )
+
+
+def _facts(xy_km: Array, orbit: Orbit, planet: Planet) -> Facts:
+    radii_km = np.hypot(*xy_km)
+    speeds = np.sqrt(planet.gm_km3_s2 * (2 / radii_km - 1 / orbit.axis_km))
+    return {
+        "Distance": [f"{km:,.0f} km, {km - planet.radius_km:,.0f} km up" for km in radii_km],
+        "Speed": [f"{speed:.3f} km/s" for speed in speeds],
+    }

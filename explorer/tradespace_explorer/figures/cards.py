@@ -1,0 +1,46 @@
+"""The figures of the design card and of the shortlist, for the page and for the report."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from tradespace_explorer import card
+from tradespace_explorer.engine.table import Table
+from tradespace_explorer.figures import heliocentric
+from tradespace_explorer.figures.design import drawings_of
+from tradespace_explorer.figures.drawing import Drawing
+from tradespace_explorer.figures.renderer import RENDERER
+from tradespace_generator.designs.design import Design
+from tradespace_schemas.errors import TradespaceError
+
+# Drawings that are shown as one figure, under the first one's title and moved by its slider.
+Group = Sequence[Drawing]
+
+
+def groups_of(design: Design) -> list[Group]:
+    drawings = drawings_of(design)
+    return [[drawings.pop("ecliptic"), drawings.pop("side")], *([d] for d in drawings.values())]
+
+
+def figure(group: Group, width_px: int, *, side_by_side: bool = False) -> dict[str, str]:
+    """Its title, and as `item` the JSON that Bokeh draws it from."""
+    return {"title": group[0].title, "item": RENDERER.item_of(group, width_px, side_by_side)}
+
+
+def shortlisted(table: Table, rows: Sequence[int]) -> dict[str, Design]:
+    """Under their numbers in the shortlist: those that have a path, while there are colours."""
+    designs: dict[str, Design] = {}
+    for number, row in enumerate(rows, 1):
+        if len(designs) < len(heliocentric.DESIGN_COLOURS):
+            with suppress(TradespaceError):
+                design = card.design_at(table, row)
+                designs[f"{number}. {card.title(table, row)}"] = design
+    return designs
+
+
+def together(designs: dict[str, Design], pinned: int, width_px: int) -> list[dict[str, str]]:
+    """One figure of them all, which says if some of the `pinned` are left out; or none."""
+    if not designs:
+        return []
+    drawn = figure(heliocentric.several_designs(designs), width_px)
+    cut = f" of {len(designs)} of the {pinned} designs" if len(designs) < pinned else ""
+    return [drawn | {"title": drawn["title"] + cut}]

@@ -1,0 +1,207 @@
+"""One design about the Sun, or several together: from above the ecliptic, and from its side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import cycle, pairwise
+from typing import Any
+
+import numpy as np
+
+from tradespace_explorer.figures.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    PINK,
+    SKY,
+    SUN,
+    VERMILION,
+    Dots,
+    Drawing,
+    Facts,
+    Line,
+    Motion,
+)
+from tradespace_explorer.figures.journey import STAY_BEGINS, STAY_ENDS, Call, Journey, dates_of
+from tradespace_generator.astro.clock import DAY_S
+from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.conics import Orbit
+from tradespace_generator.astro.frames import TO_ECLIPTIC
+from tradespace_generator.designs.design import Design
+from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
+from tradespace_schemas.mission.inputs import leg_prefix
+
+# The colours of designs that are drawn together, and so the most that can be told apart.
+DESIGN_COLOURS = (
+    BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, "#8E6BD8", "#8C9A1F", "#B5651D", "#D6336C",
+)  # fmt: skip
+_SLIDER_STEPS = 500
+_POINTS_A_TURN = 240
+
+# Until they are seen from one side, these marks hold all three coordinates in `xy`.
+Solid = Line | Dots
+
+
+def one_design(design: Design) -> tuple[Drawing, Drawing]:
+    """The view from above, and from the side."""
+    journey = Journey(design)
+    bodies = list(dict.fromkeys(call.body for call in journey.calls))
+    colours = dict(zip(bodies, cycle((GREEN, PINK, SKY, GREY)), strict=False))
+    colours |= {journey.calls[-1].body: VERMILION, bodies[0]: BLUE}
+    marks: list[Solid] = [*_path(journey, INK, "Transfer"), *_burns(journey, ORANGE)]
+    for call in journey.calls:
+        date = dates_of(call.state.tdb_s, journey.calls)[0][:10]
+        verb = {STAY_BEGINS: "from ", STAY_ENDS: "until "}.get(call.what, "")
+        marks.append(_call(call, journey, colours[call.body], f"{call.body}, {verb}{date}"))
+    return _views("Heliocentric transfer", marks, [journey], [INK], colours)
+
+
+def several_designs(designs: Mapping[str, Design]) -> tuple[Drawing, Drawing]:
+    """Each design in a colour of its own, under its name, and all on one calendar."""
+    journeys = [Journey(design) for design in designs.values()]
+    colours = list(DESIGN_COLOURS[: len(designs)])
+    marks: list[Solid] = []
+    for name, journey, colour in zip(designs, journeys, colours, strict=True):
+        first, *rest = *_path(journey, colour, name), *_burns(journey, colour)
+        marks += [replace(first, label=name), *(replace(mark, label="") for mark in rest)]
+        marks += [_call(call, journey, colour, "") for call in journey.calls]
+    bodies = {call.body: GREY for journey in journeys for call in journey.calls}
+    return _views("Trajectories", marks, journeys, colours, bodies)
+
+
+def _views(
+    title: str,
+    marks: list[Solid],
+    journeys: list[Journey],
+    colours: list[str],
+    bodies: dict[str, str],
+) -> tuple[Drawing, Drawing]:
+    farthest_au = max(float(np.linalg.norm(mark.xy, axis=0).max()) for mark in marks)
+    calls = {call.body: call for journey in journeys for call in journey.calls}
+    orbits = [_orbit(calls[body], colour, farthest_au) for body, colour in bodies.items()]
+    sun = Dots(np.zeros((3, 1)), SUN, size=10 if farthest_au < 8 else 4)
+    solids: list[Solid] = [*orbits, sun, *marks]
+    motion = _motion(journeys, colours, bodies)
+    above = [replace(mark, xy=mark.xy[:2]) for mark in solids]
+    beside = [replace(mark, xy=mark.xy[::2], label="") for mark in solids]
+    return (
+        Drawing(title, [*above], "Ecliptic x (au)", "Ecliptic y (au)", motion=motion),
+        Drawing(
+            "From the side, height stretched",
+            [*beside],
+            "Ecliptic x (au)",
+            "Ecliptic z (au)",
+            to_scale=False,
+            height=0.4,
+            motion=replace(motion, up=2),
+        ),
+    )
+
+
+def _path(journey: Journey, colour: str, name: str) -> Iterator[Line]:
+    """A line for each arc, dashed on a resonant return, and a dotted one for each stay."""
+
+    def line(first_s: float, last_s: float, about: str, **look: Any) -> Line:
+        tdb_s = _evenly_turning(journey, first_s, last_s)
+        states = journey.craft(tdb_s)
+        facts = _facts(about, tdb_s, states, journey)
+        return Line(_au(states), colour, width=1.7, facts=facts, **look)
+
+    design, unused_label = journey.design, [name]
+    for leg, event, body in zip(
+        design.flight.legs, design.visits[1:], design.body_names[1:], strict=True
+    ):
+        for arc in leg.arcs:
+            span_s = arc.start.tdb_s[0], arc.end.tdb_s[0]
+            if leg.kind == "resonant":
+                ratio = design.values.get(f"{leg_prefix(event.name)}resonance") or "Resonant"
+                label = f"{ratio} return to {body}"
+                yield line(*span_s, f"{name}, {label}", label=label, dash="dashed", arrow=0.5)
+            else:
+                yield line(
+                    *span_s, name, label=unused_label.pop() if unused_label else "", arrow=0.5
+                )
+    for call, next_call in pairwise(journey.calls):
+        if call.what == STAY_BEGINS and call.tdb_s < next_call.tdb_s:
+            label = f"{(next_call.tdb_s - call.tdb_s) / DAY_S:,.0f} days at {call.body}"
+            yield line(call.tdb_s, next_call.tdb_s, f"{name}, {label}", label=label, dash="dotted")
+
+
+def _evenly_turning(journey: Journey, first_s: float, last_s: float) -> Array:
+    """Times that crowd where the craft swings fast round the Sun, so that its line stays smooth."""
+    trial_s = np.linspace(first_s, last_s, 4000)
+    states = journey.craft(trial_s)
+    rates = np.linalg.norm(states[3:], axis=0) / np.linalg.norm(states[:3], axis=0)
+    turns = np.r_[0, np.cumsum(rates[1:] + rates[:-1])] * (trial_s[1] - first_s) / (4 * np.pi)
+    count = int(np.clip(turns[-1], 0.7, 8) * _POINTS_A_TURN)
+    return np.asarray(np.interp(np.linspace(0, turns[-1], count), turns, trial_s))
+
+
+def _burns(journey: Journey, colour: str) -> Iterator[Dots]:
+    for leg in journey.design.flight.legs:
+        if len(leg.arcs) == 2:
+            tdb_s, name = leg.arcs[0].end.tdb_s, f"Mid-course burn, {leg.dv_km_s[0]:.3f} km/s"
+            states = journey.craft(tdb_s)
+            facts = _facts(name, tdb_s, states, journey)
+            yield Dots(_au(states), colour, name, 7, "diamond", facts)
+
+
+def _call(call: Call, journey: Journey, colour: str, label: str) -> Dots:
+    states = np.vstack([call.state.r_km, call.state.v_km_s])
+    facts = _facts(f"{call.body}, {call.what}", call.state.tdb_s, states, journey)
+    return Dots(_au(states), colour, label, facts=facts)
+
+
+def _orbit(call: Call, colour: str, farthest_au: float) -> Line:
+    orbit = Orbit.through(call.state.r_km, call.state.v_km_s, SUN_GM_KM3_S2)
+    return Line(_au(orbit.outline_km(2.5 * farthest_au * AU_KM)[:, ::2]), colour, width=0.7)
+
+
+def _facts(name: str, tdb_s: Array, states: Array, journey: Journey) -> Facts:
+    distances_au, speeds = _distance_and_speed(states)
+    return {
+        "": [name] * len(tdb_s),
+        "Date": [f"{date} UTC" for date in dates_of(tdb_s, journey.calls)],
+        "From the Sun": [f"{au:.4f} au" for au in distances_au],
+        "Speed": [f"{speed:.3f} km/s" for speed in speeds],
+    }
+
+
+def _motion(journeys: list[Journey], colours: list[str], bodies: dict[str, str]) -> Motion:
+    calls = [call for journey in journeys for call in journey.calls]
+    tdb_s = _slider_times(journeys)
+    visitors = {call.body: journey for journey in journeys for call in journey.calls}
+    crafts = [journey.craft(tdb_s) for journey in journeys]
+    states = [*(visitors[body].body(body, tdb_s) for body in bodies), *crafts]
+    captions = [date[:10] for date in dates_of(tdb_s, calls)]
+    if len(crafts) == 1:
+        readings = zip(
+            captions, (tdb_s - tdb_s[0]) / DAY_S, *_distance_and_speed(crafts[0]), strict=True
+        )
+        captions = ["{}, day {:,.0f}: {:.3f} au, {:.2f} km/s".format(*each) for each in readings]
+    return Motion(
+        np.stack([_au(each) for each in states], axis=1),
+        [*bodies.values(), *colours],
+        [False] * len(bodies) + [True] * len(crafts),
+        captions,
+    )
+
+
+def _slider_times(journeys: list[Journey]) -> Array:
+    """Whole days apart while any craft flies, and at every call exactly."""
+    calls_s = np.array([call.tdb_s for journey in journeys for call in journey.calls])
+    days_s = np.arange(calls_s.min(), calls_s.max(), DAY_S)
+    spans = [journey.span_tdb_s for journey in journeys]
+    days_s = days_s[np.any([(low <= days_s) & (days_s <= high) for low, high in spans], axis=0)]
+    days_s = days_s[:: len(days_s) // _SLIDER_STEPS + 1]
+    is_apart = np.abs(np.subtract.outer(days_s, calls_s)).min(axis=1) > DAY_S / 2
+    return np.union1d(days_s[is_apart], calls_s)
+
+
+def _distance_and_speed(states: Array) -> tuple[Array, Array]:
+    return np.linalg.norm(states[:3], axis=0) / AU_KM, np.linalg.norm(states[3:], axis=0)
+
+
+def _au(states: Array) -> Array:
+    return np.asarray(TO_ECLIPTIC @ states[:3] / AU_KM)

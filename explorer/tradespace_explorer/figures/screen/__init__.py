@@ -1,0 +1,126 @@
+"""Figures for the screen, by HoloViews and Bokeh: in notebooks, the card and HTML files.
+
+All that they do when hovered, zoomed or slid happens in the browser, so they work in a saved file.
+"""
+
+import html
+import json
+import re
+import threading
+from collections.abc import Mapping, Sequence
+from importlib.resources import files
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend, and unlike `hv.extension` displays nothing
+from bokeh.document import Document
+from bokeh.embed import json_item
+from bokeh.models import CustomJSHover, HoverTool, NoOverlap
+from holoviews.core.util import dimension_sanitizer
+
+from tradespace_explorer.figures.drawing import GREY, INK, PAPER
+from tradespace_schemas.columns import Column
+
+# HoloViews keeps every object's options in one store, and tabs are served on several threads.
+DRAWING = threading.RLock()
+_TEX_OR_FIELD = re.compile(r"[$@](?=[\w{$])|\\(?=[\[(])")
+LEGEND = {"label_text_font_size": "11px", "border_line_color": None, "spacing": 0, "padding": 0}
+_READ_OUT = """
+if (typeof value === "string") return value;
+if (!Number.isFinite(value) || (kind === "category" && value < 0)) return "—";
+if (kind === "category") return labels[value];
+const minute = new Date(value + 30000);
+if (kind === "date") return minute.toISOString().slice(0, 16).replace("T", " ");
+return Math.abs(value) >= 1e4 ? value.toFixed(0) : String(Number(value.toPrecision(5)));
+"""
+
+
+def styled(element: Any, **options: Any) -> Any:
+    """Our options are Bokeh's, whichever backend the user has made current."""
+    return element.opts(backend="bokeh", **options)
+
+
+def literal(text: str) -> str:
+    """A user's text, which Bokeh would otherwise read as TeX or as the name of a field."""
+    return _TEX_OR_FIELD.sub("\\g<0>\N{ZERO WIDTH SPACE}", text[:160])
+
+
+def titled(text: str) -> str:
+    """The same for a title, which HoloViews also reads as a format string."""
+    return literal(text).replace("{", "{{").replace("}", "}}")
+
+
+def dimension(column: Column) -> Any:
+    unit = literal(column.unit) or None
+    return hv.Dimension(column.name, label=literal(column.label), unit=unit)
+
+
+def field(name: str) -> str:
+    """How a tooltip refers to a dimension's values."""
+    return f"@{{{dimension_sanitizer(name)}}}"
+
+
+def tooltips(rows: list[tuple[str, str]]) -> str:
+    """A template for Bokeh's hover, from headings and fields. A long one is set in columns."""
+    across = min(1 + len(rows) // 18, 3)
+    cells = "".join(
+        f'<span style="color: #5d6877">{html.escape(literal(heading))}</span>'
+        f'<b style="margin-right: 8px">{value}</b>'
+        for heading, value in rows
+    )
+    grid = f"display: grid; grid-template-columns: repeat({2 * across}, auto); gap: 0 6px"
+    return (
+        f'<div style="{grid}; color: #1c2430; font-size: 11px; white-space: nowrap">{cells}</div>'
+    )
+
+
+def hover_of(columns: Mapping[str, tuple[Column, Sequence[str]]], **options: Any) -> HoverTool:
+    """Reads out each field of a plot's data as its column's number, date or one of its labels."""
+    formatters: dict[str, Any] = {
+        field(name): CustomJSHover(
+            args={"kind": column.kind, "labels": list(labels)}, code=_READ_OUT
+        )
+        for name, (column, labels) in columns.items()
+    }
+    rows = [(column.title, field(name) + "{text}") for name, (column, _) in columns.items()]
+    return HoverTool(tooltips=tooltips(rows), formatters=formatters, limit=1, **options)
+
+
+def script(name: str) -> str:
+    return (files(__name__) / "scripts" / name).read_text("utf-8")
+
+
+def tidy(plot: Any, _element: Any) -> None:
+    """A hook: small quiet axes, in the colours that the page swaps for its theme's."""
+    figure = plot.state
+    figure.update(background_fill_color=PAPER, border_fill_color=PAPER, outline_line_color=GREY)
+    figure.outline_line_alpha, figure.toolbar.logo = 0.4, None
+    if figure.sizing_mode == "fixed" and figure.width is None:
+        figure.sizing_mode = None  # Its frame sizes it; Bokeh would warn of the missing width.
+    if figure.title is not None:
+        figure.title.update(text_color=INK, text_font_size="13px")
+    for axis in figure.axis:
+        axis.update(
+            axis_line_color=None,
+            minor_tick_line_color=None,
+            major_tick_line_color=GREY,
+            major_label_policy=NoOverlap(),
+            major_tick_in=0,
+            major_tick_out=4,
+            major_label_text_color=INK,
+            major_label_text_font_size="11px",
+            axis_label_text_color=INK,
+            axis_label_text_font_size="11px",
+            axis_label_text_font_style="normal",
+        )
+
+
+def rendered(plot: Any) -> Any:
+    """The Bokeh model of a HoloViews object, tied to no session's document."""
+    with DRAWING:
+        return hv.renderer("bokeh").get_plot(plot, doc=Document()).state
+
+
+def as_json(model: Any) -> str:
+    """What `Bokeh.embed.embed_item` takes, as text."""
+    return json.dumps(json_item(model), separators=(",", ":"))

@@ -1,0 +1,54 @@
+"""Histograms. The designs are counted here, so only the bars go to the browser."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from tradespace_explorer.engine.fields import Field, Floats
+from tradespace_explorer.engine.scales import Scale
+from tradespace_explorer.engine.table import Table
+from tradespace_explorer.figures import screen
+from tradespace_explorer.figures.drawing import BLUE, as_dates
+from tradespace_explorer.figures.screen import columns
+
+_MOST_BARS = 30
+
+
+def histograms(table: Table, names: Sequence[str], bins: int) -> Any:
+    scales = columns.scales_of(table)
+    plots = [histogram(table[name], scales[name], bins) for name in names]
+    return hv.Layout(plots).cols(3) if len(plots) > 1 else plots[0]
+
+
+def edges_of(scale: Scale, bins: int) -> Floats:
+    """A column of a few whole numbers gets a bar for each."""
+    return np.array([scale.value(unit) for unit in np.linspace(0, 1, (scale.steps or bins) + 1)])
+
+
+def histogram(field: Field, scale: Scale, bins: int) -> Any:
+    edges = edges_of(scale, bins)
+    found = columns.bins_of(scale.unit(field.numbers(slice(None))), len(edges) - 1)
+    counts = np.bincount(found, minlength=len(edges))[:-1]
+    # A name of its own, or HoloViews would give all the histograms of a layout one height.
+    axis, tally = (
+        screen.dimension(field.column),
+        hv.Dimension(f"{field.name} count", label="Designs"),
+    )
+    look = {"frame_width": 240, "frame_height": 150, "color": BLUE, "line_color": None}
+    look |= {"hooks": [screen.tidy], "hover_tooltips": [("Designs", "@top{0,0}")]}
+    if field.kind == "category":
+        commonest = np.sort(
+            np.argsort(-counts, kind="stable")[: min(_MOST_BARS, len(field.labels))]
+        )
+        bars = hv.Bars(
+            [(screen.literal(field.labels[k]), counts[k]) for k in commonest], axis, tally
+        )
+        cut = f"The {_MOST_BARS} commonest" if len(field.labels) > _MOST_BARS else ""
+        look["hover_tooltips"] = [("Designs", screen.field(tally.name) + "{0,0}")]
+        return screen.styled(bars, xrotation=45, title=cut, **look)
+    placed = as_dates(1000 * edges) if field.kind == "date" else edges
+    return screen.styled(
+        hv.Histogram((placed, counts), kdims=[axis], vdims=[tally]), logx=scale.log, **look
+    )
