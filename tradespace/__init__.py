@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from tradespace import plots
 from tradespace._api.demo import demo
 from tradespace._api.evaluate import evaluate
 from tradespace._api.explore import explore
@@ -39,6 +40,7 @@ __all__ = [
     "missions",
     "optimize",
     "orbit_change",
+    "plots",
     "porkchop",
     "refine",
     "sample",
