@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import duckdb
@@ -195,3 +197,18 @@ def test_a_tight_where_gives_the_rows_of_a_filter(monkeypatch, where):
     assert len(calls) == 3
     assert len(found) or where == "c3_km2_s2 < 0"
     assert found.to_csv() == expected.to_csv()
+
+
+def test_a_plain_run_loads_no_library_that_it_does_not_use(here, expected):
+    """Each of these takes about as long to import as 100,000 designs take to solve, or longer."""
+    command = [*map(str, SMALL), "-o", "out.parquet", "--where", "c3_km2_s2 < 30"]
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "tradespace", *command],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    assert "numba" in loaded
+    heavy = {"astropy", "bokeh", "distributed", "fsspec", "holoviews", "matplotlib", "pandas"}
+    assert not loaded & {*heavy, "scipy.linalg"}

@@ -23,13 +23,17 @@ def to_batch(columns: Columns, labels: Labels) -> Any:
     return pa.RecordBatch.from_arrays(arrays, list(columns))
 
 
+def to_truths(values: Array) -> Any:
+    bits = pa.py_buffer(np.packbits(values, bitorder="little"))
+    return pa.Array.from_buffers(pa.bool_(), len(values), [None, bits])
+
+
 def _array(name: str, values: Array, labels: Labels) -> Any:
     if name in labels:
         codes = _wrapped(pa.int32(), values.astype(np.int32, copy=False), values >= 0)
         return pa.DictionaryArray.from_arrays(codes, _strings(labels[name]), safe=False)
     if values.dtype == np.bool_:
-        bits = pa.py_buffer(np.packbits(values, bitorder="little"))
-        return pa.Array.from_buffers(pa.bool_(), len(values), [None, bits])
+        return to_truths(values)
     if name.endswith("_utc"):
         return _wrapped(pa.timestamp("us", tz="UTC"), values, values != NO_DATE)
     return _wrapped(pa.from_numpy_dtype(values.dtype), values, np.isfinite(values))

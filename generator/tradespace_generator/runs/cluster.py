@@ -19,7 +19,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
+import cloudpickle  # type: ignore[import-untyped, unused-ignore]
 import distributed
 from dask.sizeof import sizeof
 from distributed.comm.core import CommClosedError

@@ -7,6 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from tradespace_generator.models.allocator import keep_freed_memory
+from tradespace_generator.models.arrow import to_truths
 from tradespace_generator.models.model import Model
 from tradespace_generator.runs import sifting
 from tradespace_generator.runs.tally import HEADLINE, Tally, tally_of
@@ -104,7 +105,7 @@ class Job:
             rows = range(start, stop)
             return sifting.sifted(self.model, self.sampler, self.condition, rows, self._needed)
         batch = self.model.batch(self.sampler.rows(start, stop), start, self._needed)
-        return batch.filter(self.condition.mask(batch)) if self.condition else batch
+        return batch.filter(to_truths(self.condition.mask(batch))) if self.condition else batch
 
     def _usual_chunk_rows(self) -> int:
         """Enough chunks for a progress bar to move, and none that takes more than seconds."""
