@@ -1,6 +1,8 @@
 """The generator beside adam-core on earth-mars-2005, and how it scales."""
 
 import compileall
+import json
+import math
 import os
 import sys
 import tempfile
@@ -29,6 +31,7 @@ from measure import (
     timed,
     versus,
 )
+from tradespace_generator.answers.date_plane import DatePlane
 from tradespace_generator.models.legs import Point, connect
 from tradespace_generator.runs.job import Job
 from tradespace_schemas.mission import load_mission
@@ -66,6 +69,15 @@ def in_memory() -> list[list[str]]:
         rates("In memory, one core", ours, peer["rate"], ">= 6"),
         rates("Lambert alone, one core", count / lambert, peer["lambert_rate"], ">= 1.5"),
     ]
+
+
+def porkchop() -> list[list[str]]:
+    plane, side = DatePlane(load_mission(MISSION), "c3_km2_s2", None), math.isqrt(MILLION)
+    with one_core():
+        ours, peer = alternated(
+            timed(lambda: plane.whole_grid(side)), lambda: json.loads(run([*PEER, "grid"]))["rate"]
+        )
+    return [rates("A 1,000 x 1,000 porkchop, one core", side**2 / ours, peer, ">= 4")]
 
 
 def generate(folder: Path, count: int, *options: object) -> list[object]:
@@ -172,6 +184,8 @@ if __name__ == "__main__":
         compileall.compile_dir(package.__path__[0], quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         here = Path(scratch)
-        print_table("Generator", VERSUS, in_memory() + whole_process(here) + two_workers(here))
+        print_table(
+            "Generator", VERSUS, in_memory() + porkchop() + whole_process(here) + two_workers(here)
+        )
         header = ["Rows", "Each million, start-up aside", "Peak memory"]
         print_table(f"Scaling, with --where '{FEW}'", header, scaling(here))
