@@ -52,7 +52,7 @@ def test_a_drag_answered_from_slabs_agrees_with_pandas(mixed, dragged, monkeypat
         counts, least, best, extent = summarise(asked)
         preparer.prepare(summarise.end_frame())
         if preparer.work:
-            preparer.work.result()
+            preparer.work.join()
 
         values, passes = mixed[dragged], mixed[dragged].isna() & missing
         for low, high in ranges:
@@ -81,7 +81,7 @@ def test_a_change_to_another_brush_is_not_answered_from_the_old_slabs(mixed):
         assert list(summarise(asked)[0]) == [kept.min(), -kept.max()]
         preparer.prepare(summarise.end_frame())
         if preparer.work:
-            preparer.work.result()
+            preparer.work.join()
 
 
 def test_columns_wait_on_disk_and_outlive_the_file_that_they_came_from(mixed, tmp_path):

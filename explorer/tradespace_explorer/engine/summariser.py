@@ -5,8 +5,8 @@ in the background. A frame then merges the slabs that pass whole and adds the fe
 Until they are ready, frames go through every selected row, to the same result.
 """
 
+import threading
 from collections.abc import Hashable, Iterable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
@@ -21,7 +21,6 @@ LEAST_ROWS_PREPARED = 300_000
 _MOST_PREPARED_BYTES = 130_000_000
 _MOST_ROWS_SHARED = 500_000
 _MOST_RESULTS_KEPT = 300
-_PREPARING = ThreadPoolExecutor(1, thread_name_prefix="preparer")
 
 
 class Summariser:
@@ -131,7 +130,7 @@ class Preparer:
     def __init__(self) -> None:
         self._prepared: _Prepared | None = None
         self._asked_before: set[Summary] = set()
-        self.work: Future[None] | None = None
+        self.work: threading.Thread | None = None
 
     def summariser(self, selection: Selection) -> Summariser:
         drag, prepared = selection.drag, self._prepared
@@ -148,11 +147,12 @@ class Preparer:
         """What two frames running have asked for is likely to be asked for again."""
         steady, self._asked_before = asked & self._asked_before, asked
         prepared = self._prepared
-        if prepared is None or (self.work and not self.work.done()):
+        if prepared is None or (self.work and self.work.is_alive()):
             return
         if new := [each for each in steady if each.key not in prepared.by_slab]:
             prepared.keep_only(asked)
         room = _MOST_PREPARED_BYTES - sum(parts.nbytes for parts in prepared.by_slab.values())
         new.sort(key=lambda summary: summary.nbytes)
         if wanted := [each for each in new if (room := room - each.nbytes * (SLABS + 1)) > 0]:
-            self.work = _PREPARING.submit(prepared.make, wanted)
+            self.work = threading.Thread(target=prepared.make, args=[wanted], daemon=True)
+            self.work.start()

@@ -82,6 +82,8 @@ def _by_category(scene: "Scene", field: Field) -> Colouring:
     # The newest batch and the cheapest sequence are listed first, and are drawn on top.
     shows_best = field.name in (BATCH, SEQUENCE)
     ranks = ranked(field, "min") if shows_best else SHUFFLED
+    if field.name == SUBSET:  # Designs that are in no subset lie under those that are.
+        ranks = Feature((field, "rank"), lambda rows: SHUFFLED.of(rows) + (values.take(rows) < 0))
     scale = Scale(-0.5, max(shown, 1) - 0.5, steps=max(shown, 1))
     levels = np.arange(shown + 1, dtype=np.uint8)
     return Colouring(field, scale, palette, planes, levels, ranks, shows_best=shows_best)

@@ -56,25 +56,25 @@ def _is_choice(scene: Scene, brush: Brush) -> bool:
 def _trace(space: Space, names: list[str], brushes: list[Brush]) -> list[Picture]:
     if not names:
         return []
+    from matplotlib.figure import Figure
     from matplotlib.tri import Triangulation
 
     designs = Summariser(rows_passing_all(brushes, space.scene.table))
     rows = space.grid((_SIDE, _SIDE)).best(designs, SHUFFLED)
     rows = rows[rows >= 0]
     x, y = space.units(rows)
-    if len(rows) < _LEAST_DESIGNS or abs(np.corrcoef(x, y)[0, 1]) > 1 - 1e-9:
+    if len(rows) < _LEAST_DESIGNS or np.linalg.det(np.cov(x, y)) < 1e-12:
         return [{"column": name, "lines": [], "problem": "too few dates"} for name in names]
     mesh = Triangulation(x, y)
     corners = np.stack([x, y], axis=1)[mesh.triangles]
     sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
     is_gap = sides > _LONGEST_SIDE * np.median(sides)
     fields = [space.scene.table[name] for name in names]
-    return [_lines(field, field.numbers(rows), mesh, is_gap) for field in fields]
+    axes = Figure().add_subplot()  # Never drawn: matplotlib traces lines only for a plot.
+    return [_lines(axes, field, field.numbers(rows), mesh, is_gap) for field in fields]
 
 
-def _lines(field: Field, values: Floats, mesh: Any, is_gap: Any) -> Picture:
-    from matplotlib.figure import Figure
-
+def _lines(axes: Any, field: Field, values: Floats, mesh: Any, is_gap: Any) -> Picture:
     known = np.isfinite(values)
     mesh.set_mask(is_gap | ~known[mesh.triangles].all(axis=1))
     about: Picture = {"column": field.name, "lines": []}
@@ -82,11 +82,15 @@ def _lines(field: Field, values: Floats, mesh: Any, is_gap: Any) -> Picture:
         return about | {"problem": "no values"}
     steps = np.abs(np.diff(values[mesh.edges], axis=1))
     lower, upper = np.quantile(values[known], [0.25, 0.75])
+    if not np.median(steps):
+        return about | {"problem": "it hardly varies"}
     if np.median(steps) > _ROUGH * (upper - lower):
         return about | {"problem": "not settled by the dates alone; brush to one route"}
     levels = _levels(field, values[known])
     mesh.set_mask(mesh.mask | (np.ptp(values[mesh.triangles], axis=1) > _STEEP * np.median(steps)))
-    found = Figure().add_subplot().tricontour(mesh, np.nan_to_num(values), levels)
+    if mesh.mask.all():
+        return about | {"problem": "it is too steep everywhere"}
+    found = axes.tricontour(mesh, np.nan_to_num(values), levels)
     about["lines"] = [
         {"text": f"{level:g}".replace("-", "−"), "places": piece.astype(np.float32)}
         for level, pieces in zip(levels, found.allsegs, strict=True)

@@ -6,7 +6,9 @@ import numpy as np
 from pydantic import BaseModel
 
 from tradespace_explorer.engine.fields import Floats, Indices
+from tradespace_explorer.engine.scales import CODES
 from tradespace_explorer.engine.state import ParallelView, PlaneView, ScatterView, View
+from tradespace_explorer.engine.summaries import Summary, winners
 from tradespace_explorer.views import parallel, plane
 from tradespace_explorer.views.grid import Space
 from tradespace_explorer.views.scene import Scene, Viewport
@@ -14,6 +16,7 @@ from tradespace_explorer.views.scene import Scene, Viewport
 Distance = Callable[[Indices], Floats]
 _REACH_PX = 9.0
 _MARK_REACH_PX = 4.0
+_SAME_PLACE_PX = 0.3
 
 
 class Pointer(BaseModel):
@@ -69,10 +72,10 @@ def _distance(scene: Scene, view: View, pointer: Pointer) -> Distance:
 
 
 def _best_in_bar(scene: Scene, pointer: Pointer) -> int | None:
-    bars = int(np.clip(pointer.size_px[0], 1, 1000))
-    grid = Space(scene, [(pointer.columns[0], None)]).grid([bars])
-    winners = grid.best(scene.selected, scene.colouring().ranks)
-    row = int(winners[int(np.clip(pointer.at[0] * bars, 0, bars - 1))])
+    bars = scene.binned(pointer.columns[0], int(np.clip(pointer.size_px[0], 1, CODES)))
+    (best,) = scene.selected([Summary((bars,), "best", scene.colouring().ranks)])
+    inside = winners(best[:-3])
+    row = int(inside[int(np.clip(pointer.at[0] * len(inside), 0, len(inside) - 1))])
     return row if row >= 0 else None
 
 
@@ -83,4 +86,6 @@ def _nearest(batches: Iterable[Indices], distance: Distance, reach_px: float) ->
         if len(near := np.flatnonzero(distances < reach_px)):
             nearest = near[distances[near].argmin()]
             found, reach_px = int(rows[nearest]), float(distances[nearest])
+        if reach_px < _SAME_PLACE_PX:
+            break
     return found

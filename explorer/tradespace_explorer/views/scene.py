@@ -45,14 +45,15 @@ class Memory:
     """Results that last from one frame to the next, each in a named place."""
 
     def __init__(self) -> None:
-        self._kept: dict[Hashable, tuple[object, Any]] = {}
+        self._kept: dict[Hashable, tuple[object, Any] | None] = {}
 
     def keep(self, place: Hashable, key: object, make: Callable[[], T]) -> T:
         """What `make` gave before, unless `key` has changed since."""
-        if place not in self._kept or self._kept[place][0] != key:
-            self._kept.pop(place, None)  # Its memory is freed before more is taken.
-            self._kept[place] = (key, make())
-        return cast(T, self._kept[place][1])
+        kept = self._kept.get(place)
+        if kept is None or kept[0] != key:
+            kept = self._kept[place] = None  # Its memory is freed before more is taken.
+            kept = self._kept[place] = (key, make())
+        return cast(T, kept[1])
 
 
 @dataclass

@@ -69,6 +69,7 @@ function editSubsets(app, change, gesture = null) {
     const [brush, parts] = [state.brushes.find(isComparison), comparedParts(state)];
     if (brush && parts.length) brush.parts = parts;
     else if (brush) endComparison(app, state, null);
+    if (!state.subsets.length) restoreColour(app, state, null);
   }, gesture);
 }
 
@@ -127,8 +128,18 @@ function endComparison(app, state, before) {
   const wereOff = before?.brushes.filter(({ on }) => !on).map((brush) => JSON.stringify(brush));
   state.brushes = state.brushes.filter((brush) => !isComparison(brush));
   for (const brush of state.brushes) brush.on = !wereOff?.includes(JSON.stringify(brush));
-  const usual = [before?.colour, app.about.opening_state.colour, app.about.templates.table.sort];
-  if (state.colour === SUBSET) state.colour = usual.find((name) => name && name !== SUBSET) ?? null;
+  restoreColour(app, state, before);
+}
+
+/**
+ * @param {App} app
+ * @param {State} state
+ * @param {State | null} before
+ */
+function restoreColour(app, state, before) {
+  const { opening_state, templates, own_columns } = app.about;
+  const usual = [before?.colour, opening_state.colour, templates.table.sort, own_columns[0]];
+  if (state.colour === SUBSET) state.colour = usual.find((name) => name && name !== SUBSET);
 }
 
 /**
