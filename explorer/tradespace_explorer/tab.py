@@ -36,6 +36,7 @@ from tradespace_explorer.views.scene import Memory, Picture, Scene, Viewport
 from tradespace_schemas.dates import parse_date
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.writing import Format
+from tradespace_schemas.where import parse
 
 Answer = dict[str, Any]
 REQUESTS: dict[str, Callable[..., Any]] = {}
@@ -211,14 +212,6 @@ class Tab:
     ) -> list[Answer]:
         return [card.summary(self._select(state), row, names) for row in rows]
 
-    @slow_request
-    def figures(self, row: int) -> list[dict[str, str]]:
-        return card.figures(self.table, row)
-
-    @slow_request
-    def trajectory(self, row: int) -> bytes:
-        return card.trajectory(self.table, row)
-
     @request
     def fit(self, state: State) -> Answer:
         selection = self._select(state)
@@ -295,6 +288,8 @@ def _described(field: Field) -> Answer:
 
 def _added(table: Table, state: State, errors: dict[str, str]) -> list[Answer]:
     return [
-        {"error": errors[each.name]} if each.name in errors else _described(table[each.name])
+        {"error": errors[each.name]}
+        if each.name in errors
+        else _described(table[each.name]) | {"uses": parse(each.expression).columns}
         for each in state.added
     ]

@@ -68,8 +68,10 @@ def test_subsets_are_kept_combined_compared_and_saved(explorer, designs, tmp_pat
 def test_a_column_is_added_by_keyboard_brushed_downloaded_and_removed(explorer, designs, tmp_path):
     page = explorer(designs)
     page.press("Add column")
-    page.page.keyboard.type("r\thypot(x, w)\n")
-    page.page.get_by_text("Unknown column 'w'").wait_for()
+    page.page.keyboard.press("r")
+    page.page.keyboard.press("Tab")
+    page.page.keyboard.type("hypot(x, w)\n")
+    page.page.get_by_role("alert").get_by_text("'w'").wait_for()
     for key in ["Backspace", "Backspace", "y", ")", "Enter"]:
         page.page.keyboard.press(key)
     radius = np.hypot(designs.x, designs.y)

@@ -57,7 +57,7 @@ def statistics(subsets: Subsets, names: Sequence[str]) -> list[dict[str, Any]]:
         numbers = numbers[~np.isnan(numbers)] if not np.isnan(numbers).all() else np.array([np.nan])
         return [field.format(float(f(numbers))) for f in (np.min, np.median, np.max)]
 
-    fields = [subsets.table[name] for name in names]
+    fields = [subsets.table[name] for name in names if name != "design_id"]
     fields = [field for field in fields if field.kind != "category" and not field.is_rounded]
     return [
         {

@@ -15,8 +15,8 @@ const DIRECTIONS = [
 ];
 const SHOWN_IN = ["parallel", "histograms", "table"];
 const HELP =
-  "Use the columns' names, + − * / **, sqrt, exp, log, min, max, sind, cosd, and " +
-  "a if test else b. Put a name with spaces in `backticks`.";
+  "Use the columns' names, + - * / **, functions such as sqrt, log, min and sind, and " +
+  "if(test, a, b). Put a name with spaces in `backticks`.";
 
 /**
  * Brings the app's columns into step with those that the last frame had, as after an undo.
@@ -62,9 +62,11 @@ export function columnPanel(app) {
 function addedRow(app, column, error) {
   const { name, expression } = column;
   const edit = el("button.link", { onclick: () => openEditor(app, column), title: "Edit" }, name);
-  const remove = iconButton("close", `Remove ${name}`, () =>
-    app.edit((/** @type {State} */ state) => removeColumn(app, state, name)),
-  );
+  const remove = iconButton("close", `Remove ${name}`, () => {
+    const user = [...app.columns.values()].find(({ uses }) => uses?.includes(name));
+    if (user) app.overlays.notify(`${user.name} is computed from ${name}. Remove that first.`);
+    else app.edit((/** @type {State} */ state) => removeColumn(app, state, name));
+  });
   const formula = el("span.name.effect", { title: expression }, `= ${expression}`);
   return [el(".line", {}, edit, formula, remove), el(".problem", {}, error)];
 }
@@ -158,6 +160,7 @@ function columnInserter(app, input) {
 async function addColumn(app, column, old) {
   const { name } = column;
   if (!name || name.startsWith("@")) throw new Error("Give the column a name, not starting with @.");
+  if (!column.expression) throw new Error("Give the column a value, such as 450 + 0.2 * tof_days.");
   /** @type {Added[]} */
   const added = app.state.added;
   const place = old ? added.findIndex((each) => each.name === name) : added.length;
