@@ -2,15 +2,12 @@
 
 import asyncio
 import errno
-import os
 import secrets
 import socket
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
 from typing import Any
-from urllib.parse import quote
 
 import psutil
 from bokeh.server.auth_provider import AuthProvider
@@ -24,7 +21,6 @@ from tradespace_explorer.engine.opening import Study
 from tradespace_explorer.live.run import Compute
 from tradespace_explorer.page import Page
 from tradespace_explorer.workspaces.kept_tab import KeptTab
-from tradespace_explorer.workspaces.store import Store, write_privately
 from tradespace_schemas.errors import TradespaceError
 
 LOOPBACK = "127.0.0.1"
@@ -34,30 +30,6 @@ _PORTS_TRIED = 100
 
 def token_for(host: str) -> str | None:
     return None if host in (LOOPBACK, "localhost") else secrets.token_urlsafe(24)
-
-
-@contextmanager
-def lasting_token(host: str, port: int) -> Iterator[str | None]:
-    """A token that outlives an explorer that is killed, so that its open pages can reconnect.
-
-    One that is stopped with Ctrl+C takes its token with it.
-    """
-    if (token := token_for(host)) is None:
-        yield None
-        return
-    folder = Store().folder
-    path = folder / f"token-{quote(host, safe='')}-{port}"
-    with suppress(OSError, ValueError):
-        process, left = path.read_text("ascii").split()
-        token = token if psutil.pid_exists(int(process)) else left
-    with suppress(OSError):
-        folder.mkdir(0o700, parents=True, exist_ok=True)
-        write_privately(path, f"{os.getpid()} {token}".encode())
-    try:
-        yield token
-    finally:
-        with suppress(OSError):
-            path.unlink()
 
 
 class _TokenCheck(AuthProvider):

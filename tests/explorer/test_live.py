@@ -155,7 +155,8 @@ def test_other_kinds_of_mission_open_on_their_own_columns_and_grow(keys, axes):
     state = tab.answer("open", {})["state"]
     state["preferences"] = [{"column": "dv_total_km_s"}]
     _, grown = sampled(tab, state, sampler="preference", count=1500)
-    parallel, _, histograms = (view["columns"] for view in state["views"][:3])
+    views = {view["kind"]: view for view in state["views"]}
+    parallel, histograms = (views[kind]["columns"] for kind in ("parallel", "histograms"))
     assert axes | {"dv_total_km_s"} <= set(parallel)
     assert (grown[parallel + histograms].nunique() > 1).all()
     best = grown[grown.status == "ok"].groupby("batch", observed=True).dv_total_km_s.min()
@@ -245,3 +246,27 @@ def test_the_form_explains_a_problem_and_reads_no_file(tmp_path, extra, problem)
     (file := tmp_path / "curve.csv").write_text("c3_km2_s2,mass_kg\n0,2000\n50,500\n")
     text = to_toml(MARS) + extra.format(file=file.as_posix())
     assert problem in form.verdict(text)["problem"]
+
+
+@pytest.mark.parametrize("sampler", ["inside", "preference"])
+def test_a_column_added_in_the_page_steers_the_samplers(mars, sampler):
+    state = {
+        "added": [{"name": "cost", "expression": "dv_total_km_s + tof_days / 100"}],
+        "brushes": [{"kind": "range", "column": "cost", "ranges": [[None, 9]]}],
+        "preferences": [{"column": "cost"}],
+    }
+    run, grown = sampled(tab_of(mars), state, sampler=sampler, count=200)
+    new = grown[len(mars) :]
+    assert (run["error"], run["notes"], len(new)) == (None, [], 200)
+    assert (new.dv_total_km_s + new.tof_days / 100 <= 9).all()
+
+
+def test_a_missions_own_columns_grow_and_one_from_a_lost_function_is_said():
+    own = {"inputs": {"dry_kg": [800, 1400]}, "derived": {"wet_kg": "dry_kg * 2"}}
+    frame = tradespace.generate(MARS | own, count=200, derived={"mine": lambda d: d.dry_kg + 1})
+    state = {"brushes": [{"kind": "where", "text": "wet_kg < 1700"}]}
+    with pytest.warns(tradespace.TradespaceWarning):
+        run, grown = sampled(tab_of(frame), state, sampler="inside", count=50)
+    new = grown[200:]
+    assert len(new) == 50 and new.dry_kg.between(800, 850).all() and new.mine.isna().all()
+    assert "mine cannot be recomputed" in run["notes"][0]

@@ -9,6 +9,8 @@ import pytest
 from matplotlib.image import imread
 
 import tradespace
+from tradespace_explorer.engine.opening import open_study
+from tradespace_schemas.files.reading import as_source
 from tradespace_schemas.files.writing import write_table
 
 pytestmark = pytest.mark.browser
@@ -47,6 +49,25 @@ def test_a_colleague_sees_what_the_sender_saw(explorer, mars, flyable, tmp_path)
     assert "cheapest" in comparisons[1] and f"Design {ranked.design_id.iloc[3]}" in comparisons[1]
 
 
+def test_a_colleague_can_loosen_a_brush_in_the_whole_trade_space_or_under_the_view_alone(
+    explorer, tmp_path
+):
+    frame = tradespace.load(example := "example:earth-mars-2005")
+    sender = explorer(example)
+    sender.pin_row(0, "cheapest")
+    sender.type("Total Δv to", "6")
+    entries = ("Whole trade space as Parquet", "The view alone", "Selection as Parquet")
+    whole, view, part = (sender.share(tmp_path, entry) for entry in entries)
+    colleague = explorer(whole)
+    assert colleague.state == sender.state
+    colleague.type("Total Δv to", "9")
+    assert colleague.count == len(frame.query("status == 'ok' and dv_total_km_s <= 9"))
+    colleague.drop(view)
+    colleague.page.get_by_text(f"{sender.count} of 2,000 designs").wait_for()
+    notice = f"holds {sender.count} of its sender's 2,000 designs"
+    assert notice in open_study([as_source(part)]).notices[0]
+
+
 def test_the_url_holds_the_view_and_tabs_keep_to_themselves(serve, visit, mars, flyable):
     url = serve(mars).url
     first = visit(f"{url}?where={quote('170 <= tof_days <= 190')}")
@@ -82,7 +103,7 @@ def test_two_missions_compare_by_source(explorer, mars, flyable, tmp_path):
     page.tile("table").locator("tbody tr").first.click()
     assert page.card()["source"] == "earth-mars-2007"
     assert page.page.locator(".card .dates span").count() == 2
-    page.page.locator(".card img").first.wait_for()
+    page.page.locator(".card figure").first.wait_for()
     page.press("Pin")
     assert page.page.locator(".pin .effect").inner_text() == f"{kept.dv_total_km_s.min():.4f} km/s"
 

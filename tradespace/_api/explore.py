@@ -63,9 +63,10 @@ def serve(
 
     study = open_study(sources_of(paths, encoding), where) if paths else None
     _check_scheduler(scheduler)
-    from tradespace_explorer.server import Server, lasting_token
+    from tradespace_explorer.server import Server, token_for
+    from tradespace_explorer.workspaces.tokens import lasting_token
 
-    with lasting_token(host, port) as token:
+    with lasting_token(host, port, token_for(host)) as token:
         server = Server(study, host, port, token, scheduler)
         try:
             with suppress(KeyboardInterrupt):

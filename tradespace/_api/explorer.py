@@ -1,7 +1,7 @@
 """The explorer as a Panel component. Importing this module loads Panel."""
 
 import sys
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -72,8 +72,9 @@ class Explorer(pn.viewable.Viewer):
         self._page.on_kept = self._on_kept
         self._views: list[OwnView] = []
         self._selection: Selection | None = None
-        self._shown: dict[str, Any] = {}
-        self._follow(where)
+        # The values that agree with the page. Any other has been set by the user.
+        self._shown = {name: getattr(self, name) for name in _WATCHED}
+        self._follow({} if where is None else {"where": where})
         self.param.watch(self._obey, list(_WATCHED))
         self.param.update(**given)
         if places.served_session():
@@ -118,33 +119,28 @@ class Explorer(pn.viewable.Viewer):
             return pd.RangeIndex(count)
         return labels.extended(self._first_labels, count)
 
-    def _follow(self, where: str | None = None) -> None:
-        """Brings the parameters up to date. `where` is the user's own spelling of the brushes."""
+    def _follow(self, given: dict[str, Any]) -> None:
+        """Brings the parameters up to date. Those just `given` keep the user's own spelling."""
         if self._tab.study is None:
             return
         state, before, known = self._tab.state, self._selection, self._labels()
         now = self._selection = self._tab.selection(state)
         focus = self._tab.record.screen.focus
-        shown = {
-            "pinned": known.take([pin.row for pin in state.pins]).tolist(),
-            "focus": None if focus is None else known.take([focus]).tolist()[0],
-        }
-        if where is not None or before is None or before.brushes != now.brushes:
-            shown["where"] = where_of(applied_brushes(now), now.table) if where is None else where
-        is_same_table = before is not None and before.table is now.table
-        if not (before and is_same_table and np.array_equal(before.rows.bits, now.rows.bits)):
-            shown["selected"] = known.take(now.rows.indices())
-        self._shown |= shown
-        changes = {n: v for n, v in self._shown.items() if getattr(self, n) is not v}
-        if changes.get("pinned") == list(self.pinned):
-            self._shown["pinned"] = self.pinned
-            del changes["pinned"]
-        self.param.update(**changes)
-        if "selected" in shown:
+        self._shown["focus"] = None if focus is None else known.take([focus]).tolist()[0]
+        pinned = known.take([pin.row for pin in state.pins]).tolist()
+        if pinned != list(self._shown["pinned"]):
+            self._shown["pinned"] = pinned
+        if before is None or before.brushes != now.brushes:
+            self._shown["where"] = where_of(applied_brushes(now), now.table)
+        if has_changed := not _has_same_rows(before, now):
+            self._shown["selected"] = known.take(now.rows.indices())
+        self._shown |= given
+        self.param.update(**{n: v for n, v in self._shown.items() if getattr(self, n) is not v})
+        if has_changed:
             self._draw_views()
 
     def _on_kept(self, is_reloaded: bool) -> None:
-        self._follow()
+        self._follow({})
         if is_reloaded:  # A notebook shows a cell's output again as it first was.
             self._draw_views(anew=True)
 
@@ -156,37 +152,38 @@ class Explorer(pn.viewable.Viewer):
 
     def _obey(self, *events: param.parameterized.Event) -> None:
         """Takes what the user has set to the page. A value that is refused is put back."""
-        given = {
-            each.name: each.new for each in events if each.new is not self._shown.get(each.name)
-        }
+        given = {each.name: each.new for each in events if each.new is not self._shown[each.name]}
+        if "selected" in given:
+            given.pop("where", None)
         if not given:
             return
         try:
-            self._page.amend({k: v for name in given for k, v in self._changes(name, given[name])})
+            self._page.amend(dict(self._change(*each) for each in given.items()))
         except Exception:
             self.param.update(**self._shown)
             raise
-        self._follow(given["where"] or "" if "where" in given else None)
+        self._follow(given)
 
-    def _changes(self, name: str, value: Any) -> Iterable[tuple[str, Any]]:
-        """The keys of the state that a parameter's new value sets."""
-        state, table = self._tab.state, self._tab.table
+    def _change(self, name: str, value: Any) -> tuple[str, Any]:
+        """The key of the state that a parameter sets, and its new value."""
+        state, table, known = self._tab.state, self._tab.table, self._labels()
+        if name == "focus":
+            return name, None if value is None else int(labels.rows_of([value], known)[0])
+        if name == "pinned":
+            notes = {pin.row: pin.note for pin in state.pins}
+            rows = dict.fromkeys(labels.rows_of(value, known).tolist())
+            return "pins", [pin_at(table, row, notes.get(row, "")).model_dump() for row in rows]
         if name == "where":
             brushes = opening.with_where(state, table, value or "").brushes
-            yield "brushes", [brush.model_dump(mode="json") for brush in brushes]
-        elif name == "selected":
-            brush = labels.brush_passing(self._rows(value, are_single=False), table)
-            yield "brushes", [brush.model_dump(mode="json")]
-        elif name == "pinned":
-            notes = {pin.row: pin.note for pin in state.pins}
-            rows = dict.fromkeys(self._rows(value).tolist())
-            yield "pins", [pin_at(table, row, notes.get(row, "")).model_dump() for row in rows]
         else:
-            yield "focus", None if value is None else int(self._rows([value])[0])
+            brushes = [labels.brush_passing(labels.rows_of(value, known, may_repeat=True), table)]
+        return "brushes", [brush.model_dump(mode="json") for brush in brushes]
 
-    def _rows(self, wanted: "Iterable[Hashable] | pd.DataFrame", are_single: bool = True) -> Any:
-        wanted = wanted.index if isinstance(wanted, pd.DataFrame) else wanted
-        return labels.rows_of(wanted, self._labels(), are_single)
+
+def _has_same_rows(before: Selection | None, now: Selection) -> bool:
+    if before is None or before.table is not now.table:
+        return False
+    return np.array_equal(before.rows.bits, now.rows.bits)
 
 
 def _load_scripts() -> None:

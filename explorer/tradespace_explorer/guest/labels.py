@@ -38,8 +38,12 @@ def extended(labels: "pd.Index[Any]", count: int) -> "pd.Index[Any]":
     return labels.append(pd.Index([f"new {number + 1}" for number in range(added)]))
 
 
-def rows_of(wanted: Iterable[Hashable], labels: "pd.Index[Any]", are_single: bool) -> Indices:
-    """The rows with these labels. If they `are_single`, no label may stand for several."""
+def rows_of(
+    wanted: Iterable[Hashable], labels: "pd.Index[Any]", may_repeat: bool = False
+) -> Indices:
+    """The rows with these labels. One label stands for several rows only if it `may_repeat`."""
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        raise TradespaceError(f"Give a list of labels, as in [{wanted!r}].")
     wanted = list(wanted)
     if not wanted:
         return np.empty(0, np.int64)
@@ -51,7 +55,7 @@ def rows_of(wanted: Iterable[Hashable], labels: "pd.Index[Any]", are_single: boo
         raise TradespaceError(
             f"No design has the label {lacking!r}. Give one of the frame's index."
         )
-    if are_single and len(rows) > len(wanted):
+    if not may_repeat and len(rows) > len(wanted):
         raise TradespaceError(
             "Several designs have that label. Open the frame with an index that has no repeats."
         )

@@ -99,7 +99,6 @@ export class App {
     if (gesture === null || gesture !== this.gesture) this.past.push(this.state);
     if (this.past.length > MOST_UNDO) this.past.shift();
     this.future = [];
-    this.overlays.dismissError();
     this.setState(next, gesture);
   }
 
@@ -121,6 +120,7 @@ export class App {
   }
 
   setState(state, gesture = null) {
+    this.overlays.dismissError();
     Object.assign(this, { state, gesture });
     this.emit("state");
     this.refresh();
