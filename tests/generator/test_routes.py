@@ -9,6 +9,7 @@ from scipy.optimize import brentq, minimize
 import tradespace
 from support import oracle
 from support.missions import mission
+from support.reflight import powered_flyby
 from tradespace_generator.designs.design import design_from_row
 
 TOUR = {
@@ -22,16 +23,6 @@ TOUR = {
 
 def rebuilt(designs):
     return [design_from_row(designs.attrs["tradespace"], row) for row in designs.to_dict("records")]
-
-
-def powered_flyby(before, after, mu):
-    speeds = np.linalg.norm([before, after], axis=1)
-    bend = spice.vsep(before, after)
-    radius = brentq(
-        lambda r: np.arcsin(1 / (1 + r * speeds**2 / mu)).sum() - bend, 1e-9, 1e13, xtol=1e-12
-    )
-    dv = np.ptp(np.sqrt(speeds**2 + 2 * mu / radius))
-    return [radius, dv, *speeds, np.degrees(bend)]
 
 
 def test_flybys_against_an_independent_solution():

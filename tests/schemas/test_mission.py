@@ -19,7 +19,8 @@ CLEAN = load_mission("earth-mars-2005").written()
 def test_bundled_missions_run_and_survive_being_written(name):
     written = load_mission(name).written()
     assert build_mission(tomllib.loads(to_toml(written))).written() == written
-    assert (tradespace.generate(name, count=3000).status == "ok").any()
+    count = min(3000, written["sampling"]["count"])
+    assert (tradespace.generate(name, count=count).status == "ok").any()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])

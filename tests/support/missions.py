@@ -16,3 +16,13 @@ def mission(origin, departs, target, arrives, *, departure=None, arrival=None, *
 
 def one_design(*route, **tables):
     return tradespace.generate(mission(*route, **tables), count=1).iloc[0]
+
+
+def route(departs, *legs, **more):
+    """From Earth. Each leg is a table from `to`, and the last is the arrival."""
+    *via, arrival = legs
+    return {"departure": {"body": "earth", "date": departs}, "via": via, "arrival": arrival, **more}
+
+
+def to(body, days=None, **keys):
+    return {"body": body, **({} if days is None else {"tof_days": days}), **keys}

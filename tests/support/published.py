@@ -66,7 +66,10 @@ def patcon_cases() -> Iterator[Case]:
             Figure("arrival_declination_deg", -23.21, 0.05),
         ],
     )
-    integrated = "STK integrates the whole force model"
+    no_reference = (
+        "No reference: the paper's departure state misses Mars, and its arrival state, flown "
+        "back, leaves with 13.50"
+    )
     yield Case(
         "STK Astrogator, the same paper: 00:00, polar arrival at 4,000 km",
         transfer(
@@ -78,7 +81,7 @@ def patcon_cases() -> Iterator[Case]:
             arrival__inclination_deg=90,
         ),
         [
-            Figure("c3_km2_s2", 13.233, "2%", integrated),
+            Figure("c3_km2_s2", 13.233, None, no_reference),
             Figure("vinf_arrival_km_s", 5.977, "0.2%"),
             Figure("capture_raan_deg", 327.10, 0.3),
             Figure("capture_argp_deg", 126.86, 0.3),

@@ -127,9 +127,7 @@ class Model:
 
     def _flown(self, inputs: Columns, columns: Names) -> Columns:
         """The flight's columns, then those of a catalogue of bodies."""
-        facts = self.sky.facts(inputs).items()
-        wanted = {name: values for name, values in facts if columns is None or name in columns}
-        return self._solved(inputs, columns) | wanted
+        return self._solved(inputs, columns) | self.sky.facts(inputs, columns)
 
     def _solved(self, inputs: Columns, columns: Names) -> Columns:
         inputs = with_possible_resonances(self.mission, inputs)

@@ -1,0 +1,120 @@
+"""Deep-space burns: that they can be flown, and that none better is easily found."""
+
+import numpy as np
+import pytest
+import spiceypy as spice
+from scipy.optimize import minimize
+
+import tradespace
+from support import oracle
+from support.missions import route, to
+from support.reflight import check_designs, periapsis_burn, powered_flyby
+
+JUPITER = to("jupiter", [900, 1100], mode="flyby")
+# Each with the leg that is given a burn.
+ROUTES = {
+    "Mars": ("arrival", route(["2005-06-06", "2005-11-07"], to("mars", [120, 480]))),
+    "braking": ("arrival", route(
+        ["2033-03-01", "2033-06-01"], to("mars", 200, stay_days=[20, 500]),
+        to("earth", [150, 400], mode="entry", max_entry_speed_km_s=12),
+    )),
+    "revolutions": ("arrival", route(
+        ["2030-01-01", "2034-01-01"], to("venus", [400, 800], revolutions={"choice": [1, 2]})
+    )),
+    "like Juno": ("flyby1", route(["2011-07-15", "2011-09-01"], to("earth", [760, 830]), JUPITER)),
+    "like Cassini": ("flyby2", route(
+        ["1997-10-06", "1997-11-04"], to("venus", date=["1998-04-20", "1998-05-05"]),
+        to("venus", date=["1999-06-20", "1999-06-28"]), to("earth", date="1999-08-18", mode="flyby"),
+    )),
+    "like Lucy": ("flyby2", route(
+        ["2021-10-10", "2021-10-25"], to("earth", resonance="1:1"), to("earth", [770, 800]), JUPITER
+    )),
+    "before a return": ("flyby2", route(
+        ["1989-10-10", "1989-10-25"], to("venus", date=["1990-02-08", "1990-02-12"]),
+        to("earth", date=["1990-12-05", "1990-12-12"]), to("earth", resonance="2:1"),
+        to("jupiter", date="1995-12-07", mode="flyby"),
+    )),
+}  # fmt: skip
+
+
+def designs(name, midcourse, count=12):
+    leg, spec = ROUTES[name]
+    return tradespace.generate(spec, count=count, overrides={f"{leg}.midcourse": midcourse})
+
+
+def ranks(found):
+    """Any design that flies comes before any that does not."""
+    return (found.dv_total_km_s + 1000 * (found.status != "ok")).fillna(np.inf)
+
+
+@pytest.mark.parametrize("count", [8, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", ROUTES)
+def test_best_is_never_worse_than_a_fixed_time_nor_that_than_no_burn(name, count):
+    best, plain = (ranks(designs(name, midcourse, count)) for midcourse in ("best", None))
+    assert (best < plain - 0.01).any()
+    for fraction in (0.01, 0.18, 0.35, 0.5, 0.55, 0.8, 0.99, [0.01, 0.99]):
+        fixed = ranks(designs(name, fraction, count))
+        assert (fixed <= plain).all()
+        assert (best <= fixed + 1e-4).all(), fraction
+
+
+@pytest.mark.parametrize("name", ROUTES)
+def test_random_burns_fly_in_spice(name):
+    found = designs(name, "best").query("status == 'ok'")
+    burning = found[found.filter(like="dv_midcourse").sum(axis=1) > 0]
+    assert len(burning) >= 4
+    check_designs(burning[:4])
+
+
+def test_a_leg_keeps_the_revolutions_that_it_is_given():
+    found = designs("revolutions", "best", 40)
+    assert (found.transfer_angle_deg // 360 == found.revolutions).all()
+    assert found.branch[found.dv_midcourse_km_s > 0].isna().all()
+
+
+def test_juno_and_cassini_give_what_spice_and_lamberthub_do():
+    halfway = tradespace.transfer("juno-2011", overrides={"flyby1.midcourse": 0.5})
+    assert halfway.c3_km2_s2 == pytest.approx(31.1, abs=0.05)
+    assert halfway.dv_total_km_s == pytest.approx(5.289, abs=0.0005)
+    assert 360 < halfway.transfer_angle_deg < 540
+    assert tradespace.transfer("juno-2011").dv_total_km_s < halfway.dv_total_km_s
+    cassini = tradespace.transfer("cassini-1997")
+    assert (cassini.status, cassini.dv_total_km_s < 4.74) == ("ok", True)
+    assert cassini.c3_km2_s2 == pytest.approx(16.37, abs=0.005)
+
+
+def test_a_general_optimiser_does_not_better_juno():
+    found = tradespace.transfer("juno-2011")
+    t1, t2, t3 = (oracle.et(found[f"{e}_utc"]) for e in ("departure", "flyby1", "arrival"))
+    first, second, last = map(oracle.state, ("earth", "earth", "jupiter"), (t1, t2, t3))
+    onward = oracle.lambert(second[:3], last[:3], t3 - t2)[0] - second[3:]
+
+    def total(x):
+        state = spice.prop2b(oracle.SUN_GM, first + np.r_[0, 0, 0, x[:3]], x[3] * (t2 - t1))
+        after, back = oracle.lambert(state[:3], second[:3], (1 - x[3]) * (t2 - t1))
+        passing = powered_flyby(back - second[3:], onward, oracle.gm("earth"))[1]
+        launch = periapsis_burn(spice.vnorm(x[:3]), "earth", found.parking_periapsis_km, 0)
+        return launch + spice.vdist(after, state[3:]) + passing
+
+    excess = [found[f"vinf_departure_{axis}_km_s"] for axis in "xyz"]
+    start = [*excess, found.flyby1_midcourse_fraction]
+    assert total(np.array(start)) == pytest.approx(found.dv_total_km_s, abs=1e-5)
+    assert minimize(total, start, method="Nelder-Mead").fun > found.dv_total_km_s - 1e-4
+
+
+def test_a_burn_buys_the_altitude_that_a_flyby_must_keep():
+    free = tradespace.transfer("juno-2011")
+    held = tradespace.transfer("juno-2011", overrides={"flyby1.min_altitude_km": 3000})
+    assert free.flyby1_periapsis_km < oracle.radius("earth") + 3000
+    assert held.status == "ok"
+    assert held.flyby1_periapsis_km == pytest.approx(oracle.radius("earth") + 3000, abs=1)
+    assert free.dv_total_km_s < held.dv_total_km_s < free.dv_total_km_s + 0.5
+
+
+def test_burns_on_every_leg_do_no_worse_than_on_one():
+    legs = "flyby1", "flyby2", "flyby3", "flyby4", "arrival"
+    every = tradespace.generate(
+        "cassini-1997", overrides={f"{leg}.midcourse": "best" for leg in legs}
+    )
+    assert every.dv_total_km_s[0] <= tradespace.transfer("cassini-1997").dv_total_km_s + 1e-6
+    check_designs(every)
