@@ -1,9 +1,13 @@
 """A four-flyby route beside a loop over adam-core's legs, and what each option costs."""
 
-from measure import VERSUS, least_seconds, one_core, print_table, rates_in_memory, versus
+from functools import partial
+
+from measure import VERSUS, Runs, one_core, print_table, rates_in_memory, seconds_each, versus
+from tradespace_generator.models.allocator import keep_freed_memory
 from tradespace_generator.runs.job import Job
 from tradespace_schemas.mission import load_mission
 
+ROWS = 65_536
 BODIES = ["EARTH", *(f"{p}_BARYCENTER" for p in ("MARS", "JUPITER", "SATURN", "URANUS", "NEPTUNE"))]
 FOUR_FLYBYS = {
     "departure": {"body": "earth", "date": ["1977-08-10", "1977-09-25"]},
@@ -16,32 +20,51 @@ FOUR_FLYBYS = {
     "arrival": {"body": "neptune", "tof_days": [1050, 1600]},
     "sampling": {"count": 300_000},
 }
+# Added to earth-mars-2005: the changes, the rows to time, and the share of the plain rate to reach.
 OPTIONS = {
-    "Both target planes, a vehicle and a final orbit": {
-        "departure.inclination_deg": 28.5,
-        "arrival.inclination_deg": 90,
-        "vehicle": {"launcher": "atlas-v-551", "isp_s": 320},
-        "final_orbit": {"periapsis_km": 4000, "apoapsis_km": 5000},
-    },
-    "One revolution, the cheaper branch": {"arrival.revolutions": 1},
-    '`model = "soi"`': {"model": "soi"},
-    "A mid-course burn at a sampled time": {"arrival.midcourse": [0.2, 0.8]},
-    '`midcourse = "best"`': {"arrival.midcourse": "best"},
+    "Both target planes, a vehicle and a final orbit": (
+        {
+            "departure.inclination_deg": 28.5,
+            "arrival.inclination_deg": 90,
+            "vehicle": {"launcher": "atlas-v-551", "isp_s": 320},
+            "final_orbit": {"periapsis_km": 4000, "apoapsis_km": 5000},
+        },
+        ROWS,
+        "",
+    ),
+    "One revolution, the cheaper branch": ({"arrival.revolutions": 1}, ROWS, ">= 0.6"),
+    '`model = "soi"`': ({"model": "soi"}, ROWS // 4, ""),
+    "A mid-course burn at a sampled time": ({"arrival.midcourse": [0.2, 0.8]}, ROWS // 4, ""),
+    '`midcourse = "best"`': ({"arrival.midcourse": "best"}, ROWS // 4, ">= 0.015"),
+}
+JUNO = {"flyby1.date": ["2013-09-01", "2013-11-15"]}
+GALILEO = {"flyby2.date": ["1990-12-01", "1990-12-20"]}
+ROUTES = {
+    "A stay: `mars-round-trip-2033`": ("mars-round-trip-2033", {}, ROWS),
+    "A resonant return: `galileo-1989`, over a range of dates": ("galileo-1989", GALILEO, ROWS),
+    "The best burn before a flyby: `juno-2011`, likewise": ("juno-2011", JUNO, ROWS // 128),
 }
 
 
-def rate(changes: dict) -> float:
-    job = Job(load_mission("earth-mars-2005", changes), chunk_rows=16_384)
+def rates(mission: str, changes: dict, rows: int) -> tuple[Runs, Runs]:
+    """Rows a second of this mission and of the plain one, by turns."""
+    jobs = (
+        Job(load_mission(mission, changes | {"sampling.count": rows}), chunk_rows=rows),
+        Job(load_mission("earth-mars-2005"), chunk_rows=ROWS),
+    )
     with one_core():
-        return 16_384 / least_seconds(lambda: job.chunk(0), 3)
+        ours, plain = seconds_each(*(partial(job.chunk, 0) for job in jobs))
+    return rows / ours, ROWS / plain
 
 
 if __name__ == "__main__":
+    keep_freed_memory()
     ours, peer = rates_in_memory(Job(load_mission(FOUR_FLYBYS)), *BODIES)
     beside = f"adam-core {peer['rate']:,.0f}/s"
-    rows = [versus("Four flybys, one core", f"{ours:,.0f}/s", beside, ours / peer["rate"], ">= 5")]
-    plain = rate({})
-    for name, changes in OPTIONS.items():
-        found = rate(changes)
-        rows.append(versus(name, f"{found:,.0f}/s", "the plain mission", found / plain))
-    print_table("Routes and options", VERSUS, rows)
+    table = [versus("Four flybys, one core", f"{ours:,.0f}/s", beside, ours / peer["rate"], ">= 5")]
+    cases = {name: ("earth-mars-2005", *option) for name, option in OPTIONS.items()}
+    cases |= {name: (*route, "") for name, route in ROUTES.items()}
+    for name, (*case, target) in cases.items():
+        ours, plain = rates(*case)
+        table.append(versus(name, f"{ours:,.0f}/s", f"plain {plain:,.0f}/s", ours / plain, target))
+    print_table("Routes and options", VERSUS, table)

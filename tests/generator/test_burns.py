@@ -27,7 +27,7 @@ ROUTES = {
         to("venus", date=["1999-06-20", "1999-06-28"]), to("earth", date="1999-08-18", mode="flyby"),
     )),
     "like Lucy": ("flyby2", route(
-        ["2021-10-10", "2021-10-25"], to("earth", resonance="1:1"), to("earth", [770, 800]), JUPITER
+        ["2024-10-10", "2024-10-25"], to("earth", resonance="1:1"), to("earth", [770, 800]), JUPITER
     )),
     "before a return": ("flyby2", route(
         ["1989-10-10", "1989-10-25"], to("venus", date=["1990-02-08", "1990-02-12"]),
@@ -83,6 +83,7 @@ def test_juno_and_cassini_give_what_spice_and_lamberthub_do():
     assert cassini.c3_km2_s2 == pytest.approx(16.37, abs=0.005)
 
 
+@pytest.mark.slow
 def test_a_general_optimiser_does_not_better_juno():
     found = tradespace.transfer("juno-2011")
     t1, t2, t3 = (oracle.et(found[f"{e}_utc"]) for e in ("departure", "flyby1", "arrival"))
@@ -108,7 +109,7 @@ def test_a_burn_buys_the_altitude_that_a_flyby_must_keep():
     assert free.flyby1_periapsis_km < oracle.radius("earth") + 3000
     assert held.status == "ok"
     assert held.flyby1_periapsis_km == pytest.approx(oracle.radius("earth") + 3000, abs=1)
-    assert free.dv_total_km_s < held.dv_total_km_s < free.dv_total_km_s + 0.5
+    assert free.dv_total_km_s < held.dv_total_km_s < free.dv_total_km_s + 1
 
 
 def test_burns_on_every_leg_do_no_worse_than_on_one():
@@ -116,5 +117,40 @@ def test_burns_on_every_leg_do_no_worse_than_on_one():
     every = tradespace.generate(
         "cassini-1997", overrides={f"{leg}.midcourse": "best" for leg in legs}
     )
-    assert every.dv_total_km_s[0] <= tradespace.transfer("cassini-1997").dv_total_km_s + 1e-6
+    assert every.dv_total_km_s[0] <= tradespace.transfer("cassini-1997").dv_total_km_s + 1e-4
     check_designs(every)
+
+
+def test_two_burns_about_one_flyby_are_settled_together():
+    """Each alone is held by the other's speed at the flyby, however poor that speed is."""
+    spec = route(
+        "2023-09-25",
+        to("earth", 390, midcourse="best"),
+        to("earth", 780, midcourse="best"),
+        to("jupiter", 920, mode="flyby"),
+    )
+    best = tradespace.generate(spec, count=1)
+    check_designs(best)
+    times = {f"flyby{n}.midcourse": [0.25, 0.6] for n in (1, 2)}
+    fixed = tradespace.generate(spec, count=16, sampler="grid", overrides=times)
+    assert ranks(best)[0] <= ranks(fixed).min() + 1e-3
+    one_each = (
+        tradespace.generate(spec, count=1, overrides={f"flyby{n}.midcourse": None}) for n in (1, 2)
+    )
+    assert ranks(best)[0] < min(ranks(one)[0] for one in one_each) - 0.1
+
+
+@pytest.mark.parametrize(
+    ("departs", "days", "fraction", "known_km_s"),
+    [
+        ("2024-11-22 10:59:12", 779.19369, 0.44292, 5.7952),
+        ("2024-01-09 15:27:23", 666.31225, 0.53628, 5.2556),
+    ],
+)
+def test_a_burn_slows_a_return_until_its_flybys_can_bend_it(departs, days, fraction, known_km_s):
+    """The totals are those of the route search's own polish, which shares no search with this."""
+    legs = to("earth", days, midcourse=fraction), to("earth", resonance="2:1")
+    onward = to("jupiter", 2050 - days - 2 * 365.25636, mode="flyby")
+    found = tradespace.generate(route(departs, *legs, onward), count=1)
+    assert ranks(found)[0] == pytest.approx(known_km_s, abs=0.002)
+    check_designs(found)

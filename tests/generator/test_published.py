@@ -6,11 +6,12 @@ import pytest
 from support import oracle
 from support.missions import one_design
 from support.published import CASES, luo_optimum, voyager_2
+from support.published_routes import CASES as ROUTE_CASES
 
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.source)
+@pytest.mark.parametrize("case", CASES + ROUTE_CASES, ids=lambda case: case.source)
 def test_published_figures(case):
     ours = case.compute()
     for figure in case.figures:

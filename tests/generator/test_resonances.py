@@ -7,6 +7,7 @@ from support import oracle
 from support.missions import route, to
 from support.reflight import check_designs
 from tradespace import TradespaceError
+from tradespace_schemas.mission import inputs_of, load_mission
 
 SOME = {"choice": ["1:1", "2:1", "3:2"]}
 ROUTES = {
@@ -25,7 +26,7 @@ ROUTES = {
     ),
     "into a stay, and out": route(
         ["2033-03-01", "2033-06-01"], to("mars", [170, 230]),
-        to("mars", resonance="1:1", stay_days=[400, 500]), to("mars", resonance="1:1"),
+        to("mars", resonance="1:1", stay_days=[300, 900]), to("mars", resonance="1:1"),
         to("earth", [180, 300], mode="entry"),
     ),
 }  # fmt: skip
@@ -50,37 +51,26 @@ def test_random_returns_fly_in_spice(name):
 
 @pytest.mark.parametrize("name", ROUTES)
 def test_no_given_crank_beats_the_best(name):
-    def totals(count, **cranks):
-        designs = tradespace.evaluate(
-            ROUTES[name], dates.loc[dates.index.repeat(count)].assign(**cranks)
-        )
-        return (
-            designs.dv_total_km_s.where(designs.status == "ok", np.inf)
-            .to_numpy()
-            .reshape(-1, count)
-        )
+    drawn = tradespace.generate(ROUTES[name], count=300)
+    best = drawn.groupby(drawn.status == "ok").head(10)
+    tries = best.loc[best.index.repeat(600), list(inputs_of(load_mission(ROUTES[name])))]
+    for column in best.filter(like="crank_deg"):
+        tries[column] = np.random.default_rng(len(tries.columns)).uniform(0, 360, len(tries))
+    tries.attrs = {}
 
-    whole = tradespace.generate(ROUTES[name], count=30)
-    dates = whole.filter(regex="departure_utc|_days|resonance$").drop(columns="tof_days")
-    dates = dates.drop(
-        columns=[
-            c
-            for c in dates
-            if "period" in c or c.replace("tof_days", "resonance") in set(dates) - {c}
-        ]
-    )
-    rng, best = np.random.default_rng(1), totals(1)[:, 0]
-    cranks = {c: rng.uniform(0, 360, 30 * 600) for c in whole if c.endswith("crank_deg")}
-    least = totals(600, **cranks).min(axis=1)
+    def totals(designs):
+        return designs.dv_total_km_s.where(designs.status == "ok", np.inf).to_numpy()
+
+    least = totals(tradespace.evaluate(ROUTES[name], tries)).reshape(-1, 600).min(axis=1)
     assert np.isfinite(least).sum() >= 3
-    assert (best <= least + 1e-6).all()
+    assert (totals(best) <= least + 1e-6).all()
 
 
 def test_only_a_narrow_arc_of_cranks_flies_galileo():
     cranks = {"flyby3.crank_deg": [0, 360]}
     swept = tradespace.generate("galileo-1989", count=7201, sampler="grid", overrides=cranks)
     flying = swept.flyby3_crank_deg[swept.status == "ok"]
-    assert np.ptp(flying) == pytest.approx(0.6, abs=0.2)
+    assert 0.3 < np.ptp(flying) < 1.2  # it changes by half a degree in a day of arrival
     assert (
         flying.min() - 0.05
         < tradespace.transfer("galileo-1989").flyby3_crank_deg

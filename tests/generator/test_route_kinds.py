@@ -31,10 +31,8 @@ def every_kind():
 
 
 def test_a_flyby_beyond_the_sphere_of_influence_is_not_one():
-    spec = route(
-        ["2030-01-01", "2031-02-01"], to("jupiter", [500, 900]), to("uranus", [1200, 4000])
-    )
-    d = tradespace.generate(spec, count=3000)
+    spec = route(["1998-06-01", "2000-01-01"], to("jupiter", [400, 900]), to("saturn", [900, 2500]))
+    d = tradespace.generate(spec, count=5000)
     sphere_km = 5.202887 * oracle.AU_KM * (oracle.gm("jupiter") / oracle.SUN_GM) ** 0.4
     is_far = d.flyby1_periapsis_km > sphere_km
     assert is_far.sum() > 5
@@ -66,7 +64,8 @@ def test_a_leg_that_rides_along_is_no_transfer(origin, target, days, keys):
     spec = mission(
         origin, ["2030-01-01", "2031-01-01"], target, days, departure=start, arrival=keys
     )
-    d = tradespace.generate(spec, count=300)
+    d = tradespace.generate(spec, count=300).query("status != 'no_solution'")
+    assert len(d) > 280
     # With revolutions there is a second arc, and within hours of 180° the plane is anyone's.
     is_real = (d.vinf_departure_km_s > 0.3) & (
         (d.transfer_angle_deg - 180).abs().lt(1) | ("revolutions" in keys)

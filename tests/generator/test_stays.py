@@ -25,7 +25,7 @@ BY_VENUS = route(
 
 @pytest.mark.parametrize("spec", ["mars-round-trip-2033", BY_VENUS], ids=["direct", "by Venus"])
 def test_random_round_trips_fly_in_spice(spec):
-    flying = tradespace.generate(spec, count=60).query("status == 'ok'")
+    flying = tradespace.generate(spec, count=150).query("status == 'ok'")
     assert len(flying) >= 12
     assert 0 < (flying.dv_capture_km_s > 0).sum() < len(flying)
     assert (flying.entry_speed_km_s <= flying.max_entry_speed_km_s).all()

@@ -58,6 +58,7 @@ _THOROUGH = _Effort(
     ((0, 80), (3, 24), (4, 10), (6, 5), (10, 3), (15, 2), (40, 0)),
     100,
 )
+_NEARBY = _Effort((0.5,), ((5, 0),), 4000)
 _LAST_ROUNDS = ((4, 2), (8, 1), (25, 0))
 
 
@@ -82,11 +83,13 @@ def best_burns(
     end: Array,
     revolutions: Array,
     fraction: Array | None = None,
+    near: Array | None = None,
 ) -> Burns:
     """With the burn at `fraction` of each leg, or with None at the best time.
 
     `start` and `end` are from `prices`. A leg with no revolutions may take one, if it is long
-    enough.
+    enough. Given `near`, whose rows are a path's first and last velocity and its fraction, the
+    search only takes a few steps from there, which is far quicker.
     """
     count = len(tof_s)
     r1_km, r2_km = np.ascontiguousarray(r1_km), np.ascontiguousarray(r2_km)
@@ -94,12 +97,17 @@ def best_burns(
     most = np.maximum(revolutions, has_time_to_lap(r1_km, r2_km, tof_s))
     leg = np.vstack([r1_km, r2_km, tof_s, span, revolutions, most])
     found = np.full((17, count), np.nan)
-    for effort, suits in _efforts(leg, start, end):
+    for effort, suits in _efforts(leg, start, end) if near is None else [(_NEARBY, tof_s > 0)]:
         rows = np.flatnonzero(suits & (tof_s > 0))
         size = effort.block_rows * (1 if fraction is None else len(effort.fractions))
         for block in (rows[at : at + size] for at in range(0, len(rows), size)):
-            arrays = (array.take(block, axis=1) for array in (leg, start, end))
-            found[:, block] = _search(_both_ways(*arrays), effort, is_fixed=fraction is not None)
+            both = _both_ways(*(array.take(block, axis=1) for array in (leg, start, end)))
+            if near is None:
+                fractions = effort.fractions if fraction is None else [both[0][coasting.EARLIEST]]
+                first = guesses(both[0], both[1], fractions, widely=effort is _THOROUGH)
+            else:
+                first = _from_both_ends(both[0], near.take(block, axis=1))
+            found[:, block] = _search(both, first, effort)
     at = found[0] if fraction is None else fraction + 0 * found[0]
     return Burns(at, found[1:4], found[4:7], found[7:10], found[10:13], found[13:16], found[16])
 
@@ -133,17 +141,27 @@ def _both_ways(leg: Array, start: Array, end: Array) -> tuple[Array, Array, Arra
     return paired(leg, back), paired(start, prices_back[0]), paired(end, prices_back[1])
 
 
-def _search(both: tuple[Array, Array, Array], effort: _Effort, *, is_fixed: bool) -> Array:
+def _from_both_ends(leg: Array, near: Array) -> Guesses:
+    trial = np.empty((4, leg.shape[1]))
+    trial[:3, ::2], trial[:3, 1::2] = near[:3], -_MIRROR * near[3:6]
+    trial[3, ::2], trial[3, 1::2] = near[6], 1 - near[6]
+    trial[3] = np.clip(trial[3], leg[coasting.EARLIEST], leg[coasting.LATEST])
+    # The arc that closes the leg one way is the coast of the other.
+    legs, coasts = (
+        np.arange(leg.shape[1]),
+        whole_revolutions(leg[:3], trial[:3], trial[3] * leg[coasting.TIME]),
+    )
+    return on_each_branch(legs, trial, coasts[legs ^ 1])
+
+
+def _search(both: tuple[Array, Array, Array], first: Guesses, effort: _Effort) -> Array:
     """The rows of `Burns`."""
-    leg, start, _end = both
-    fractions = [leg[coasting.EARLIEST]] if is_fixed else effort.fractions
-    first = guesses(leg, start, fractions, widely=effort is _THOROUGH)
-    lanes = _Lanes.at(both, first)
+    leg, lanes = both[0], _Lanes.at(both, first)
     best = np.full((_BEST_ROWS, leg.shape[1] // 2), np.nan)
     best[_COST], best[_REVOLUTIONS:] = np.inf, 0
     _race(lanes, effort.rounds, best)
     path = _flown(leg, best)
-    if len((again := _turned_about(leg, best, path)).legs):
+    if effort is not _NEARBY and len((again := _turned_about(leg, best, path)).legs):
         _race(_Lanes.at(both, again), _LAST_ROUNDS, best)
         changed = np.unique(again.legs // 2)
         path[:, changed] = _flown(leg, best.take(changed, axis=1))

@@ -28,8 +28,9 @@ from tradespace_generator.astro.fours import (
 )
 from tradespace_generator.astro.prices import (
     CENTRE,
-    GM,
     ROUNDING_KM2_S2,
+    TOLL_OVER,
+    TOLL_UNDER,
     smooth_cost,
     three,
 )
@@ -54,17 +55,10 @@ _LONGEST_STEP = 0.15
 Term = tuple[Response, Four, float, float]
 _UNIT: Response = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0), (0.0, 0.0, 0.0))
 # In the tile of `propose`: Cholesky's factor, the step and the limits' gradients in its
-# coordinates, the limits' values and multipliers, and the bounds of the step in time.
-_FACTOR, _STEP, _GRADIENT, _VALUE, _MULTIPLIER, _FLOOR, _BOUNDS, _WORK = (
-    0,
-    10,
-    14,
-    30,
-    34,
-    38,
-    42,
-    44,
-)
+# coordinates, the limits' values, their multipliers and the bounds of those, and the bounds of
+# the step in time.
+_FACTOR, _STEP, _GRADIENT, _VALUE, _MULTIPLIER = 0, 10, 14, 30, 34
+_FLOOR, _CEILING, _BOUNDS, _WORK = 38, 42, 46, 48
 
 
 @kernel
@@ -118,7 +112,7 @@ def _multiplier_range(price: Array, n: np.uint64, limit: int) -> tuple[float, fl
     """A flyby's burn costs either way, but braking and a bend out of reach only when positive."""
     if limit % 2:
         return 0.0, _FINE
-    return (-1.0 if price[GM, n] > 0 else 0.0), 1.0
+    return price[TOLL_UNDER, n], price[TOLL_OVER, n]
 
 
 @kernel
@@ -261,7 +255,9 @@ def _enter_limit(
             work[np.uint64((_STEP + i) * TILE + lane)] -= pull * gradient[i]
         _store(work, _VALUE + k, lane, limits[4 * k, n] + _CLEARANCE_KM_S * (k % 2))
         _store(work, _MULTIPLIER + k, lane, pull)
-        _store(work, _FLOOR + k, lane, _multiplier_range(price, n, k)[0])
+        floor, ceiling = _multiplier_range(price, n, k)
+        _store(work, _FLOOR + k, lane, floor)
+        _store(work, _CEILING + k, lane, ceiling)
 
 
 @inlined
@@ -273,14 +269,12 @@ def _limit_after(work: Array, k: int, lane: int) -> float:
 @inlined
 def _meet_limit(work: Array, k: int, lanes: int) -> None:
     """Moves one multiplier to where its limit is just met, or as far as it may go."""
-    ceiling = _FINE if k % 2 else 1.0
     for lane in range(lanes):
-        gradient, pull = (
-            _four(work, _GRADIENT + 4 * k, lane),
-            at(work, (_MULTIPLIER + k) * TILE, lane),
-        )
+        gradient = _four(work, _GRADIENT + 4 * k, lane)
+        pull = at(work, (_MULTIPLIER + k) * TILE, lane)
         wanted = pull + _limit_after(work, k, lane) / (dot4(gradient, gradient) + 1e-30)
-        wanted = min(max(wanted, at(work, (_FLOOR + k) * TILE, lane)), ceiling)
+        wanted = max(wanted, at(work, (_FLOOR + k) * TILE, lane))
+        wanted = min(wanted, at(work, (_CEILING + k) * TILE, lane))
         _store(work, _MULTIPLIER + k, lane, wanted)
         for i in range(4):
             work[np.uint64((_STEP + i) * TILE + lane)] -= (wanted - pull) * gradient[i]

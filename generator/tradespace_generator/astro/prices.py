@@ -9,20 +9,23 @@ import math
 
 import numpy as np
 
-from tradespace_generator.astro.compiled import TILE, Array, flush, inlined, kernel, put
+from tradespace_generator.astro.compiled import TILE, Array, flush, inlined, kernel, put, scalar
 from tradespace_generator.astro.lanes import atan2
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.astro.vectors import Vector, cross, dot, minus, mix, norm, scaled
 
 # The smooth part: the velocity that costs nothing, a weight, the escape speed squared, and the
 # orbit's transverse and radial speeds.
 CENTRE, WEIGHT, WELL, ACROSS, OUTWARD, SMOOTH_ROWS = 0, 3, 4, 5, 6, 7
-# The limits: the excess speed above which an entry brakes, then a flyby's excess velocity on its
-# other side, its planet's GM, and its lowest and highest periapsis; and the least excess speed.
-FREE_SPEED, OTHER, GM, LOWEST, HIGHEST, SLOWEST, _ROWS = 7, 8, 11, 12, 13, 14, 15
+# The first limit: an excess speed, and what each km/s under it (negative) and over it costs. At a
+# flyby the speed is that of the other side, and the tolls are shares of the burn at periapsis.
+FREE_SPEED, TOLL_UNDER, TOLL_OVER = 7, 8, 9
+# The second: a flyby's excess velocity on its other side, its planet's GM, its lowest and highest
+# periapsis, the heliocentric speed of a resonant return beyond it, and the least excess speed.
+OTHER, GM, LOWEST, HIGHEST, RESONANT, SLOWEST, _ROWS = 10, 13, 14, 15, 16, 17, 18
 
 # Rounds the point of a cone, so that a velocity change of zero has a slope.
 ROUNDING_KM2_S2 = 1e-10
-_UNLIMITED_KM_S = 1e3
 
 Limit = tuple[float, float, float, float]  # a value and its gradient
 
@@ -31,7 +34,6 @@ def burn_price(centre_km_s: Array, weight: float = 1.0) -> Array:
     """In free space: the size of the change from a velocity, times `weight`."""
     price = np.zeros((_ROWS, centre_km_s.shape[1]))
     price[CENTRE : CENTRE + 3], price[WEIGHT] = centre_km_s, weight
-    price[FREE_SPEED] = _UNLIMITED_KM_S
     return price
 
 
@@ -45,7 +47,7 @@ def orbit_price(body_km_s: Array, well_km2_s2: Array, across: Array, outward: Ar
 def braking_price(body_km_s: Array, free_km_s: Array) -> Array:
     """Whatever excess speed is above `free_km_s`."""
     price = burn_price(body_km_s, 0.0)
-    price[FREE_SPEED] = free_km_s
+    price[FREE_SPEED], price[TOLL_OVER] = free_km_s, 1.0
     return price
 
 
@@ -60,13 +62,29 @@ def flyby_price(
     price = burn_price(body_km_s, 0.0)
     price[OTHER : OTHER + 3] = other_km_s - body_km_s
     price[GM], price[LOWEST], price[HIGHEST] = gm_km3_s2, lowest_km, highest_km
+    price[TOLL_UNDER], price[TOLL_OVER] = -1.0, 1.0
+    return price
+
+
+def return_price(flyby: Array, resonant_km_s: Array, far: Array | None) -> Array:
+    """A flyby's price where a resonant return lies beyond it, whose crank is still free.
+
+    The return hands the excess speed on to an orbit or an entry with the price `far`, or else it
+    has the speed of the flyby's other side.
+    """
+    price, other_km_s = flyby.copy(), length(flyby[OTHER : OTHER + 3])
+    if far is None:
+        toll = other_km_s / np.sqrt(other_km_s**2 + 2 * flyby[GM] / flyby[LOWEST])
+        price[FREE_SPEED], price[TOLL_UNDER], price[TOLL_OVER] = other_km_s, -toll, toll
+    else:
+        price[WEIGHT:OTHER] = far[WEIGHT:OTHER]
+    price[RESONANT] = resonant_km_s
+    price[SLOWEST] = 1.001 * np.abs(resonant_km_s - length(flyby[CENTRE : CENTRE + 3]))
     return price
 
 
 def has_limits(price: Array) -> bool:
-    return bool(
-        price[GM].any() or price[SLOWEST].any() or (price[FREE_SPEED] != _UNLIMITED_KM_S).any()
-    )
+    return bool(price[GM].any() or price[SLOWEST].any() or price[TOLL_OVER].any())
 
 
 @inlined
@@ -95,19 +113,51 @@ def limits(price: Array, v_km_s: Array) -> Array:
     count = v_km_s.shape[1]
     out, tile = np.empty((8, count)), np.empty(8 * TILE)
     for start in range(0, count, TILE):
-        for lane in range(min(TILE, count - start)):
-            at = np.uint64(start + lane)
-            excess = minus(three(v_km_s, 0, at), three(price, CENTRE, at))
-            speed = norm(excess) + 1e-12
-            along, other = scaled(1 / speed, excess), three(price, OTHER, at)
-            burn, bend = _flyby_limits(
-                excess, other, price[GM, at], price[LOWEST, at], price[HIGHEST, at]
-            )
-            is_flyby, slow = price[GM, at] > 0, (price[SLOWEST, at] - speed, *scaled(-1.0, along))
-            burn = burn if is_flyby else (speed - price[FREE_SPEED, at], *along)
-            put(tile, lane, burn + (bend if is_flyby & (bend[0] > slow[0]) else slow))
+        lanes = min(TILE, count - start)
+        for lane in range(lanes):
+            n = np.uint64(start + lane)
+            excess, mu = minus(three(v_km_s, 0, n), three(price, CENTRE, n)), price[GM, n]
+            other, lowest_km = three(price, OTHER, n), price[LOWEST, n]
+            burn, bend = _flyby_limits(excess, other, mu, lowest_km, price[HIGHEST, n])
+            fast, slow = _speed_limits(price, n, excess)
+            is_bent = (mu > 0) & (bend[0] > slow[0])
+            put(tile, lane, (burn if mu > 0 else fast) + (bend if is_bent else slow))
+        for lane in range(lanes):
+            n = np.uint64(start + lane)
+            if price[RESONANT, n] > 0:
+                excess = minus(three(v_km_s, 0, n), three(price, CENTRE, n))
+                (fast, slow), bend = _speed_limits(price, n, excess), _pump_limit(price, n, excess)
+                put(tile, lane, fast + (bend if bend[0] > slow[0] else slow))
         flush(tile, out, start)
     return out
+
+
+@inlined
+def _speed_limits(price: Array, n: np.uint64, excess: Vector) -> tuple[Limit, Limit]:
+    speed = norm(excess) + 1e-12
+    fast = speed - price[FREE_SPEED, n], *scaled(1 / speed, excess)
+    return fast, (price[SLOWEST, n] - speed, *scaled(-1 / speed, excess))
+
+
+@scalar
+def _pump_limit(price: Array, n: np.uint64, excess: Vector) -> Limit:
+    """The bend that is lacking to reach the cone of a resonant return at the same speed."""
+    speed, body = norm(excess), norm(three(price, CENTRE, n))
+    along, depth = scaled(1 / speed, excess), speed * speed / price[GM, n]
+    angle, wider = _angle_from(scaled(1 / body, three(price, CENTRE, n)), along, speed)
+    cosine = (price[RESONANT, n] ** 2 - body * body - speed * speed) / (2 * body * speed)
+    sine = math.sqrt(max(1 - cosine * cosine, 1e-6))
+    apart, pump_slope = angle - atan2(sine, cosine), (1 / body + cosine / speed) / sine
+    most, _, falls = _bend_at(price[LOWEST, n], depth, depth)
+    side, lack = math.copysign(speed, apart), abs(apart) - most
+    return speed * lack, *mix(side, wider, lack + 2 * falls - side * pump_slope, along)
+
+
+@inlined
+def _angle_from(axis: Vector, along: Vector, speed: float) -> tuple[float, Vector]:
+    """The angle between two directions, and its gradient in a velocity that has the second."""
+    cosine, sine = dot(along, axis), norm(cross(along, axis)) + 1e-12
+    return atan2(sine, cosine), mix(cosine / (sine * speed), along, -1 / (sine * speed), axis)
 
 
 @inlined
@@ -116,11 +166,7 @@ def _flyby_limits(
 ) -> tuple[Limit, Limit]:
     speed, speed_other = norm(excess), norm(other)
     along, back = scaled(1 / speed, excess), scaled(1 / speed_other, other)
-    cosine, sine = dot(along, back), norm(cross(along, back)) + 1e-12
-    bend, wider = (
-        atan2(sine, cosine),
-        mix(cosine / (sine * speed), along, -1 / (sine * speed), back),
-    )
+    (bend, wider), cosine = _angle_from(back, along, speed), dot(along, back)
     ours, theirs = speed * speed / mu, speed_other * speed_other / mu
 
     # The periapsis, by Newton's method from that of two hyperbolas at the mean speed.

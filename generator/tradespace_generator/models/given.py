@@ -85,11 +85,11 @@ def _read(domain: Domain, cell: object, row: int, column: str, name: str) -> Any
 def _filled(values: Any, column: str, given: Distribution, name: str, nullable: bool) -> Array:
     usual = options(given)
     if isinstance(values, list):
-        codes = {}
-        for word in set(values) - {None, NONE}:
+        codes = {label: code for code, label in enumerate(given.labels)}
+        for word in set(values) - codes.keys() - {None, NONE}:
             if (label := label_for(word, given.labels)) is None:
                 raise unknown(column, word, given.labels)
-            codes[word] = given.labels.index(label)
+            codes[word] = codes[label]
         values = np.ma.masked_equal([codes.get(word, -1) for word in values], -1)
     blank = np.ma.getmaskarray(values)
     if blank.any() and nullable:

@@ -6,18 +6,18 @@ a burn only if the whole flight is the better for it.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
 from tradespace_generator.astro import burn_search, prices
 from tradespace_generator.astro.burn_guesses import whole_revolutions
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.consensus import Consensus
 from tradespace_generator.models.events import Flyby
 from tradespace_generator.models.events.event import Direction, Place
 from tradespace_generator.models.flight import Flight, fly, slowest_return_km_s
 from tradespace_generator.models.legs import Arc, Leg, Point, chosen, length
-from tradespace_generator.models.resonance import Chain, with_returns
+from tradespace_generator.models.resonance import Chain, orbit_speed_km_s, with_returns
 from tradespace_schemas.mission.inputs import leg_prefix
 
 Legs = tuple[Leg, ...]
@@ -25,6 +25,15 @@ Legs = tuple[Leg, ...]
 _LEAST_GAIN_KM_S = 1e-6
 # A return keeps to this many times the speed at which it would only ride along with its planet.
 _CLEAR = 2.0
+_IN: Direction = "in"
+_OUT: Direction = "out"
+_LOOSE_WEIGHT = 0.1  # of the excess speed at a flyby that is not weighed
+_CONSENSUS_ROUNDS = 30
+# Shares of a flyby's burn. The lower ones find paths that arrive much slower, or faster, than the
+# route goes on, and the last is so dear that the search keeps to the speed that it is given.
+_FREE_TOLLS, _HOLDING_TOLL = (1.0, 0.4), 10.0
+# Speeds tried for a return, as shares of the one that it has, and the steps to the best.
+_SPEED_SHARES, _SPEED_STEPS = (1.0, 0.98, 0.95, 0.9, 0.84, 1.04, 1.1), 14
 
 
 class Burns:
@@ -38,80 +47,148 @@ class Burns:
     ) -> None:
         self.places, self.chains, self.fractions = places, chains, fractions
 
-    def ways(self, unbroken: Legs) -> Iterator[Legs]:
-        order = list(self.fractions)
-        shared = [index for index in order if self._shares_a_flyby(index)]
-        # Burns on both sides of one flyby are found in turn, each against the other.
-        again = [i for i in order if i in shared or any(self._next(j) == i for j in shared)]
-        yield self._improved(unbroken, [*order, *again[-2::-1], *again[1:]])
-        if shared:
-            # An unbroken arc can be far from any good path, and so a poor thing to aim for.
-            legs = unbroken
-            for index in order:
-                start, end = next(self._prices(fly(self.places, legs), legs, index))
-                end = prices.burn_price(end[:3], 0.1) if index in shared else end
-                legs = self._with_burn(legs, index, start, end)
-            yield self._improved(legs, [*again[-2::-1], *again[1:]])
+    def best(self, unbroken: Legs) -> Legs:
+        """Each design's cheapest legs, of those with the fewest faults."""
+        kept = _Kept(self.places, unbroken)
+        for index in self.fractions:
+            self._burn(kept, kept.legs, index)
+        pairs = list(self._pairs())
+        for first, second in pairs:
+            # Against a poor path on the other side of its flyby, a leg finds a poor one too. So
+            # each in turn is found without regard to the flyby, and the other follows.
+            self._burn(kept, self._burn(kept, kept.legs, second, loose="out"), first)
+            self._burn(kept, self._burn(kept, kept.legs, first, loose="in"), second)
+        if pairs:
+            self._together(kept, [second for first, second in pairs if second == first + 1])
+        return kept.legs
 
-    def _next(self, index: int) -> int:
-        """The next leg that is not resonant."""
-        return next(
-            (chain.last + 1 for chain in self.chains if chain.first == index + 1), index + 1
-        )
+    def _together(self, kept: "_Kept", shared: list[int]) -> None:
+        """Settles the burns on both sides of each of these flybys."""
+        legs, events = kept.legs, fly(self.places, kept.legs).events
+        talks = {i: Consensus(event) for i in shared if isinstance(event := events[i], Flyby)}
+        indices = sorted({index for event in shared for index in (event - 1, event)})
+        for _ in range(_CONSENSUS_ROUNDS):
+            for index in indices:
+                start = talks[index].price(1) if index in talks else events[index].price("out")
+                end = (
+                    talks[index + 1].price(0)
+                    if index + 1 in talks
+                    else events[index + 1].price("in")
+                )
+                legs = self._with_burn(legs, index, start, end, nearby=True)
+            for index, talk in talks.items():
+                talk.hear(legs[index - 1].v_end_km_s, legs[index].v_start_km_s)
+        for index in (*indices, *indices[::-1]):
+            events = fly(self.places, legs).events
+            start, end = events[index].price("out"), events[index + 1].price("in")
+            kept.offer(legs := self._with_burn(legs, index, start, end, nearby=True))
+        for index in indices:
+            self._burn(kept, kept.legs, index)
 
-    def _shares_a_flyby(self, index: int) -> bool:
-        later = self._next(index)
-        between = self.places[index + 1 : later + 1]
-        return later in self.fractions and all(place.given.kind == "flyby" for place in between)
+    def _pairs(self) -> Iterator[tuple[int, int]]:
+        """Legs with burns that only flybys, and the returns between them, keep apart."""
+        for index in self.fractions:
+            chain = self._chain_beyond(index + 1, "in")
+            later = chain.last + 1 if chain else index + 1
+            between = self.places[index + 1 : later + 1]
+            if later in self.fractions and all(place.given.kind == "flyby" for place in between):
+                yield index, later
 
-    def _improved(self, legs: Legs, order: list[int]) -> Legs:
-        for index in order:
-            beside_a_chain = any(index in (c.first - 1, c.last + 1) for c in self.chains)
-            for _ in range(1 + 2 * beside_a_chain):  # the cranks and the burn, in turn
-                flight = fly(self.places, legs)
-                least = flight.shortfall()
-                for start, end in list(self._prices(flight, legs, index)):
-                    tried = self._with_burn(legs, index, start, end)
-                    shortfall = fly(self.places, tried).shortfall()
-                    is_better = shortfall < least - _LEAST_GAIN_KM_S
-                    legs, least = (
-                        chosen(is_better, tried, legs),
-                        np.where(is_better, shortfall, least),
-                    )
-        return legs
+    def _chain_beyond(self, event: int, side: Direction) -> Chain | None:
+        """The returns on the other side of a flyby."""
+        fits = (c for c in self.chains if event == (c.first if side == "in" else c.last + 1))
+        return next(fits, None) if self.places[event].given.kind == "flyby" else None
 
-    def _prices(self, flight: Flight, legs: Legs, index: int) -> Iterator[tuple[Array, Array]]:
-        starts = self._prices_at(flight, legs, index, "out")
-        return product(starts, self._prices_at(flight, legs, index + 1, "in"))
+    def _burn(self, kept: "_Kept", legs: Legs, index: int, loose: Direction | None = None) -> Legs:
+        """These legs with a new burn on one of them. Each that is tried is offered to `kept`."""
 
-    def _prices_at(self, flight: Flight, legs: Legs, index: int, side: Direction) -> list[Array]:
-        """Of an event, seen from a leg with a burn. Returns beyond it hand the speed along."""
-        event, at_start = flight.events[index], side == "in"
-        beyond = [c for c in self.chains if index == (c.first if at_start else c.last + 1)]
-        if not (beyond and isinstance(event, Flyby)):
-            return [event.price(side)]
-        chain = beyond[0]
-        found = [event.price_beside(chain.nearest_km_s(legs, at_start=at_start))]
-        if not isinstance(far := flight.events[chain.last + 1 if at_start else chain.first], Flyby):
-            found.insert(0, far.price(side))
-            found[0][prices.CENTRE : prices.CENTRE + 3] = event.state.v_km_s
-        return found
-
-    def _with_burn(self, legs: Legs, index: int, start: Array, end: Array) -> Legs:
-        before, after = self.places[index : index + 2]
-        revolutions = _given_revolutions(after)
-        first, last = (
-            Point(before.leave.tdb_s, before.leave.r_km),
-            Point(after.state.tdb_s, after.state.r_km),
-        )
-        tof_s, start, end = last.tdb_s - first.tdb_s, start.copy(), end.copy()
-        if before.stop.planet:
-            start[prices.SLOWEST] = end[prices.SLOWEST] = _CLEAR * slowest_return_km_s(
-                before, after
+        def tried(legs: Legs, *, free_toll: float = 0.0, nearby: bool = False) -> Legs:
+            flight = fly(self.places, legs)
+            start, end = (
+                prices.burn_price(flight.events[event].state.v_km_s, _LOOSE_WEIGHT)
+                if side == loose
+                else self._price(flight, legs, event, side, free_toll)
+                for event, side in ((index, _OUT), (index + 1, _IN))
             )
-        fraction = self.fractions[index]
+            return self._with_burn(legs, index, start, end, nearby=nearby)
+
+        chain = self._chain_beyond(index + 1, "in")
+        if not (chain or self._chain_beyond(index, "out")):
+            kept.offer(legs := tried(legs))
+            return legs
+        # Beside a return the cranks are first left free, and then fitted in turn with the burn.
+        speed_matters = chain and chain.has_flyby_after and not loose
+        free = [tried(legs, free_toll=toll) for toll in (_FREE_TOLLS if speed_matters else (1.0,))]
+        found = _Kept(self.places, tried(legs))
+        found.offer(tried(free[0]))
+        for start in (found.legs, *free):
+            own = _Kept(self.places, start)
+            own.offer(tried(start, nearby=True))
+            if chain and speed_matters:
+                self._try_speeds(own, index, chain)
+            found.offer(own.legs)
+        found.offer(tried(found.legs))
+        kept.offer(found.legs)
+        return found.legs
+
+    def _try_speeds(self, kept: "_Kept", index: int, chain: Chain) -> None:
+        """A burn before a return sets its speed, and so how much the flyby after it can bend."""
+        flight = fly(self.places, kept.legs)
+        flyby = flight.events[index + 1]
+        assert isinstance(flyby, Flyby)
+
+        def is_better_at(speed_km_s: Array) -> Array:
+            start = self._price(flight, kept.legs, index, "out")
+            held_km_s = chain.nearest_km_s(kept.legs, "in", speed_km_s)
+            end = _tolled(flyby.price_beside(held_km_s), _HOLDING_TOLL)
+            return kept.offer(self._with_burn(kept.legs, index, start, end, nearby=True))
+
+        for share in _SPEED_SHARES:
+            is_better_at(share * flyby.assist.vinf_in_km_s)
+        step_km_s = 0.015 * flyby.assist.vinf_in_km_s
+        for _ in range(_SPEED_STEPS):
+            speed_km_s = length(kept.legs[index].v_end_km_s - flyby.state.v_km_s)
+            step_km_s *= np.where(is_better_at(speed_km_s + step_km_s), 1.0, -0.6)
+
+    def _price(
+        self, flight: Flight, legs: Legs, index: int, side: Direction, free_toll: float = 0.0
+    ) -> Array:
+        """Of an event, seen from a leg with a burn.
+
+        With `free_toll`, the crank of a return beyond it is left free, and a change of speed
+        costs that share of what it would at the flyby.
+        """
+        event, chain = flight.events[index], self._chain_beyond(index, side)
+        if not (chain and isinstance(event, Flyby)):
+            return event.price(side)
+        price = event.price_beside(chain.nearest_km_s(legs, side))
+        far = flight.events[chain.last + 1 if side == "in" else chain.first]
+        is_handed_on = not isinstance(far, Flyby) and all(s is None for s in chain.speeds)
+        if not free_toll:
+            return _tolled(price, _HOLDING_TOLL) if is_handed_on else price
+        period_s = chain.periods_s[0 if side == "in" else -1]
+        resonant_km_s = orbit_speed_km_s(event.state.r_km, period_s)
+        price = prices.return_price(price, resonant_km_s, far.price(side) if is_handed_on else None)
+        return _tolled(price, free_toll)
+
+    def _with_burn(
+        self, legs: Legs, index: int, start: Array, end: Array, *, nearby: bool = False
+    ) -> Legs:
+        before, after = self.places[index : index + 2]
+        first, last = legs[index].arcs[0].start, legs[index].arcs[-1].end
+        for price in (start, end) if before.stop.planet else ():
+            slowest_km_s = _CLEAR * slowest_return_km_s(before, after)
+            price[prices.SLOWEST] = np.maximum(price[prices.SLOWEST], slowest_km_s)
+        tof_s, fraction = last.tdb_s - first.tdb_s, self.fractions[index]
         found = burn_search.best_burns(
-            first.r_km, last.r_km, tof_s, start, end, revolutions, fraction
+            first.r_km,
+            last.r_km,
+            tof_s,
+            start,
+            end,
+            _given_revolutions(after),
+            fraction,
+            _as_a_guess(legs[index]) if nearby else None,
         )
         burn = Point(first.tdb_s + found.fraction * tof_s, found.r_km)
         arcs = (
@@ -122,6 +199,32 @@ class Burns:
             arcs = _on_its_branch(arcs[0]), _on_its_branch(arcs[1])
         broken = chosen(np.isnan(found.fraction), legs[index], Leg(arcs, found.fraction))
         return with_returns(self.chains, (*legs[:index], broken, *legs[index + 1 :]))
+
+
+class _Kept:
+    """The best legs that each design has been offered."""
+
+    def __init__(self, places: Sequence[Place], legs: Legs) -> None:
+        self.places, self.legs, self.least = places, legs, fly(places, legs).shortfall()
+
+    def offer(self, legs: Legs) -> Array:
+        """Tells which designs took them."""
+        shortfall = fly(self.places, legs).shortfall()
+        is_better = shortfall < self.least - _LEAST_GAIN_KM_S
+        self.legs = chosen(is_better, legs, self.legs)
+        self.least = np.where(is_better, shortfall, self.least)
+        return is_better
+
+
+def _tolled(price: Array, share: float) -> Array:
+    price[[prices.TOLL_UNDER, prices.TOLL_OVER]] *= share
+    return price
+
+
+def _as_a_guess(leg: Leg) -> Array:
+    fraction = leg.with_room_for_a_burn().burn_fraction
+    assert fraction is not None
+    return np.vstack([leg.v_start_km_s, leg.v_end_km_s, np.nan_to_num(fraction, nan=0.5)])
 
 
 def _given_revolutions(end: Place) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
-from tradespace_generator.models.events.event import Place
+from tradespace_generator.models.events.event import Direction, Place
 from tradespace_generator.models.events.flyby import lowest_km_at
 from tradespace_generator.models.flight import is_return
 from tradespace_generator.models.legs import Arc, Leg, Point, inner, length
@@ -31,11 +31,16 @@ _WOBBLE_RAD = 0.003
 _SHARES = np.concatenate([np.linspace(-0.95, -0.25, 8), np.linspace(0.25, 0.95, 8)])
 
 
+def orbit_speed_km_s(r_km: Array, period_s: Array) -> Array:
+    """The heliocentric speed, at this place, of an orbit with this period."""
+    axis_km = np.cbrt(SUN_GM_KM3_S2 * (period_s / (2 * np.pi)) ** 2)
+    return np.asarray(np.sqrt(SUN_GM_KM3_S2 * (2 / length(r_km) - 1 / axis_km)))
+
+
 def pump_cosine(r_km: Array, body_km_s: Array, vinf_km_s: Array, period_s: Array) -> Array:
     """Of the angle from a planet's velocity to the v∞ that gives this period; past 1 if none."""
-    axis_km = np.cbrt(SUN_GM_KM3_S2 * (period_s / (2 * np.pi)) ** 2)
-    speed_km2_s2, body = SUN_GM_KM3_S2 * (2 / length(r_km) - 1 / axis_km), length(body_km_s)
-    return np.asarray((speed_km2_s2 - body**2 - vinf_km_s**2) / (2 * body * vinf_km_s))
+    speed, body = orbit_speed_km_s(r_km, period_s), length(body_km_s)
+    return np.asarray((speed**2 - body**2 - vinf_km_s**2) / (2 * body * vinf_km_s))
 
 
 @dataclass(frozen=True)
@@ -118,11 +123,13 @@ class Chain:
             found.append(Leg((arc,), crank_deg=np.degrees(crank) % 360 + 0 * excess[0]))
         return found
 
-    def nearest_km_s(self, legs: Sequence[Leg | None], *, at_start: bool) -> Array:
-        """The chain's heliocentric velocity at one end that best suits the leg beyond that end."""
+    def nearest_km_s(
+        self, legs: Sequence[Leg | None], side: Direction, speed_km_s: Array | None = None
+    ) -> Array:
+        """The heliocentric velocity that best suits the leg that comes in to it, or goes out."""
         came, goes = self._neighbours(legs)
-        excess = self._solved(came, goes, gently=True, backwards=at_start)[-1][0]
-        return np.asarray(self.places[0 if at_start else -1].state.v_km_s + excess)
+        found = self._solved(came, goes, speed_km_s, gently=True, backwards=side == "in")
+        return np.asarray(self.places[0 if side == "in" else -1].state.v_km_s + found[-1][0])
 
     def _neighbours(self, legs: Sequence[Leg | None]) -> tuple[Array | None, Array | None]:
         """The excess velocities that flybys join to it."""
@@ -133,12 +140,9 @@ class Chain:
             goes = after.v_start_km_s - self.places[-1].state.v_km_s
         return came, goes
 
-    def _cones(self, came: Array | None, goes: Array | None, order: slice) -> list[_Cone]:
+    def _cones(self, speed: Array, order: slice) -> list[_Cone]:
         """Each return keeps the speed that it came with, unless it is given one."""
-        speeds = self.speeds[order]
-        known = [length(came)] if came is not None else [s for s in speeds if s is not None]
-        speed, cones = np.full_like(self.periods_s[0], np.nan) if goes is None else length(goes), []
-        speed = known[0] if known else speed
+        speeds, cones = self.speeds[order], []
         for place, period_s, given in zip(
             self.places[:-1][order], self.periods_s[order], speeds, strict=True
         ):
@@ -150,6 +154,7 @@ class Chain:
         self,
         came: Array | None,
         goes: Array | None,
+        speed_km_s: Array | None = None,
         *,
         gently: bool = False,
         backwards: bool = False,
@@ -157,8 +162,12 @@ class Chain:
         """Each return's excess velocity and crank, in the order in which they are solved."""
         order = slice(None, None, -1 if backwards else 1)
         came, goes = (came, goes)[order]
+        if speed_km_s is None:
+            beside = [None if excess is None else length(excess) for excess in (came, goes)]
+            known = (s for s in (beside[0], *self.speeds[order], beside[1]) if s is not None)
+            speed_km_s = next(known, np.nan * self.periods_s[0])
         cones, places, cranks = (
-            self._cones(came, goes, order),
+            self._cones(speed_km_s, order),
             self.places[order],
             self.cranks[order],
         )

@@ -123,7 +123,7 @@ def _ways(places: list[Place]) -> Iterator[tuple[Leg, ...]]:
         burns = Burns(places, chains, fractions)
         # A leg's own branch means nothing once it has a burn.
         for legs in product(*(o[:1] if i in fractions else o for i, o in enumerate(options))):
-            yield from burns.ways(with_returns(chains, legs))
+            yield burns.best(with_returns(chains, legs))
 
 
 def _unbroken(start: Place, end: Place) -> list[Leg]:
