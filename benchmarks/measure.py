@@ -80,10 +80,6 @@ def seconds_each(
     return alternated(*map(timed, works), rounds=rounds, warm_up=warm_up)
 
 
-def least_seconds(work: Callable[[], object], repeats: int = 5) -> float:
-    return min(timed(work)() for _ in range(repeats))
-
-
 def run(command: Sequence[object]) -> str:
     return subprocess.run(
         list(map(str, command)), check=True, capture_output=True, text=True
