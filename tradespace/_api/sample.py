@@ -2,15 +2,17 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location
+from tradespace._api.generate import Scheduler
 from tradespace_schemas.errors import TradespaceError
 
 if TYPE_CHECKING:
     import pandas as pd
-    from distributed import Client
+
+    from tradespace_schemas.files.frames import Frame
 
 
 def sample(
-    data: "Location | pd.DataFrame",
+    data: "Location | Frame",
     sampler: str = "basic",
     *,
     count: int = 1000,
@@ -21,7 +23,8 @@ def sample(
     pareto: str | Sequence[str] | None = None,
     seed: int = 1,
     workers: int | None = None,
-    scheduler: "str | Client | None" = None,
+    scheduler: Scheduler = None,
+    encoding: str | None = None,
 ) -> "pd.DataFrame":
     """The trade space with `count` more designs from its own mission, told apart by `batch`.
 
@@ -34,10 +37,12 @@ def sample(
     from tradespace_generator.runs.executors import executor
     from tradespace_generator.search import growth
     from tradespace_generator.search.steering import Request, grow
+    from tradespace_schemas.files.decoding import text_encoding
     from tradespace_schemas.files.reading import as_source, to_frame
     from tradespace_schemas.mission import embedded_mission
 
-    source = as_source(data)
+    with text_encoding(encoding):
+        source = as_source(data)
     mission, table = embedded_mission(source.metadata, source.name), source.read()
     objectives = None if pareto is None else dict(parse_objectives(pareto, table.schema.names))
     aims = {"manual": design, "attractor": target, "preference": weights, "pareto": objectives}

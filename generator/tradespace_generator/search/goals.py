@@ -51,7 +51,9 @@ class Attractor(_Scaled):
     def target(self) -> Array:
         return np.array(
             [
-                parse_date(value) / DAY_US if describe(name).kind == "date" else read_number(value)
+                parse_date(value) / DAY_US
+                if describe(name).kind == "date"
+                else read_number(value, describe(name).unit)
                 for name, value in self.amounts.items()
             ]
         )

@@ -16,9 +16,11 @@ from tradespace_generator.search.evolution import evolve
 from tradespace_generator.search.obstacles import Obstacles
 from tradespace_generator.search.space import Space, Trial
 from tradespace_schemas import where as where_language
+from tradespace_schemas.dates import format_date, parse_date
 from tradespace_schemas.errors import TradespaceError, unknown
 from tradespace_schemas.mission import Mission, inputs_of
 from tradespace_schemas.mission.inputs import nullable_inputs
+from tradespace_schemas.mission.quantities import in_key_units
 
 SAMPLERS = ("basic", "inside", "manual", "attractor", "preference", "pareto")
 MOST_DESIGNS = 5_000_000
@@ -133,8 +135,18 @@ def _basic(space: Space, count: int, seed: int) -> Iterator[Any]:
 def _manual(mission: Mission, design: Mapping[str, Any]) -> Any:
     for name in design.keys() - inputs_of(mission).keys():
         raise unknown("input", name, inputs_of(mission))
-    inputs = inputs_from_row(mission, design)
+    row = {
+        name: format_date(parse_date(value))
+        if name.endswith("_utc") and _is_given(value)
+        else value
+        for name, value in in_key_units(design).items()
+    }
+    inputs = inputs_from_row(mission, row)
     return Model(mission, windows_of(mission, inputs)).batch(inputs)
+
+
+def _is_given(value: Any) -> bool:
+    return value is not None and bool(value == value)
 
 
 def _goal(request: Request) -> goals.Goal:

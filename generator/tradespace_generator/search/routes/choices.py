@@ -11,14 +11,14 @@ import numpy as np
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.legs import inner
 from tradespace_generator.search.routes.arcs import END, START, Arcs, Post
-from tradespace_generator.search.routes.fronts import Front, Ways, plain_ways, together
+from tradespace_generator.search.routes.fronts import Front, plain_ways, together
 from tradespace_generator.search.routes.grid import Grid
 from tradespace_generator.search.routes.memo import Memo
 from tradespace_generator.search.routes.plan import ANY, Kind, Slot, within
 
 # Further back than this, nearly every leg leads somewhere, so a bound costs more than it saves.
 _MOST_BOUNDED = 2
-_MOST_WAYS, _MOST_BOUNDED_WAYS = 400_000, 150_000
+_FEWEST_WAYS, _MOST_WAYS, _SHARED_WAYS = 30_000, 400_000, 2_500_000  # the last, among sequences
 _SPEEDS_KM_S = np.arange(0.01, 30, 0.05)  # among which an end has its least price
 
 Key = tuple[int, str, str, Kind]  # the place of the slot that a leg reaches, its bodies and kind
@@ -44,7 +44,7 @@ class Chooser:
         bounded = bounded and not chain[-1].leg.resonances
         self._first_bounded = self._last - bounded * min(_MOST_BOUNDED, (self._last - 1) // 2)
         # The pairs of bodies that some allowed sequence joins, by the place of the second.
-        sequences = self.plan.sequences(chain)
+        self._sequences = len(sequences := self.plan.sequences(chain))
         self._used = {
             (k, *bodies[k - 1 : k + 1]) for bodies in sequences for k in range(1, len(chain))
         }
@@ -70,17 +70,17 @@ class Chooser:
 
     def most_ways(self, place: int) -> int:
         """Past this many, a front keeps the most promising, which a bound makes easier to tell."""
-        return _MOST_BOUNDED_WAYS if self.is_bounded(place) else _MOST_WAYS
+        shared = max(_SHARED_WAYS // self._sequences, _FEWEST_WAYS)
+        return min(shared, _MOST_WAYS) if self.is_bounded(place) else _MOST_WAYS
 
     def is_bounded(self, place: int) -> bool:
         return place >= self._first_bounded
 
-    def to_come_km_s(self, place: int, body: str, ways: Ways) -> Array:
-        """A bound for ways that came by a resonant return, and so by no table."""
+    def to_come_km_s(self, place: int, body: str) -> Array:
+        """A bound by date and speed, for ways that came by a resonant return and so by no table."""
         if self._first_bounded <= place < self._last and self.chain[place].role == "flyby":
-            least = self._memo.get((place, body, "cells"), self._rest(place, body).least_by_cell)
-            return np.asarray(least[ways.cells()])
-        return np.full(len(ways), 0.0 if place == self._last else self._arrival_km_s)
+            return self._memo.get((place, body, "cells"), self._rest(place, body).least_by_cell)
+        return np.full(1, 0.0 if place == self._last else self._arrival_km_s, np.float32)
 
     def allowed(self, place: int, origin: str, target: str, kind: Kind) -> tuple[Arcs, Array]:
         """A table, and its rows that keep to the limits of the slots at both ends."""
@@ -136,7 +136,11 @@ class Chooser:
                     parts.append(plain_ways(at, ends, cost, -on.soonest_day, on.rows, on.rows))
             post = self.grid.post(slot, body)
             if body in targets and (ratios := self.plan.ratios(slot, after, body)):
-                parts.append(self._rest(place + 1, body).resonant(ratios, post, -1))
+                parts.append(
+                    self._rest(place + 1, body).resonant(
+                        ratios, post, -1, self.ceiling_km_s - self._launch_km_s
+                    )
+                )
             return Front(together(parts), slot, body, post)
 
         return self._memo.get((place, body), make)

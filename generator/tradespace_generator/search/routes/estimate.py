@@ -9,8 +9,8 @@ from tradespace_generator.search.routes.plan import LEVERS, Plan
 from tradespace_generator.search.study import Estimate
 
 # Measured on searches to Saturn, Jupiter, Uranus and Mercury. A pair is a start and an end date.
-_SOLVE_S, _LEVER_S = 3e-7, 1.5e-6  # for each pair and way; and for each pair, of one kind of lever
-_JOIN_S = 5e-8  # for each pair that a node of the tree looks at
+_SOLVE_S, _LEVER_S = 2e-7, 3e-6  # for each pair and way; and for each pair, of one kind of lever
+_JOIN_S = 4e-8  # for each pair that a node of the tree looks at
 _ROUND_S = 1.5  # of polishing and pricing
 _PAIR_BYTES, _ROUND_BYTES, _BASE_BYTES = 60, 6e7, 4e8
 
@@ -27,7 +27,9 @@ def estimate(plan: Plan) -> Estimate:
             used, reached = {bodies[place : place + 2] for bodies in sequences}, Counter[str]()
             for origin, target in used.intersection(product(before.bodies, slot.bodies)):
                 days = plan.leg_days(before, slot, origin, target)
-                pairs = int(count_pairs(plan.days(before), plan.days(slot), days)[1].sum())
+                pairs = int(
+                    count_pairs(plan.days(before, origin), plan.days(slot, target), days)[1].sum()
+                )
                 kinds = grid.kinds(slot, origin, target)
                 each_s = _SOLVE_S * min(len(slot.leg.ways), 3) + _LEVER_S * len(
                     set(kinds) & set(LEVERS)

@@ -8,11 +8,13 @@ import numpy as np
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.search.routes.fronts import cheapest
 from tradespace_generator.search.routes.joining import SEASON_DAYS
-from tradespace_generator.search.routes.plan import Slot
+from tradespace_generator.search.routes.plan import LEVERS, Slot
+from tradespace_schemas.columns.searched import FOUND_BY
 from tradespace_schemas.mission.resonances import YEAR_DAYS
 
 _LOOKED_AT, _NUMBERS = 1000, 1 << 17
 _ROUTES = 40_000
+_LEVERED_MANNERS, _LEVERED_ROUTES = 80, 3000
 _SEEDS, _FEWEST_SEEDS = 300, 12
 _FLIGHT_TIME_BINS = 100
 _YEAR_DAYS = 365.25
@@ -113,6 +115,20 @@ def foremost(routes: Array, most: int) -> Array:
     places = np.log2(1 + ranks(groups_of(sequence, routes["kind"]), cost)) + 2 * cost
     places[ranks(sequence, cost) == 0] -= 1e3
     return routes[np.sort(np.argsort(places, kind="stable")[:most])]
+
+
+def affordable(routes: Array) -> Array:
+    """With only the foremost of those that have a deep-space burn, which are slow to price."""
+    levered = np.isin(routes["kind"], LEVERS).any(axis=1)
+    slow = routes[levered]
+    manners = groups_of(slow["body"], slow["kind"])
+    heads = foremost(slow[ranks(manners, slow["cost"]) == 0], _LEVERED_MANNERS)
+    both = groups_of(*(np.concatenate([heads[name], slow[name]]) for name in ("body", "kind")))
+    slow = slow[np.isin(both[len(heads) :], both[: len(heads)])]
+    on_grid = slow["found_by"] == FOUND_BY.index("grid")
+    return np.concatenate(
+        [routes[~levered], slow[~on_grid], foremost(slow[on_grid], _LEVERED_ROUTES)]
+    )
 
 
 def _manner(routes: Array) -> Array:

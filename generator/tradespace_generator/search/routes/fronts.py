@@ -1,5 +1,6 @@
 """The ways of reaching a body, each with its cost so far and a pointer to the way before."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,6 +14,7 @@ from tradespace_generator.search.routes.plan import Ratio, Slot
 from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.mission.resonances import YEAR_DAYS
 
+_NOTHING = np.zeros(1, np.float32)
 _MIXER = np.uint32(2654435761)  # Knuth's multiplicative hash
 
 
@@ -106,19 +108,35 @@ class Front:
             least[row - 1] = np.minimum(least[row - 1], least[row] + slopes[row - 1])
         return np.asarray((least - slopes[:, None]).T.ravel())
 
-    def resonant(self, ratios: Sequence[Ratio], post: Post, sense: int) -> Ways:
-        """The ways after each resonant return, at `post`: later if `sense` is 1, earlier if -1."""
-        state, year_days, parts = self.post.state, YEAR_DAYS[self.body], []
-        for number, (years, revolutions) in enumerate(ratios):
-            back_days = self.post.days + sense * years * year_days
-            place = np.rint(np.interp(back_days, post.days, np.arange(len(post.days)))).astype("i4")
-            step_days = np.diff(post.days).min(initial=year_days / 20)
-            wanted = speed_for_period(state.r_km, years * year_days / revolutions)
-            wanted[np.abs(post.days[place] - back_days) > step_days] = np.nan
-            speeds = np.array([length(state.v_km_s), wanted])
-            came, (pump, width) = j.resonate(self.ways.table, self.ways.at, speeds)
-            table = self.ways.table.take(came, 1)
-            table[j.PUMP_COS], table[j.PUMP_SIN] = pump, np.sqrt(1 - pump**2)
-            table[j.WIDTH_COS], table[j.WIDTH_SIN] = np.cos(width), np.sin(width)
-            parts.append(Ways(table, place[self.ways.at[came]], came, np.full_like(came, number)))
-        return together(parts)
+    def resonant(
+        self,
+        ratios: Sequence[Ratio],
+        post: Post,
+        sense: int,
+        ceiling_km_s: float,
+        to_come_km_s: Array = _NOTHING,
+        most: int = sys.maxsize,
+    ) -> Ways:
+        """The ways after each resonant return, at `post`: later if `sense` is 1, earlier if -1.
+
+        `to_come_km_s` bounds the rest, in one number or for each cell at `post`. The `most`
+        promising ways within the ceiling are kept.
+        """
+        state, year_days = self.post.state, YEAR_DAYS[self.body]
+        years, revolutions = np.array(ratios).T[..., None]
+        back_days = self.post.days + sense * years * year_days
+        back = np.rint(np.interp(back_days, post.days, np.arange(len(post.days)))).astype(np.int32)
+        wanted = speed_for_period(state.r_km, years * year_days / revolutions)
+        wanted[
+            np.abs(post.days[back] - back_days) > np.diff(post.days).min(initial=year_days / 20)
+        ] = np.nan
+        speeds = np.vstack([wanted, length(state.v_km_s)])
+        table, at = self.ways.table, self.ways.at
+        which, found = j.resonate(table, at, speeds, back, to_come_km_s, ceiling_km_s)
+        kept = cheapest(found[2], most)
+        (came, by), (pump, reach, _) = which[:, kept], found[:, kept]
+        table = table.take(came, 1)
+        width = np.minimum(np.arccos(np.maximum(reach, -1)) + np.arccos(table[j.WIDTH_COS]), np.pi)
+        table[j.PUMP_COS], table[j.PUMP_SIN] = pump, np.sqrt(1 - pump**2)
+        table[j.WIDTH_COS], table[j.WIDTH_SIN] = np.cos(width), np.sin(width)
+        return Ways(table, back[by, at[came]], came, by)

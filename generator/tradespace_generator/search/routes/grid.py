@@ -16,7 +16,7 @@ class Grid:
 
     def post(self, slot: Slot, body: str) -> Post:
         def make() -> Post:
-            days = self.plan.days(slot)
+            days = self.plan.days(slot, body)
             state = self.plan.state(slot, body, days)
             speeds = FLYBY_SPEEDS_KM_S if slot.grid == "flyby" else (0.0, np.inf)
             return Post(days, state, axes_of(state.r_km, state.v_km_s), speeds)

@@ -194,25 +194,31 @@ def _list_best(
 
 
 @kernel
-def resonate(front: Array, at: Array, speeds: Array) -> tuple[Array, Array]:
-    """The ways that can turn, unpowered, onto an orbit of one period, and what they become.
+def resonate(
+    front: Array, at: Array, speeds: Array, back: Array, to_come: Array, ceiling: float
+) -> tuple[Array, Array]:
+    """The ways that can turn, unpowered, onto resonant orbits, and what they become.
 
-    `speeds`, (2, dates), has the body's speed and that orbit's, NaN where there is none. Returns
-    the ways' columns, and their new pump's cosine and crank's half-width, (2, m).
+    For each resonance and date, `back` has the place of the return's date, and `speeds` the speed
+    on its orbit, or NaN. A last row of `speeds` has the body's own. Returns each way's column and
+    resonance, (2, m); and its new pump's cosine, the cosine of how far its crank can move, and its
+    cost with the least to come, (3, m).
     """
-    ways, found = np.empty(front.shape[1], np.int32), np.empty((2, front.shape[1]), np.float32)
-    count = 0
-    for way in range(front.shape[1]):
-        speed, own, wanted = front[SPEED, way], speeds[0, at[way]], speeds[1, at[way]]
-        pump = (wanted * wanted - own * own - speed * speed) / (2 * own * speed)
-        if not abs(pump) < 1:
-            continue
-        half = min(front[BEND, way] + _SLACK_RAD / 2, 1.0)
-        aside = max(front[PUMP_SIN, way] * math.sqrt(1 - pump * pump), 1e-9)
-        # The spherical law of cosines gives how far the crank can move in the greatest turn.
-        reach = (1 - 2 * half * half - front[PUMP_COS, way] * pump) / aside
-        if reach <= 1:
-            width = math.acos(max(reach, -1.0)) + math.acos(front[WIDTH_COS, way])
-            ways[count], found[0, count], found[1, count] = way, pump, min(width, math.pi)
-            count += 1
-    return ways[:count], found[:, :count]
+    room, count = len(back) * front.shape[1], 0
+    which, found = np.empty((2, room), np.int32), np.empty((3, room), np.float32)
+    for ratio in range(len(back)):
+        for way in range(front.shape[1]):
+            speed, own, wanted = front[SPEED, way], speeds[-1, at[way]], speeds[ratio, at[way]]
+            cell = back[ratio, at[way]] * SPEED_BINS + _bin(speed) if len(to_come) > 1 else 0
+            promise = front[COST, way] + to_come[cell]
+            pump = (wanted * wanted - own * own - speed * speed) / (2 * own * speed)
+            if not (abs(pump) < 1 and promise <= ceiling):
+                continue
+            half = min(front[BEND, way] + _SLACK_RAD / 2, 1.0)
+            aside = max(front[PUMP_SIN, way] * math.sqrt(1 - pump * pump), 1e-9)
+            # The spherical law of cosines, at the greatest turn.
+            reach = (1 - 2 * half * half - front[PUMP_COS, way] * pump) / aside
+            which[0, count], which[1, count] = way, ratio
+            found[0, count], found[1, count], found[2, count] = pump, reach, promise
+            count += reach <= 1
+    return which[:, :count], found[:, :count]

@@ -33,6 +33,7 @@ ANY: Span = (-math.inf, math.inf)
 # With `via`. Slower is a loiter beside the planet, and faster is hardly bent by a small one.
 FLYBY_SPEEDS_KM_S = (1.0, 22.0)
 _HOHMANN_TRANSFERS = 2.2
+_SLOW_YEAR_DAYS, _SLOW_STEPS = 4000.0, 3
 _MOST_DATES = 50_000
 _TOLLED_KM_S = np.arange(0, 64, 1 / 512)
 
@@ -96,7 +97,7 @@ def within(values: Array, span: Span) -> Array:
 
 
 def route_type(slots: int) -> np.dtype[Any]:
-    """A route as a record. Each field but the cost has an entry for each slot and the leg to it.
+    """A route as a record. Each field after `found_by` has an entry for each slot and its leg.
 
     `body` counts in the slot's bodies. `way` is the Lambert arc's, and `ratio` that of a resonant
     return or a lever. `aim` holds a resonance's crank in radians, or a lever's excess velocity at
@@ -105,7 +106,13 @@ def route_type(slots: int) -> np.dtype[Any]:
     each = [("body", "i4"), ("day", "f8"), ("kind", "i1"), ("way", "i2"), ("long_way", "i1")]
     fields: list[Any] = [(name, kind, (slots,)) for name, kind in each]
     return np.dtype(
-        [("cost", "f8"), *fields, ("ratio", "i2", (slots, 2)), ("aim", "f4", (slots, 4))]
+        [
+            ("cost", "f8"),
+            ("found_by", "i1"),
+            *fields,
+            ("ratio", "i2", (slots, 2)),
+            ("aim", "f4", (slots, 4)),
+        ]
     )
 
 
@@ -152,8 +159,24 @@ class Plan:
             found = [(*seq, body) for seq in found for body in (seq[-1:] if stays else slot.bodies)]
         return [bodies for bodies in found if barred or bodies not in self.barred]
 
-    def days(self, slot: Slot) -> Array:
-        return (self._dates_us[slot.grid] - self.epoch_us) / DAY_US
+    def days(self, slot: Slot, body: str) -> Array:
+        """The grid of a body. With `via`, an outer planet moves so slowly that it needs fewer."""
+        dates_us, (shortest, longest) = self._dates_us[slot.grid], self.flight_days
+        room_days = (
+            min(slot.window[1] - slot.window[0], longest - shortest)
+            if slot.role == "arrival"
+            else math.inf
+        )
+        is_slow = (
+            self.settings.via and slot.role != "launch" and YEAR_DAYS.get(body, 0) > _SLOW_YEAR_DAYS
+        )
+        if (
+            is_slow
+            and not slot.only_dates
+            and room_days > 10 * _SLOW_STEPS * self.settings.step_days
+        ):
+            dates_us = dates_us[::_SLOW_STEPS]
+        return (dates_us - self.epoch_us) / DAY_US
 
     def utc_us(self, days: Array) -> Array:
         return np.asarray(self.epoch_us + np.rint(days * DAY_US).astype(np.int64))
@@ -198,7 +221,7 @@ class Plan:
         """A planet's mean distance from the Sun, or the farthest that a small body gets."""
         if planet := self._stop(slot, body).planet:
             return planet.mean_axis_au
-        days = self.days(slot)
+        days = self.days(slot, body)
         return float(
             length(self.state(slot, body, days[:: 1 + len(days) // 100]).r_km).max() / AU_KM
         )

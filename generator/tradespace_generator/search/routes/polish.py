@@ -13,13 +13,14 @@ from tradespace_generator.search.routes import stepping
 from tradespace_generator.search.routes.families import groups_of
 from tradespace_generator.search.routes.plan import Kind, Plan, Slot, overlap, within
 from tradespace_generator.search.routes.sketch import PENALTY, Sketch, variables
+from tradespace_schemas.columns.searched import FOUND_BY
 from tradespace_schemas.mission.fields import FRACTION
 from tradespace_schemas.mission.resonances import YEAR_DAYS
 
-_BATCH = 400
+_BATCH = 600
 # The most iterations, and the least gain in km/s that is worth another: for a family's optimum,
 # and for the designs around it.
-_EFFORT, _LESS_EFFORT = (40, 1e-6), (10, 2e-4)
+_EFFORT, _LESS_EFFORT = (30, 1e-6), (8, 3e-4)
 _FIRST_DAMPING = 1e-3
 # Variables are counted in units that each move the cost about as much as a day does.
 _DIFFERENCE = 0.02
@@ -30,17 +31,15 @@ _INSIDE_DAYS = 1e-6
 _QUICKER_DAYS = 182.625 * np.arange(1, 9)
 
 # What a polish holds as it is given: nothing, the launch date, or the flight time at most.
-FREE, LAUNCH, FLIGHT = range(3)
-Batch = tuple[Array, int]
+FREE, LAUNCH, FLIGHT = map(FOUND_BY.index, ("optimum", "launch_day", "quicker"))
 
 
-def batches(routes: Array, held: int) -> list[Batch]:
+def batches(routes: Array, found_by: str) -> list[Array]:
     """Tasks, each of routes that have the same kinds of leg."""
-    groups = groups_of(routes["kind"])
+    routes, groups = routes.copy(), groups_of(routes["kind"])
+    routes["found_by"] = FOUND_BY.index(found_by)
     parts = (routes[groups == group] for group in np.unique(groups))
-    return [
-        (some, held) for part in parts for some in np.array_split(part, -(-len(part) // _BATCH))
-    ]
+    return [some for part in parts for some in np.array_split(part, -(-len(part) // _BATCH))]
 
 
 def launch_days(routes: Array, plan: Plan, chain: list[Slot]) -> Array:
@@ -63,20 +62,24 @@ def quicker(routes: Array, plan: Plan, chain: list[Slot]) -> Array:
     return moved[kept & (not last.only_dates and not last.leg.only_days)]
 
 
-def polished(plan: Plan, chain: list[Slot], batch: Batch) -> dict[str, Array]:
-    """The batch's `routes` at their optima. A cost includes the price of any limit still broken."""
-    routes, held = batch
+def polished(plan: Plan, chain: list[Slot], routes: Array) -> dict[str, Array]:
+    """A batch's `routes` at their optima. A cost includes the price of any limit still broken."""
     resonant = routes["kind"][0, 1:] == Kind.RESONANT
     # Resonant returns from launch to the first stop have no excess speed but the model's own.
     if resonant[0] and chain[np.argmin([*resonant, False])].role != "flyby":
         return {"routes": routes}
     with np.errstate(all="ignore"):
-        return {"routes": _Polish(plan, chain, routes, held).run()}
+        return {"routes": _Polish(plan, chain, routes).run()}
 
 
 class _Polish:
-    def __init__(self, plan: Plan, chain: list[Slot], routes: Array, held: int) -> None:
-        self.plan, self.chain, self.routes, self.held = plan, chain, routes.copy(), held
+    def __init__(self, plan: Plan, chain: list[Slot], routes: Array) -> None:
+        self.plan, self.chain, self.routes, self.held = (
+            plan,
+            chain,
+            routes.copy(),
+            routes["found_by"][0],
+        )
         self.further = variables(routes)
         self.x = np.column_stack(
             [routes["day"], *(routes["aim"][:, k, i] for k, i in self.further)]

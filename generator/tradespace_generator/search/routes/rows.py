@@ -35,7 +35,7 @@ def batches(routes: Array) -> list[Array]:
     return np.split(routes, np.flatnonzero(np.diff(work // _BATCH)) + 1) if len(routes) else []
 
 
-def priced(plan: Plan, chain: list[Slot], found_by: str, routes: Array) -> Any:
+def priced(plan: Plan, chain: list[Slot], routes: Array) -> Any:
     """The routes as designs, in an Arrow batch, with their sequence and how they were found."""
     columns, labels = plan.model.evaluate(inputs_of(plan, chain, routes)), plan.model.labels
     if "sequence" not in columns:
@@ -44,7 +44,7 @@ def priced(plan: Plan, chain: list[Slot], found_by: str, routes: Array) -> Any:
         names = tuple(sequence_name(chain[k].bodies[row[k]] for k in met) for row in distinct)
         columns, labels = {"sequence": codes.ravel(), **columns}, labels | {"sequence": names}
     columns = {"design_id": np.zeros(len(routes), np.int64), **columns}
-    columns["found_by"] = np.full(len(routes), FOUND_BY.index(found_by))
+    columns["found_by"] = routes["found_by"]
     return to_batch(columns, labels | {"found_by": FOUND_BY})
 
 

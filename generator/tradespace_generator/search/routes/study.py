@@ -22,6 +22,7 @@ from tradespace_generator.search.obstacles import Obstacles
 from tradespace_generator.search.routes import families, polish, rows
 from tradespace_generator.search.routes.choices import Chooser
 from tradespace_generator.search.routes.estimate import estimate
+from tradespace_generator.search.routes.fronts import cheapest
 from tradespace_generator.search.routes.grid import Grid
 from tradespace_generator.search.routes.limits import narrow
 from tradespace_generator.search.routes.plan import Plan, Slot, route_type
@@ -37,7 +38,8 @@ from tradespace_schemas.where import Expression
 
 # In each round: the most routes kept from the grid, the most families polished, and the most of
 # those that get their launch days and their quicker flights.
-_MOST_ROUTES, _MOST_SEEDS, _MOST_FAMILIES = 30_000, 1000, 250
+_MOST_ROUTES, _MOST_SEEDS, _MOST_FAMILIES = 25_000, 600, 120
+_PROBED = 50
 _log = logging.getLogger("tradespace")
 
 
@@ -81,7 +83,7 @@ class RouteSearch:
     ) -> None:
         self.plan, self.where, self.polish, self.around = plan, where, polish, around
         chain = self.plan.chains[0]
-        self.empty = rows.priced(self.plan, chain, "grid", np.empty(0, route_type(len(chain))))
+        self.empty = rows.priced(self.plan, chain, np.empty(0, route_type(len(chain))))
         if where:
             where.mask(self.empty)
         narrow(self.plan, where)
@@ -128,44 +130,37 @@ class RouteSearch:
         routes, seeds = (
             np.concatenate([part[key] for part in found]) for key in ("routes", "seeds")
         )
-        priced = self._priced(
-            tasks, chain, families.foremost(self._cheap(routes), _MOST_ROUTES), "grid"
-        )
-        if not self.polish:
-            return priced
-        seeds = families.foremost(self._cheap(seeds, families.GRID_EXCESS_KM_S), _MOST_SEEDS)
-        optima = families.distinct(
-            self._polished(tasks, chain, seeds, polish.FREE, f"families{which}")
-        )
-        priced += self._priced(tasks, chain, optima, "optimum")
-        if self.around:
-            leading = families.foremost(self._cheap(optima), _MOST_FAMILIES)
-            for name, varied, held in (
-                ("launch_day", polish.launch_days, polish.LAUNCH),
-                ("quicker", polish.quicker, polish.FLIGHT),
-            ):
-                starts, things = (
-                    varied(leading, self.plan, chain),
-                    f"{name.replace('_', ' ')} designs",
+        # A few are priced first, since only the model can tell which pass and so set the ceiling.
+        self._priced(tasks, chain, routes[cheapest(routes["cost"], _PROBED)])
+        kept = [families.foremost(self._cheap(routes), _MOST_ROUTES)]
+        if self.polish:
+            seeds = families.foremost(self._cheap(seeds, families.GRID_EXCESS_KM_S), _MOST_SEEDS)
+            optima = families.distinct(
+                self._polished(tasks, chain, seeds, "optimum", f"families{which}")
+            )
+            kept.append(optima := families.affordable(optima))
+        if self.polish and self.around:
+            leading = families.foremost(optima, _MOST_FAMILIES)
+            for name, varied in (("launch_day", polish.launch_days), ("quicker", polish.quicker)):
+                things = f"{name.replace('_', ' ')} designs"
+                kept.append(
+                    self._polished(tasks, chain, varied(leading, self.plan, chain), name, things)
                 )
-                priced += self._priced(
-                    tasks, chain, self._polished(tasks, chain, starts, held, things), name
-                )
-        return priced
+        return self._priced(tasks, chain, families.affordable(np.concatenate(kept)))
 
     def _cheap(self, routes: Array, excess_km_s: float = 0.0) -> Array:
         return np.asarray(routes[routes["cost"] <= self._ceiling_km_s(excess_km_s) + 0.01])
 
     def _polished(
-        self, tasks: Tasks, chain: list[Slot], routes: Array, held: int, things: str
+        self, tasks: Tasks, chain: list[Slot], routes: Array, found_by: str, things: str
     ) -> Array:
-        task, batches = partial(polish.polished, self.plan, chain), polish.batches(routes, held)
+        task, batches = partial(polish.polished, self.plan, chain), polish.batches(routes, found_by)
         found = tasks.map(f"batches of {things}", task, batches)
         return self._cheap(np.concatenate([routes[:0], *(part["routes"] for part in found)]))
 
-    def _priced(self, tasks: Tasks, chain: list[Slot], routes: Array, found_by: str) -> list[Any]:
+    def _priced(self, tasks: Tasks, chain: list[Slot], routes: Array) -> list[Any]:
         """The designs that pass, in Arrow batches. It lowers the ceiling if one is the cheapest."""
-        task, kept = partial(rows.priced, self.plan, chain, found_by), []
+        task, kept = partial(rows.priced, self.plan, chain), []
         for batch in results(tasks.executor, task, rows.batches(routes), "batches priced"):
             passes = batch["status"].indices.to_numpy() == OK
             if self.where:

@@ -54,7 +54,9 @@ class Walk:
         with np.errstate(all="ignore"):
             for last in self._from(self._launch(beginning[0], resonant=False), 0, branch):
                 cost, launch_day = last.ways.table[j.COST], last.ways.table[j.CLOCK]
-                flight_days = self.plan.days(self.chain[-1])[last.ways.at] - launch_day
+                flight_days = (
+                    self.grid.post(self.chain[-1], last.body).days[last.ways.at] - launch_day
+                )
                 most = families.quota(len(self._sequences))
                 spread = families.spread(
                     cost, launch_day, flight_days, self.plan.settings.step_days, most
@@ -87,7 +89,7 @@ class Walk:
 
     def _launch(self, body: str, *, resonant: bool) -> _Node:
         slot = self.chain[0]
-        days = self.plan.days(slot)
+        days = self.grid.post(slot, body).days
         dates, speeds = np.flatnonzero(within(days, slot.window)), np.ones(1, np.float32)
         if resonant:
             speeds = _LAUNCH_SPEEDS_KM_S[within(_LAUNCH_SPEEDS_KM_S, slot.speed_out_km_s)]
@@ -153,7 +155,7 @@ class Walk:
 
     def _periods(self, place: int, body: str) -> Array:
         """For each date of a slot, the number of the stretch of like dates that it is in."""
-        days = self.plan.days(self.chain[place])
+        days = self.grid.post(self.chain[place], body).days
         return (days // families.reach_days(body, last=place == len(self.chain) - 1)).astype(int)
 
     def _returned(self, node: _Node, front: Front, place: int) -> _Node:
@@ -161,17 +163,18 @@ class Walk:
         if before.role == "launch":
             node, front = self._front(self._launch(node.body, resonant=True), place)
         ratios, post = self.plan.ratios(before, slot, node.body), self.grid.post(slot, node.body)
-        ways = front.resonant(ratios, post, 1)
+        to_come, most = (
+            self.chooser.to_come_km_s(place + 1, node.body),
+            self.chooser.most_ways(place + 1),
+        )
+        ways = front.resonant(ratios, post, 1, self.chooser.ceiling_km_s, to_come, most)
         table, days = ways.table, post.days[ways.at]
         if slot.role != "flyby":
             table[j.COST] += self.plan.toll(slot, node.body, table[j.SPEED])
-        least = table[j.COST] + self.chooser.to_come_km_s(place + 1, node.body, ways)
-        kept = (least <= self.chooser.ceiling_km_s) & (least < np.inf)
+        kept = within(days, slot.window) & within(table[j.SPEED], slot.speed_in_km_s)
         if before.role == "launch" and self.plan.could_launch_later:
             kept &= days > before.window[1]
-        kept &= within(days, slot.window) & within(table[j.SPEED], slot.speed_in_km_s)
-        rows = np.flatnonzero(kept & (days - table[j.CLOCK] <= self.plan.flight_days[1]))
-        ways = ways.only(rows[cheapest(least[rows], self.chooser.most_ways(place + 1))])
+        ways = ways.only(np.flatnonzero(kept & (days - table[j.CLOCK] <= self.plan.flight_days[1])))
         ways.branch(ways.table[j.FAMILY], ways.by)
         return _Node(node.body, ways, Kind.RESONANT, ratios, node)
 
