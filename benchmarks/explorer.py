@@ -158,7 +158,11 @@ def show_counting_views(served: Served) -> None:
 def drag_explorer(served: Served) -> float:
     page, (start, end) = served.page, served.next_drag()
     page.locator(".explorer[aria-busy=false]").wait_for()
-    plot, before = page.locator("[data-kind=parallel] .plot"), page.locator(".count").inner_text()
+    plot, drawn = (
+        page.locator("[data-kind=parallel] .plot"),
+        "({ plot }) => String(plot.picture.bars[0].selected)",
+    )
+    before = plot.evaluate(drawn)
     x, top, bottom = plot.evaluate(
         """({ plot }) => {
           const { left, top } = plot.node.getBoundingClientRect();
@@ -172,7 +176,7 @@ def drag_explorer(served: Served) -> float:
     page.mouse.move(x, bottom + end * (top - bottom))
     page.mouse.up()
     elapsed_ms = _read_clock(page)
-    assert page.locator(".count").inner_text() != before
+    assert plot.evaluate(drawn) != before
     return elapsed_ms
 
 

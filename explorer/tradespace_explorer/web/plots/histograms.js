@@ -8,7 +8,7 @@ import { Box, INK, RULE, eachRow, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
 import { GHOST, HOVER, PAPER } from "tradespace/plots/theme.js";
 
-const LEAST_CELL = { width: 122, height: 80 };
+const LEAST_CELL = { width: 122, height: 72 };
 export const OFF_AXIS_SLOTS = 3;
 
 /** The selected designs in each slot, summed over the colours. */

@@ -54,10 +54,12 @@ export class Pen {
     if (this.canvas.width !== size.width || this.canvas.height !== size.height) {
       Object.assign(this.canvas, size);
     }
-    Object.assign(this.canvas.style, { width: `${width}px`, height: `${height}px` });
+    // Whole device pixels, or the browser would resample the picture at a scale such as 1.5.
+    const [cssWidth, cssHeight] = [size.width / ratio, size.height / ratio];
+    Object.assign(this.canvas.style, { width: `${cssWidth}px`, height: `${cssHeight}px` });
     this.ratio = ratio;
     this.context.setTransform(ratio, 0, 0, ratio, 0, 0);
-    this.context.clearRect(0, 0, width, height);
+    this.context.clearRect(0, 0, cssWidth, cssHeight);
   }
 
   measure(text, size = 11, bold = false) {
