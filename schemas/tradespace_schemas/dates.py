@@ -37,7 +37,7 @@ _DAY_COUNT = re.compile(
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME = re.compile(
-    r"(?P<day>.+?)(?:,? |t|, at | at )(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
+    r"(?P<day>.+?)(?:,? |t|, at | at | ?// ?)(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
     r" ?(?P<half>[ap]m)? ?(?:z|utc|gmt|ut)?(?:(?P<sign>[+-])(?P<zh>\d\d?)(?::?(?P<zm>[0-5]\d))?)?",
     re.ASCII,
 )
@@ -47,6 +47,7 @@ _DAY_FORMS = [
     for form in (
         rf"{_Y}[-/.]{_M}[-/.]{_D}",
         rf"{_Y}(?P<m>\d\d)(?P<d>\d\d)",
+        rf"{_Y}[年년] ?{_M}[月월] ?{_D}[日일]",
         rf"{_D}\. ?{_M}\. ?{_Y}",
         rf"{_Y}[- /]{_NAME}[- /]{_D}",
         rf"{_D}(?:st|nd|rd|th|\.)?[- /]?{_NAME},?[- /]?{_Y}",
@@ -54,6 +55,8 @@ _DAY_FORMS = [
     )
 ]
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})", re.ASCII)
+_DECIMAL_DAY = re.compile(r"(\d{4}[- ][a-z]{3,9}\.?[- ]\d\d?)(\.\d{1,20})", re.ASCII)
+_YEAR_AFTER_TIME = re.compile(r"^([a-z]{3} \d\d?) (\d\d:[\d:]+(?: utc| gmt)?) (\d{4})$", re.ASCII)
 _EITHER_ORDER = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d{4})(?!\d)", re.ASCII)
 _SHORT_YEAR = re.compile(r"(\d\d?)([-/. ])(\d\d?|[a-z]{3,9})\2(\d\d)", re.ASCII)
 _SCALE = re.compile(rf"(?:^(m?jd) ?({'|'.join(timescales.SCALES)})\b)|(?<![a-z])\(?([a-z]+1?)\)?$")
@@ -141,6 +144,8 @@ def _without_scale(text: str) -> tuple[str, str | None]:
         raise ValueError("ET is both ephemeris time and Eastern time; write TDB, or an offset")
     if match and match[3] in timescales.SCALES:
         return text[: match.start()].rstrip(), timescales.SCALES[match[3]]
+    if match and re.search(r":\d\d(?: ?[ap]m)? \(?[a-z]{2,3}t\)?$", text):
+        raise ValueError(f"write the zone {match[3].upper()} as an offset, such as UTC-5")
     return text, "utc" if re.search(r":\d\d.*[+-]\d", text) else None
 
 
@@ -148,6 +153,9 @@ def _of_text(text: str, order: Order, near_year: int | None) -> int:
     if match := _DAY_COUNT.fullmatch(text):
         return round((Decimal(match[2].replace(",", ".")) - COUNT_AT_EPOCH[match[1]]) * DAY_US)
     text = _WEEKDAY.sub("", text).removeprefix("a.d. ")
+    if match := _DECIMAL_DAY.fullmatch(text):
+        return _microseconds(_day(match[1], order)) + round(Decimal(match[2]) * DAY_US)
+    text = _YEAR_AFTER_TIME.sub(r"\1 \3 \2", text)
     time = _TIME.fullmatch(text)
     day = time["day"] if time else text
     if near_year is not None:

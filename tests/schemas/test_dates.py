@@ -19,6 +19,7 @@ moments = st.datetimes(datetime(1550, 1, 1), datetime(2650, 1, 1))
         "MJD 53599", "serial 38581", "Aug 17, 2005", "Wednesday, 17th August 2005", "17-AUG-2005",
         "2005/8/17", "17/08/2005", "8/17/2005 12:00 AM", "20050817", " 2005-08-17T00:00:00Z ",
         "2005-08-17T02:00+02:00", "2005-08-16 19:00:00 -0500", "2005-229T00:00:00.000",
+        "2005 Aug. 17.000", "Wed Aug 17 00:00:00 2005", "2005年8月17日", "2005-229 // 00:00:00",
         "2005-08-17 UTC", date(2005, 8, 17), datetime(2005, 8, 17), pd.Timestamp("2005-08-17"),
         datetime(2005, 8, 17, 9, tzinfo=timezone(timedelta(hours=9))),
     ],
@@ -31,6 +32,7 @@ def test_spellings_of_one_day(spelling):
     ("text", "message"),
     [
         ("06/07/2005", "2005-07-06 or 2005-06-07"),
+        ("2005-08-17 10:00 EDT", "EDT as an offset"),
         ("53599", "bare number"),
         ("17/08/05", "four-digit year"),
         ("2005-02-30", "not a date"),
@@ -78,3 +80,7 @@ def test_slashes_are_read_rightly_or_refused(day):
 def test_anything_gives_a_date_or_a_clear_error(value):
     with suppress(TradespaceError):
         assert 1 <= to_datetime(parse_date(value)).year <= 9999
+
+
+def test_a_decimal_day():
+    assert parse_date("2005 Aug. 17.75") == parse_date("2005-08-17 18:00")
