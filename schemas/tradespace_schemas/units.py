@@ -26,14 +26,15 @@ _SPELLINGS = {
     "min": "min mins minute minutes",
     "h": "h hr hrs hour hours ч",
     "d": "d day days tage jours сут дни 日 天",
+    "sol": "sol sols",
     "wk": "wk wks week weeks",
     "month": "mo month months",
     "yr": "y yr yrs year years jahre лет 年",
     "kg": "kg kgs kilo kilos kilogram kilograms кг 千克 公斤",
     "g": "g gram grams",
-    "t": "t mt tonne tonnes tonnen toneladas metric_ton metric_tons metric_tonnes т トン 吨",
+    "t": "t mt tonne tonnes tonnen toneladas metric_ton metric_tons metric_tonnes т тонн トン 吨",
     "lb": "lb lbs lbm pound pounds",
-    "klb": "klb klbs klbm",
+    "klb": "klb klbs klbm kilopound kilopounds",
     "ton": "short_ton short_tons",
     "deg": "deg degs degree degrees ° град 度",
     "rad": "rad rads radian radians",
@@ -58,7 +59,17 @@ _THOUSANDS = re.compile(r"(?i)(?:[x×*] ?)?(?:1[,.' ]?000s?|'?000s?|thousands?)(
 _NUMBER_AND_UNIT = re.compile(
     r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?:[^\W\d]|[°%(]).*)"
 )
+# What may part a header's subject from its unit. A change of case needs two letters on each side.
+_GAP = re.compile(
+    r"(?i:[\s_]+in[\s_]+)|[\s_,/.:|=-]+|(?<=[a-zA-Z])(?=°)"
+    r"|(?<=[a-z]{2})(?=[A-Z][a-zA-Z])|(?<=[A-Z]{2})(?=[a-z]{2})"
+)
+# In any language, these are the makings of a unit of mass or of a multiple.
+_UNIT_STEM = re.compile(
+    r"(?i)\bton|tonn|p[fo]u?nd|gram|kilo|libra|livre|mill|hundred|тонн|фунт|тыс"
+)
 _STANDARD_GRAVITY_M_S2 = 9.80665
+_SOL_S = 88_775.244  # Mars's mean solar day (Allison and McEwen 2000)
 
 
 def unit_of_name(name: str) -> str:
@@ -89,12 +100,13 @@ def is_remark(text: str) -> bool:
     """Whether what stands in a header's brackets is surely no unit, as "expendable" is not."""
     words = _WORD.findall(text := _tidied(text))
     is_wordy = len(text) > 6 or text.casefold() in ("max", "net", "gross", "total")
-    return is_wordy and "1000" not in text and not any(map(is_unit, words))
+    may_be_unit = "1000" in text or _UNIT_STEM.search(text) or any(map(is_unit, words))
+    return is_wordy and not may_be_unit
 
 
 def unit_within(header: str, usual: str) -> str:
     """A unit amid a header's words, as in "Payload lb to escape", or a count of thousands."""
-    words = [word for word in re.split(r"[\s_,()\[\]]+", header) if len(word) > 1]
+    words = [word for word in re.split(r"[\s_,()\[\]<>]+", header) if len(word) > 1]
     named = [word for word in words if is_unit(word) and word.casefold() != "min"]
     unit = named[0] if named else ""
     return f"1000 {unit or usual}" if re.search(r"(?i)(?<!\d)1000(?!\d)|thousand", header) else unit
@@ -103,14 +115,14 @@ def unit_within(header: str, usual: str) -> str:
 def split_header(header: str) -> tuple[str, str]:
     """A header's subject, and what stands where a unit would: "" if nothing does.
 
-    It takes "Mass (lb)", "Mass [lb]", "Mass, lb", "Mass in lb", "mass_lb" and "dv_m_s".
+    It takes "Mass (lb)", "Mass [lb]", "Mass, lb", "Mass in lb", "MassLb", "mass_lb" and "dv_m_s".
     """
     header = header.replace("（", "(").replace("）", ")").strip()
-    if match := re.fullmatch(r"(.*\S)[\s_]*[(\[]([^()\[\]]+)[)\]]", header):
+    if match := re.fullmatch(r"(.*\S)[\s_]*[(\[<]([^()\[\]]+)[)\]>]", header):
         return match[1].rstrip("_"), match[2].strip()
     if (match := _BRACKETED.fullmatch(header)) and match[1]:
         return match[1], (match[2] or match[3] or match[4]).strip()
-    for gap in re.finditer(r"(?i)[\s_]+in[\s_]+|[\s_,/-]+|(?<=[a-z])(?=°)", header):
+    for gap in _GAP.finditer(header):
         # In a name, an underscore stands for the stroke of km/s.
         ending = re.sub(r"(?i)_(?:per_)?(?=(?:s|sec)2?$)", "/", header[gap.end() :])
         # Out of brackets, min is more often a minimum than minutes.
@@ -132,7 +144,8 @@ def astropy_unit(text: str) -> Any:
     from astropy import units
     from astropy.units import imperial
 
-    ours = [units.def_unit("month", units.yr / 12), units.def_unit("klb", 1000 * imperial.lb)]
+    sizes = {"month": units.yr / 12, "sol": _SOL_S * units.s, "klb": 1000 * imperial.lb}
+    ours = [units.def_unit(name, size) for name, size in sizes.items()]
     try:
         with imperial.enable(), units.add_enabled_units(ours):
             unit = units.Unit(_standard(text))
@@ -206,6 +219,7 @@ def _tidied(text: str) -> str:
         text = match[2] or match[3] or match[4]
     text = re.sub(r"(?i)^in\s+|\.$", "", text.strip())
     text = re.sub(r"(?i)\b(metric|short)[ -](?=ton)", r"\1_", text)
+    text = re.sub(r"(?i)\b(?:lb_m|pounds?[ -]mass)\b", "lb", text)
     if _THOUSANDS.search(text):
         text = "1000 " + _THOUSANDS.sub("", text, count=1).strip()
     text = re.sub(r"^[x×*] ?(?=\d)", "", text)

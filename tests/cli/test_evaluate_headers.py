@@ -48,6 +48,10 @@ def solved(tmp_path):
         "Departure (TDB),TOF\n2028-12-01 00:01:09.183,293",
         "departure_utc,tof_days\nTT,h\n2028-12-01 00:01:09.184,7032",
         "departure_utc,tof_days\nTT,d\n2028-12-01 00:01:09.184 TT,293",
+        "Launch,TOF <h>\n2028-12-01,7032",
+        "Launch.date,TOF.h\n2028-12-01,7032",
+        "Launch,TOFhours\n2028-12-01,7032",
+        "Launch,Cruise duration (sols)\n2028-12-01,285.16057922634377",
         "Launch (TAI),TOF\n2028-12-01 00:00:37 TAI,293",
     ],
 )
@@ -73,6 +77,38 @@ def test_a_column_like_an_input_is_named(solved, header):
     with pytest.warns(TradespaceWarning, match=header.partition(" (")[0]):
         designs = solved(f"departure_utc,tof_days,{header}\n2028-12-01,293,0.5")
     assert designs[header][0] == 0.5
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "advice"),
+    [
+        ("Time (UTC)", "14:30", "same cell"),
+        ("Launch time", "14:30:05", "same cell"),
+        ("Time scale", "TDB", "in their header"),
+        ("Launch vehicle", "Atlas V 551", "vehicle.launcher"),
+        ("Planet", "Venus", "arrival_body"),
+    ],
+)
+def test_a_column_that_bears_on_the_design_is_named(solved, header, cell, advice):
+    with pytest.warns(TradespaceWarning, match=advice):
+        solved(f"departure_utc,tof_days,{header}\n2028-12-01,293,{cell}")
+
+
+def test_a_year_beside_the_date_is_no_rival(solved):
+    with pytest.warns(TradespaceWarning, match="LaunchYear"):
+        designs = solved("LaunchYear,LaunchDate,TOF\n2028,2028-12-01,293")
+    assert (designs.departure_utc[0], designs.LaunchYear[0]) == (DEPARTURE, 2028)
+
+
+def test_a_percentage_is_converted(solved):
+    designs = solved("Launch,TOF,Capture eccentricity (%)\n2028-12-01,293,0.5")
+    assert designs.capture_eccentricity[0] == pytest.approx(0.005)
+
+
+@pytest.mark.parametrize(("count", "origin"), [(10562, "MJD2000"), (32106.5, "GMAT")])
+def test_another_program_s_mjd_is_named(solved, count, origin):
+    with pytest.warns(TradespaceWarning, match=origin):
+        solved(f"Launch (MJD),TOF\n{count},293")
 
 
 def test_a_whole_flight_is_not_taken_for_its_last_leg():
@@ -109,7 +145,7 @@ def test_other_columns_pass_without_a_word(solved):
     ("text", "message"),
     [
         ("Launch (local),TOF\n2028-12-01,293", "in 'local'"),
-        ("Launch,TOF (sols)\n2028-12-01,293", "'sols' is not a unit"),
+        ("Launch,TOF (TU)\n2028-12-01,5", "'TU' is not a unit"),
         ("Launch,TOF (km)\n2028-12-01,293", "does not convert to days"),
         ("Launch,TOF\n11/12/2028,293", "ambiguous"),
         ("Launch,TOF\n23-Nov-71,293", "do not settle"),
@@ -145,6 +181,21 @@ def test_carried_text_goes_out_as_it_came_in(cli):
     ]
     cli("evaluate", "earth-mars-2005", "in.csv", "-o", "out.csv", *fixed)
     assert [row[-4:] for row in csv.reader(Path("out.csv").read_text("utf-8").splitlines())] == own
+
+
+def test_a_carried_unit_reaches_a_csv_file(cli):
+    Path("in.csv").write_text("dry,Wet (t),fuel_kg,n\nlb,t,kg,\n1.50,2,3,4\n2.5,2,3,4")
+    cli("filter", "in.csv", "-o", "out.csv", "--where", "dry < 1 kg")
+    rows = list(csv.reader(Path("out.csv").read_text("utf-8-sig").splitlines()))
+    assert rows == [["dry (lb)", "Wet (t)", "fuel_kg", "n"], ["1.50", "2", "3", "4"]]
+
+
+def test_carried_labels_and_long_integers_are_whole_in_a_frame(solved):
+    designs = solved(
+        "Launch,TOF,id,buildNo,part mass\n"
+        "2028-12-01,293,12345678901234567,1.10,1.50\n2028-12-01,293,,2.3,2.5"
+    )
+    assert list(designs.iloc[0, -3:]) == [12345678901234567, "1.10", 1.5]
 
 
 def test_a_column_of_durations():

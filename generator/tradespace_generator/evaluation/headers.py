@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow as pa
 
 from tradespace_generator.evaluation.rivals import SHAPE, rival_inputs, timing
-from tradespace_generator.evaluation.spellings import lookalikes
+from tradespace_generator.evaluation.spellings import lookalikes, other_use
 from tradespace_schemas import units
 from tradespace_schemas.columns import STATUSES
 from tradespace_schemas.dates import Order
@@ -109,10 +109,11 @@ def _was_an_input(header: str, table: Any, mission: Mission) -> bool:
 
 def _warn_of_near_misses(table: Any, mission: Mission, name: str) -> None:
     for header in table.schema.names:
-        if header not in settable_inputs(mission) and (near := lookalikes(table, header, mission)):
-            warnings.warn(
-                f"{name}: {header!r} is carried through, not used. If it is an input, head it "
-                f"{' or '.join(near[:3])}, and let no other column give that.",
-                TradespaceWarning,
-                stacklevel=2,
-            )
+        if header in settable_inputs(mission):
+            continue
+        advice = other_use(table, header, mission)
+        if not advice and (near := " or ".join(lookalikes(table, header, mission)[:3])):
+            advice = f"If it is an input, head it {near}, and let no other column give that."
+        if advice:
+            message = f"{name}: {header!r} is carried through, not used. {advice}"
+            warnings.warn(message, TradespaceWarning, stacklevel=2)

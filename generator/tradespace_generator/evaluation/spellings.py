@@ -24,7 +24,7 @@ _SYNONYMS = {
     "arrival": "arrive arr arrives",
     "date": "epoch time datetime day",
     "tof": "flight_time time_of_flight flighttime transfer_time trip_time travel_time "
-    "transit_time cruise_time flight_duration transfer_duration flight_days",
+    "transit_time cruise_time cruise_duration flight_duration transfer_duration flight_days",
     "periapsis": "periapsis_radius periapse peri pericenter pericentre perigee rp r_p",
     "apoapsis": "apoapsis_radius apoapse apo apocenter apocentre apogee",
     "altitude": "alt height periapsis_altitude periapsis_alt hp",
@@ -40,7 +40,11 @@ _SYNONYMS = {
 _OURS = {other: ours for ours, others in _SYNONYMS.items() for other in others.split()}
 _SYNONYM = re.compile(f"(?<![^_])({'|'.join(sorted(_OURS, key=len, reverse=True))})(?![^_])")
 # Too vague to be used, but not to be passed over in silence.
-_VAGUE = {"e": "eccentricity", "i": "inclination", "duration": "tof", "start": "departure"}
+_VAGUE = {
+    "e": "eccentricity", "i": "inclination", "duration": "tof", "start": "departure",
+    "planet": "arrival_body", "body": "arrival_body",
+}  # fmt: skip
+_TIME_OF_DAY = re.compile(r"\d\d?:\d\d")
 _TELLING = ("tof", "periapsis", "apoapsis", "altitude", "eccentricity", "inclination", "isp")
 
 
@@ -106,6 +110,20 @@ def lookalikes(table: Any, header: str, mission: Mission) -> list[str]:
     return near or [subjects[s] for s in get_close_matches(subject, subjects, 1, 0.85)]
 
 
+def other_use(table: Any, header: str, mission: Mission) -> str | None:
+    """Advice on a column that bears on the designs, but that no input could be made of."""
+    subject, cells = _subject(table, header), table[header][:100].drop_null()
+    if lookup(header) or header in _own_results(mission) or not pa.types.is_string(cells.type):
+        return None
+    if re.fullmatch(r"launcher|departure_vehicle|lv|rocket", subject):
+        return "One launcher serves every row: choose it with --set vehicle.launcher=NAME."
+    if re.fullmatch(r"(date_|time)(scale|system|zone)|tz", subject):
+        return "State the dates' scale or zone in their header, as in 'Departure (TDB)'."
+    if subject.endswith("date") and len(cells) and all(map(_TIME_OF_DAY.match, cells.to_pylist())):
+        return "Put a time of day in the same cell as its date."
+    return None
+
+
 def _own_results(mission: Mission) -> set[str]:
     """The columns that this mission computes beside ours: its derived ones and its catalogue's."""
     return {*mission.derived, *catalog_columns(mission)}
@@ -129,6 +147,8 @@ def _usually(table: Any, header: str, mission: Mission, taken: list[str]) -> str
     if name is None or name in taken or (name == "isp_s" and mission.vehicle is None):
         return None
     stated, domain = stated_unit(table, header)[1], settable[name][1]
+    if domain.kind == "date" and units.is_unit(stated) and not date_columns.clock_of(stated):
+        return None  # such as "Launch year", beside the date
     if name in wanted:
         return name if domain.kind != "date" or _may_be_dates(table[header]) else None
     return name if _fits(table[header], stated, domain) else None

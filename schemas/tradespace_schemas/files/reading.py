@@ -121,9 +121,34 @@ def as_source(data: Any) -> Source:
 
 def to_frame(table: Any, metadata: meta.Metadata) -> Any:
     """A pandas frame that keeps the metadata in its attrs."""
-    frame = table.replace_schema_metadata().to_pandas()
+    table = table.replace_schema_metadata()
+    try:
+        frame = table.to_pandas()
+    except (OverflowError, ValueError):  # a date past the year 9999, inside a struct or a list
+        frame = pa.table(list(map(_for_pandas, table.columns)), table.schema.names).to_pandas()
+    for name in filter(lambda name: _is_beyond_floats(table[name]), table.schema.names):
+        import pandas as pd
+
+        whole = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
+        frame[name] = table[name].to_pandas(types_mapper=whole.get)
     frame.attrs = {meta.KEY: meta.stamped(metadata, table.schema.names)} if metadata else {}
     return frame
+
+
+def _for_pandas(column: Any) -> Any:
+    try:
+        column.to_pandas()
+    except (OverflowError, ValueError):
+        return nested.as_text(column)
+    return column
+
+
+def _is_beyond_floats(column: Any) -> bool:
+    """Whether pandas, which holds integers with nulls as floats, would change their last digits."""
+    if not (pa.types.is_integer(column.type) and 0 < column.null_count < len(column)):
+        return False
+    values = column.drop_null().to_numpy()
+    return max(int(values.max()), -int(values.min())) > 2**53
 
 
 def _example(name: str) -> Location:

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tradespace_schemas import metadata as meta
+from tradespace_schemas import units
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.destinations import Location, check_output, whole_file
 from tradespace_schemas.files.nested import as_text
@@ -123,5 +124,13 @@ def _inert(table: Any) -> Any:
         return escaped(column) if _is_text(column.type) else column
 
     columns = list(map(written, table.columns))
-    names = escaped(pa.array(table.schema.names, pa.string())).to_pylist()
+    names = escaped(pa.array(list(map(_header, table.schema)), pa.string())).to_pylist()
     return pa.Table.from_arrays(columns, names)
+
+
+def _header(field: Any) -> str:
+    """With the unit from a row of units or an astropy column, for which CSV has no other place."""
+    unit = units.unit_of_field(field)
+    is_stated = unit in (units.split_header(field.name)[1], units.unit_of_name(field.name))
+    tells_its_own = pa.types.is_duration(field.type) or unit == "UTC"
+    return f"{field.name} ({unit})" if unit and not (is_stated or tells_its_own) else field.name

@@ -3,6 +3,7 @@
 import re
 import tomllib
 import warnings
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +19,10 @@ from tradespace_schemas.mission.fields import Table
 # The smallest launchers send tens of kg to escape, and the largest about a hundred tonnes.
 _LIKELY_KG = (150, 300_000)
 _LIKELY_C3_KM2_S2 = 2000
+_TITLED_UNIT = re.compile(
+    r"(?i)(?:\bin |[(\[]|\b(?:units?|mass|payload) ?[:=] ?)"
+    r"((?:1,?000 |thousands of |metric |short )?[^\W\d]+)(?![\w/])"
+)
 
 
 class Curve(Table):
@@ -77,11 +82,16 @@ def bundled_name(name: str) -> str:
 
 def read_curve(path: Path) -> dict[str, Any]:
     """A user's table with a C3 column and a mass column, as the keys of a Curve."""
-    from tradespace_schemas.files.tables import read_table
+    from tradespace_schemas.files.decoding import read_bytes
+    from tradespace_schemas.files.tables import numbers, parse_file
 
-    table = read_table(path)
-    c3, mass = _headers(table, path)
-    columns = _numbers(table, c3, "km²/s²", path), _numbers(table, mass, "kg", path)
+    parsed = parse_file(read_bytes(path), str(path))
+    table, (c3, mass) = parsed.table, _headers(parsed.table, path)
+    mass_unit = _unit(table, mass, "kg", path) or _titled_mass_unit(parsed.titles, path)
+    columns = (
+        numbers(table, c3, str(path), "km²/s²", _unit(table, c3, "km²/s²", path)).to_pylist(),
+        numbers(table, mass, str(path), "kg", mass_unit).to_pylist(),
+    )
     rows = list(zip(*columns, strict=True))
     if halves := [number for number, row in enumerate(rows, 1) if row.count(None) == 1]:
         raise TradespaceError(
@@ -117,8 +127,8 @@ def _headers(table: Any, path: Path) -> tuple[str, str]:
     return c3[0], mass[0]
 
 
-def _numbers(table: Any, header: str, wanted: str, path: Path) -> list[float | None]:
-    from tradespace_schemas.files.tables import numbers, stated_unit
+def _unit(table: Any, header: str, wanted: str, path: Path) -> str:
+    from tradespace_schemas.files.tables import stated_unit
 
     subject, stated = stated_unit(table, header)
     if units.is_remark(stated):  # as in "Payload, lb (expendable)"
@@ -129,4 +139,23 @@ def _numbers(table: Any, header: str, wanted: str, path: Path) -> list[float | N
             stated = ""
     elif not stated:  # as in "lb to escape" and "Mass x1000"
         stated = units.unit_within(header, wanted)
-    return list(numbers(table, header, str(path), wanted, stated).to_pylist())
+    return stated
+
+
+def _titled_mass_unit(titles: str, path: Path) -> str:
+    """What the lines above the table give, as "All masses in lb" does, or "" for kg."""
+    by_size = {}
+    for unit in filter(units.is_unit, _TITLED_UNIT.findall(titles)):
+        with suppress(TradespaceError):  # a unit of something else
+            by_size[units.factor(unit, "kg")] = unit
+    if by_size.keys() <= {1}:
+        return ""
+    if len(by_size) > 1:
+        raise TradespaceError(
+            f"The titles of {path} name {' and '.join(by_size.values())}. State the unit of its "
+            "masses in their header, as in 'Mass (lb)'."
+        )
+    (unit,) = by_size.values()
+    message = f"{path}: its masses are taken to be in {unit}, as the lines above the table say."
+    warnings.warn(message, TradespaceWarning, stacklevel=2)
+    return unit

@@ -38,6 +38,7 @@ class Parsed:
     table: Any
     metadata: dict[str, Any] = field(default_factory=dict)
     written: dict[str, Any] = field(default_factory=dict)
+    titles: str = ""
 
 
 def read_table(path: str | Path) -> Any:
@@ -69,7 +70,7 @@ def parse_file(data: bytes, name: str) -> Parsed:
     )
     table = pa.Table.from_arrays([column.values for column in typed.values()], schema=schema)
     written = {h: c.written for h, c in typed.items() if c.written is not None and not lookup(h)}
-    return Parsed(in_our_units(table, name), written=written)
+    return Parsed(in_our_units(table, name), written=written, titles=grid.titles)
 
 
 def no_known_format(name: str, reason: str) -> TradespaceError:
@@ -88,7 +89,7 @@ def require_values(table: Any, name: str) -> None:
 
 def folded(header: str) -> str:
     """A header without its letter case and spacing: 'Tof Days' is tof_days."""
-    return re.sub(r"[\W_]+", "_", header.casefold()).strip("_")
+    return re.sub(r"[\W_]+", "_", header.casefold().replace("%", " percent ")).strip("_")
 
 
 def _our_name(header: str) -> str:

@@ -35,5 +35,6 @@ def with_hidden_cells(source: Source, output: Location) -> Source:
 def as_written(table: Any) -> Any:
     names = [name for name in table.schema.names if not name.startswith(_HIDDEN)]
     hidden = set(table.schema.names)
-    chosen = [_HIDDEN + name if _HIDDEN + name in hidden else name for name in names]
-    return table.select(chosen).rename_columns(names) if chosen != names else table
+    columns = [table[_HIDDEN + name if _HIDDEN + name in hidden else name] for name in names]
+    fields = (table.field(n).with_type(c.type) for n, c in zip(names, columns, strict=True))
+    return pa.Table.from_arrays(columns, schema=pa.schema(fields))

@@ -22,9 +22,11 @@ _LOOKS_NUMERIC = (
 )
 _CODE = r"^0\d+$|^\d{19,}$"  # as a number it would lose its first digits, or its last
 _REVISION = r"^\d{1,4}(\.\d{1,2})?$"
+# By the header's last word, since "part no" is a label and "part mass" is not.
 _NAMES_A_LABEL = re.compile(
-    r"(?i)(^|[\W_])(rev|revision|ver|version|id|wbs|no|item|section|code|case|part|tag|label|name|ref)"
-    r"([\W_]|$)"
+    r"(?:^|[\W_]|(?<=[a-z])(?=[A-Z]))"
+    r"(?i:rev|revision|ver|version|release|build|config|variant|option|req|requirement|id|wbs|no"
+    r"|item|section|code|case|run|part|tag|label|name|ref)(?i:[ _]?(?:num|number))?[\W_]*$"
 )
 _OTHER_SCALE = r"(?i)(^m?jd ?|[^a-z])(tdb|tdt|tt|tai|gps|tcb|tcg|ut1)"
 _STATES_UTC = r"(?i)(z|utcg?|gmt|ut|:\d\d ?[+-][\d:]+)$"

@@ -35,6 +35,7 @@ class Grid:
     columns: list[Any]
     delimiter: str | None
     units: list[str]  # from a row of units under the header; "" where there is none
+    titles: str  # the lines above the table
 
 
 def from_text(text: str, name: str) -> Grid:
@@ -44,7 +45,7 @@ def from_text(text: str, name: str) -> Grid:
         elif (delimiter := _delimiter(text)) == " ":
             text, delimiter = spaced.with_tabs(text, name), "\t"
         stream = io.StringIO(text)
-        first, headed = _table_start(_sample(text, delimiter), name)
+        first, headed = _table_start(top := _sample(text, delimiter), name)
         rows = _reader(stream, delimiter)
         headers = [*islice(rows, first + headed)][-1] if headed else []
         if not headed:
@@ -55,7 +56,7 @@ def from_text(text: str, name: str) -> Grid:
         )
     except csv.Error as error:
         raise TradespaceError(f"{name} is not a table ({error}). Check its quotes.") from None
-    return _tidied(headers, columns, delimiter)
+    return _tidied(headers, columns, delimiter, top[:first])
 
 
 def from_workbook(data: bytes, name: str) -> Grid:
@@ -69,7 +70,7 @@ def from_workbook(data: bytes, name: str) -> Grid:
     rows = max(workbooks.visible_sheets(data, name), key=merit, default=[])
     first, headed = _table_start(rows[:_SAMPLE_ROWS], name)
     headers = rows[first] if headed else []
-    return _tidied(headers, _ragged_columns(rows[first + headed :], [], name), None)
+    return _tidied(headers, _ragged_columns(rows[first + headed :], [], name), None, rows[:first])
 
 
 def _delimiter(text: str) -> str:
@@ -165,7 +166,7 @@ def _ragged_columns(rows: Rows, headers: list[str], name: str) -> list[Any]:
     ]
 
 
-def _tidied(headers: list[str], columns: list[Any], delimiter: str | None) -> Grid:
+def _tidied(headers: list[str], columns: list[Any], delimiter: str | None, above: Rows) -> Grid:
     """Trimmed, without blank rows, a row of units, or blank columns that have no name."""
     columns = [pc.utf8_trim_whitespace(column) for column in columns]
     headers = [" ".join(header.split()) for header in headers]
@@ -186,7 +187,8 @@ def _tidied(headers: list[str], columns: list[Any], delimiter: str | None) -> Gr
         stated = ["" if _NO_UNIT.fullmatch(cell) else _unbracketed(cell) for cell in stated]
     else:
         stated = [""] * len(columns)
-    return Grid([headers[i] for i in kept], columns, delimiter, stated)
+    titles = "\n".join(" ".join(_filled(row)) for row in above)
+    return Grid([headers[i] for i in kept], columns, delimiter, stated, titles)
 
 
 def _is_units(row: list[str]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -12,12 +13,17 @@ import pyarrow.compute as pc
 
 from tradespace_schemas import units
 from tradespace_schemas.columns import lookup
-from tradespace_schemas.dates import COUNT_AT_EPOCH, DAY_US, Order
-from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.dates import COUNT_AT_EPOCH, DAY_US, Order, to_datetime
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.files.tables import cells, date_columns, durations
 from tradespace_schemas.files.tables.date_columns import TIMESTAMP, Clock, Window
 
 _CLOCK_ENDING = re.compile(r"(?i)[\s_,]+(?=m?jd|julian|modified|utc|ut1?|gmt|t[dtac][bigt]?|gps)")
+# Counts that are also called MJD, by the MJD on which each starts.
+_OTHER_MJDS = {
+    51544.0: "If it counts from 2000, head it MJD2000.",
+    29999.5: "If it is GMAT's ModJulian, add 29999.5 to it.",
+}
 
 
 def stated_unit(table: Any, column: str) -> tuple[str, str]:
@@ -93,6 +99,8 @@ def dates(
         return date_columns.on_clock(values, clock)
     is_number = pa.types.is_integer(values.type) or pa.types.is_floating(values.type)
     if is_number and (counted := _day_counts(values, clock, window)) is not None:
+        if clock.count == "mjd" and window:
+            _warn_of_other_origins(counted, window, f"The column {column!r} of {name}")
         return date_columns.on_clock(counted, clock)
     try:
         texts = cells.without_blanks(values.cast(pa.string()))
@@ -118,6 +126,18 @@ def _day_counts(values: Any, clock: Clock, window: Window | None) -> Any:
     found = pa.array(reading_us, TIMESTAMP, mask=np.isnan(days))
     near = window is not None and date_columns.lies_within(found, window, date_columns.DECADE_US)
     return found if clock.count or near else None
+
+
+def _warn_of_other_origins(found: Any, window: Window, column: str) -> None:
+    """Of modified Julian dates that miss `window`, and would meet it on another program's count."""
+    if date_columns.lies_within(found, window, date_columns.DECADE_US):
+        return
+    for origin_mjd, advice in _OTHER_MJDS.items():
+        shifted = window[0] - round(origin_mjd * DAY_US), window[1] - round(origin_mjd * DAY_US)
+        if date_columns.lies_within(found, shifted, date_columns.DECADE_US // 2):
+            year = to_datetime(date_columns.window_of(found)[0]).year
+            message = f"{column} is read as MJD, which puts it in {year}. {advice}"
+            warnings.warn(message, TradespaceWarning, stacklevel=2)
 
 
 def _number(cell: Any, wanted: str, scale: float, row: int, column: str, name: str) -> float | None:
