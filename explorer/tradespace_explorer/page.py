@@ -52,8 +52,7 @@ class Page(JSComponent):
 
     def amend(self, changes: dict[str, Any]) -> None:
         """Sets `focus` or keys of the state from Python, as an edit that the user can undo."""
-        self.tab.amend(changes)
-        self._send_msg(pack({"amend": changes}))
+        self._send_msg(pack({"amend": self.tab.amend(changes)}))
 
     def _is_connected(self) -> bool:
         """Whether a browser shows it through a server. A notebook's kernel cannot tell."""

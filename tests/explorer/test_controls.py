@@ -61,6 +61,7 @@ def test_limits_are_typed_as_the_axis_prints_them_and_can_be_undone(explorer):
     assert page.state["brushes"][-1]["ranges"] == [[6000, 8000]]
 
 
+@pytest.mark.slow
 def test_an_error_goes_when_its_cause_does(explorer):
     page = explorer(MARS)
 

@@ -26,6 +26,12 @@ def test_a_name_that_came_with_the_form_does_not_outlive_its_bodies(explorer):
     page.select("Arrival body value", "venus")
     assert "name" not in mission_in(page)
     assert page.page.get_by_label("Mission name").get_attribute("placeholder") == "Earth to Venus"
+    page.page.once("dialog", lambda asked: asked.accept())
+    page.select("Start from", "earth-mars-2031")
+    text = page.page.get_by_label("Mission file")
+    text.fill(text.input_value().replace('"mars"', '"venus"'))
+    text.press("Tab")
+    assert "name" not in mission_in(page)
     page.write("Mission name", "Like Mars Express")
     assert mission_in(page)["name"] == "Like Mars Express"
     assert "The name speaks of Mars" in page.page.locator(".verdict").inner_text()

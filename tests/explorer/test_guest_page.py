@@ -135,7 +135,8 @@ def test_in_jupyterlab_keys_work_and_nothing_is_lost_to_a_reload_or_a_restart(ch
             )
             assert tab.evaluate(said) == "holds ['b', 'c'] ['b']\n"
 
-        tab.evaluate("jupyterapp.commands.execute('docmanager:save')")
+        tab.get_by_label("Note").press("ControlOrMeta+s")
+        tab.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")
         tab.reload()
         holds_the_work()
         tab.wait_for_function(f"({POINTS})() === 2")

@@ -1,6 +1,9 @@
 """Downloads, links, uploads and the report, in Chromium."""
 
+import base64
 import csv
+import json
+import zlib
 from urllib.parse import quote
 
 import pandas as pd
@@ -49,6 +52,7 @@ def test_a_colleague_sees_what_the_sender_saw(explorer, mars, flyable, tmp_path)
     assert "cheapest" in comparisons[1] and f"Design {ranked.design_id.iloc[3]}" in comparisons[1]
 
 
+@pytest.mark.slow
 def test_a_colleague_can_loosen_a_brush_in_the_whole_trade_space_or_under_the_view_alone(
     explorer, tmp_path
 ):
@@ -87,6 +91,14 @@ def test_the_url_holds_the_view_and_tabs_keep_to_themselves(serve, visit, mars, 
         page = visit(broken)
         assert page.count == len(flyable)
         assert reason in page.page.locator(".notice").inner_text()
+
+
+def test_a_link_from_the_first_release_opens_and_says_how_it_knows_its_pins(serve, visit):
+    view = {"version": 1, "pins": [{"row": 1, "design_id": None, "note": "old"}]}
+    packed = base64.urlsafe_b64encode(zlib.compress(json.dumps(view).encode(), wbits=-15))
+    page = visit(f"{serve(pd.DataFrame({'x': [1.5, 2.5]})).url}#view={packed.decode().rstrip('=')}")
+    assert [(pin["note"], pin["identity"]) for pin in page.state["pins"]] == [("old", {"x": 2.5})]
+    assert "by number alone" in page.page.locator(".notices").inner_text()
 
 
 def test_two_missions_compare_by_source(explorer, mars, flyable, tmp_path):

@@ -1,14 +1,17 @@
 import logging
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tradespace._api.files import info
 from tradespace._api.generate import generate
 
+if TYPE_CHECKING:
+    from tradespace._api.explorer import Explorer
+
 MISSION = "earth-mars-2005"
 
 
-def demo() -> Any:
+def demo() -> "Explorer | None":
     """Generate earth-mars-2005 in memory and open the explorer on it, as `explore` does."""
     from tradespace._api.explore import explore
 

@@ -54,7 +54,7 @@ class Explorer(pn.viewable.Viewer):
         encoding: str | None = None,
         **params: Any,
     ) -> None:
-        super().__init__()
+        super().__init__()  # type: ignore[no-untyped-call]
         data = spread(data)
         sources = sources_of(data, encoding)
         study = opening.open_study(sources, where) if sources else None
@@ -170,9 +170,8 @@ class Explorer(pn.viewable.Viewer):
         if name == "focus":
             return name, None if value is None else int(labels.rows_of([value], known)[0])
         if name == "pinned":
-            notes = {pin.row: pin.note for pin in state.pins}
             rows = dict.fromkeys(labels.rows_of(value, known).tolist())
-            return "pins", [pin_at(table, row, notes.get(row, "")).model_dump() for row in rows]
+            return "pins", [pin_at(table, row).model_dump() for row in rows]
         if name == "where":
             brushes = opening.with_where(state, table, value or "").brushes
         else:
@@ -194,7 +193,8 @@ def _load_scripts() -> None:
     pn.extension(inline=True)
     # Once HoloViews is imported, `extension` trusts the scripts that it fetches from the web.
     if "holoviews" in sys.modules:
-        publish_display_data({"application/javascript": _STOP_WAITING_FOR_THE_WEB})
+        script = {"application/javascript": _STOP_WAITING_FOR_THE_WEB}
+        publish_display_data(script)  # type: ignore[no-untyped-call]
         load_notebook(inline=True)
 
 

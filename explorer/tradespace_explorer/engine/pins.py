@@ -3,8 +3,8 @@
 import hashlib
 import json
 import math
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -38,16 +38,15 @@ def identity(table: Table, row: int) -> Identity:
     """A design's values in the columns that best tell it from the others."""
     if table not in _RANKED:
         _RANKED[table] = _most_telling_first(table)
-    names, found = _RANKED[table], Identity()
-    for start in range(0, len(names), _MOST_VALUES):
-        design = table_from_arrow(table.arrow(slice(row, row + 1), names[start:][:_MOST_VALUES]))
-        for name, field in design.fields.items():
-            (value,) = _plain_values(field)
-            if value is not None and len(str(value)) <= _LONGEST_TEXT:
-                found[name] = value
-            if len(found) == _MOST_VALUES:
-                return found
-    return found
+    found = dict(islice(_values(table, row, _RANKED[table]), _MOST_VALUES))
+    return {name: found[name] for name in (*_TOTALS, *table.fields) if name in found}
+
+
+def _values(table: Table, row: int, names: Sequence[str]) -> Iterator[tuple[str, float | str]]:
+    for name in names:
+        (value,) = _plain_values(table_from_arrow(table.arrow(slice(row, row + 1), [name]))[name])
+        if value is not None and len(str(value)) <= _LONGEST_TEXT:
+            yield name, value
 
 
 def pin_at(table: Table, row: int, note: str = "") -> Pin:

@@ -7,6 +7,7 @@ const TICK_MS = 1000;
 // These are in ticks, not by the clock, so that a page that was asleep or busy starts afresh.
 const QUIET_BEFORE_PING = 3;
 const QUIET_BEFORE_SILENT = 7;
+const LONG_QUIET = 30;
 // How long a socket may stay silent while its server serves pages. A file may be filling it.
 const PATIENCE = 6;
 const PATIENCE_WITH_FILE = 180;
@@ -49,8 +50,9 @@ export class Connection {
       return this.setSilent(false);
     }
     // An idle notebook is left alone: each ping would show its kernel as busy.
-    if (!this.isServed && !link.waiting.size) return;
-    if (++this.quietTicks % QUIET_BEFORE_PING === 0) link.ping();
+    if (!this.isServed && !(link.waiting.size && this.app.root.isConnected)) return;
+    const pause = this.quietTicks < LONG_QUIET ? QUIET_BEFORE_PING : LONG_QUIET;
+    if (++this.quietTicks % pause === 0) link.ping();
     if (this.quietTicks >= QUIET_BEFORE_SILENT) this.setSilent(true);
     if (this.isSilent && this.isServed && (link.isClosed || link.heard)) this.comeBack();
   }

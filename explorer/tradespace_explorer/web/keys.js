@@ -47,12 +47,13 @@ function onKey(app, board, event) {
  * @param {HTMLElement} root
  */
 function shieldFromNotebook(root) {
-  /** @type {Element} */
-  let host = root;
-  root.addEventListener("focusin", () => {
-    for (let outer; (outer = host.getRootNode()) instanceof ShadowRoot; ) host = outer.host;
-    host.setAttribute(NO_SHORTCUTS, "true");
-  });
-  root.addEventListener("focusout", () => host.removeAttribute(NO_SHORTCUTS));
-  root.addEventListener("keydown", (event) => event.stopPropagation());
+  /** @param {KeyboardEvent} event Saving the notebook is still the notebook's. */
+  const isOurs = (event) => !((event.ctrlKey || event.metaKey) && event.key === "s");
+  /** @param {KeyboardEvent} event Its target is the outermost shadow root's host. */
+  const mark = (event) => {
+    if (!event.composedPath().includes(root) || !(event.target instanceof Element)) return;
+    event.target.toggleAttribute(NO_SHORTCUTS, isOurs(event));
+  };
+  addEventListener("keydown", mark, true);
+  root.addEventListener("keydown", (event) => isOurs(event) && event.stopPropagation());
 }

@@ -6,9 +6,10 @@ import { el } from "tradespace/dom.js";
 
 /**
  * @typedef {{ state: any, focus: number | null, form: any }} Screen
- * @typedef {{ id: string, screen: Screen, notices: string[], left_s?: number | null }} Resumed
+ * @typedef {{ id: string, data: string, screen: Screen, notices: string[], left_s?: number | null }} Resumed
  * @typedef {object} Memory What a browser tab knows across a reload.
  * @property {string} [id]
+ * @property {string} [data] What the explorer was started on.
  * @property {boolean} [isOpen] Still true in a tab that was duplicated from an open one.
  * @property {string} [address] As the page last left it. Any other is a link to follow.
  * @property {Screen | null} [unsent]
@@ -71,9 +72,10 @@ export class Workspace {
     const resumed = await app.link.ask("resume", { claim: { ...claim, visitor: visitor() } });
     const isFollowed = app.ownsUrl && (memory.address !== address() || !resumed.screen.state);
     this.id = resumed.id;
-    store(() => sessionStorage, this.key, { id: this.id, isOpen: true });
+    store(() => sessionStorage, this.key, { id: this.id, data: resumed.data, isOpen: true });
     await this.show(resumed, isFollowed ? this.fromAddress(link) : {});
-    if (!isFollowed && memory.id === this.id && memory.past?.length) {
+    const isSame = memory.id === this.id && memory.data === resumed.data;
+    if (isSame && !(isFollowed && link) && memory.past?.length) {
       app.past.unshift(...memory.past);
       app.emit("state");
     }

@@ -74,7 +74,7 @@ def carried_over(
     if record.screen.state or record.steps:
         made = f", with its {record.made:,} added designs" if record.made else ""
         notices.append(
-            f"The data is not the {record.start.name} that you last worked on. "
+            f"The data has changed since you worked on {record.start.name}. "
             f"That workspace is under Open > Earlier work{made}."
         )
     if study is None or record.screen.state is None:

@@ -56,14 +56,22 @@ class KeptTab(LiveTab):
         kept = self.record.screen.state
         return read_state(kept) if kept else self._opened().state
 
-    def amend(self, changes: dict[str, Any]) -> None:
-        """Sets `focus` or keys of the state. A workspace that opens later does not undo that."""
+    def amend(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Sets `focus` or keys of the state. A workspace that opens later does not undo that.
+
+        Answers with the changes as they were made: a design that stays pinned keeps its note.
+        """
         if not self.has_had_page:
             self._amendments |= changes
+        if "pins" in changes:
+            notes = {pin.row: pin.note for pin in self.state.pins}
+            pins = [pin | {"note": notes.get(pin["row"], "")} for pin in changes["pins"]]
+            changes = changes | {"pins": pins}
         screen = self.record.screen
         state = read_state(self.state.model_dump(mode="json") | changes).model_dump(mode="json")
         focus = changes.get("focus", screen.focus)
         self._workspace.update(screen=Screen(state=state, focus=focus, form=screen.form))
+        return changes
 
     def answer(self, name: str, arguments: dict[str, Any]) -> Any:
         found = super().answer(name, arguments)
@@ -229,7 +237,13 @@ class KeptTab(LiveTab):
         self._workspace.update(title=title, made=made, downloaded=self._saved, **changes)
 
     def _resumed(self, notices: list[str]) -> Answer:
-        return {"id": self.record.id, "screen": self.record.screen.model_dump(), "notices": notices}
+        screen = self.record.screen.model_dump()
+        return {
+            "id": self.record.id,
+            "data": self._start.data,
+            "screen": screen,
+            "notices": notices,
+        }
 
     def _mine(self) -> list[Record]:
         records, visitor = self._store.latest_first(), self.record.visitor

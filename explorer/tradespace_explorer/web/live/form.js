@@ -32,13 +32,19 @@ export class MissionForm {
       spellcheck: false,
       "aria-label": "Mission file",
       oninput: () => this.changed(this.text.value),
+      onchange: () => this.checking || this.dropGivenName(),
     });
     this.download = button("Download mission", () => this.save(), "download");
     this.stop = button("Stop", () => app.runs.stop(), "stop");
     this.go = button("Generate", () => this.generate(), "play");
     this.search = button("Search", () => this.generate("search"), "zoom");
     app.on("table", () => (app.state ? this.close() : app.attempt(() => this.open())));
-    app.on("run", () => this.showButtons());
+    app.on("run", () => {
+      const { isActive, status } = app.runs;
+      // A run that began before a reload has no `generate` waiting to say how it ended.
+      if (!isActive && !this.isStarting && status.run?.is_unseen) this.show(status.run.error);
+      else this.showButtons();
+    });
   }
 
   /** Opens on the draft as it was left, or on the open mission, or on a mission file's `text`. */
@@ -60,7 +66,10 @@ export class MissionForm {
       el("footer", {}, this.message, this.download, this.stop, this.go, this.search),
     );
     app.root.classList.add("composing");
-    if (text !== null) return this.changed((this.text.value = text));
+    if (text !== null) {
+      this.givenName = null;
+      return this.changed((this.text.value = text));
+    }
     const [own] = Object.values(this.offer.open);
     if (!this.isEdited && !this.isChosen) {
       return this.startFrom(own ?? this.offer.bundled[FIRST_MISSION]);
@@ -149,9 +158,9 @@ export class MissionForm {
 
   /** A name that came with the starting point goes when it no longer describes the mission. */
   dropGivenName() {
-    if (!this.verdict.is_misnamed || this.keys.name !== this.givenName) return;
+    if (!this.verdict?.is_misnamed || !this.givenName || this.keys.name !== this.givenName) return;
     delete this.keys.name;
-    this.sections.querySelector("[data-key=name] input").value = "";
+    for (const box of this.sections.querySelectorAll("[data-key=name] input")) box.value = "";
     this.changed();
   }
 
@@ -159,7 +168,10 @@ export class MissionForm {
   changed(text = null) {
     Object.assign(this, { isEdited: true, typed: text, waiting: { text } });
     this.app.emit("form");
-    return (this.checking ??= this.app.attempt(() => this.check()).then(() => this.show()));
+    return (this.checking ??= this.app.attempt(() => this.check()).then(() => {
+      this.checking = null;
+      this.show();
+    }));
   }
 
   async check() {
@@ -168,13 +180,13 @@ export class MissionForm {
       const { text } = this.waiting;
       this.waiting = null;
       this.verdict = await this.app.link.ask("check_mission", { draft: text ?? this.inOrder() });
-      if (!this.waiting && text === null && this.isEdited) this.dropGivenName();
       if (this.waiting) continue;
       if (text === null) setValue(this.text, this.verdict.text);
       else if (this.verdict.keys) {
         this.keys = this.verdict.keys;
         fill(this.sections, sectionsOf(this));
       }
+      if (this.isEdited && !this.text.matches(":focus")) this.dropGivenName();
     }
   }
 
@@ -184,7 +196,6 @@ export class MissionForm {
   }
 
   show(failure = null) {
-    this.checking = null;
     if (!this.verdict) return;
     const { problem, limit, warnings = [], count, varied, search } = this.verdict;
     const fault = failure ?? problem ?? limit;

@@ -243,9 +243,11 @@ function vehicle(form) {
 function sampling(form) {
   const place = placeOf(form, "sampling", "Sampling");
   return section(place, [
-    wordField(place, "method", "Sampler", form.offer.words.method, "Default: lhs"),
-    textField(place, "count", "Designs", "100,000", true),
-    textField(place, "seed", "Seed", "1", true),
+    !form.keys.search?.via && [
+      wordField(place, "method", "Sampler", form.offer.words.method, "Default: lhs"),
+      textField(place, "count", "Designs", "100,000", true),
+      textField(place, "seed", "Seed", "1", true),
+    ],
     textField(placeOf(form, "explore", "Explore"), "where", "Opening brush", "status == 'ok'"),
   ]);
 }
