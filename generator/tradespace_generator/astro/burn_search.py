@@ -6,6 +6,7 @@ backwards: the search behaves best when the coast is the shorter arc.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,24 +18,26 @@ from tradespace_generator.astro.burn_guesses import (
     Guesses,
     guesses,
     has_time_to_lap,
-    on_each_branch,
     turns_apart,
-    whole_revolutions,
+)
+from tradespace_generator.astro.burn_paths import (
+    at_other_times,
+    both_ways,
+    from_both_ends,
+    mirrored,
+    turned_about,
 )
 from tradespace_generator.astro.compiled import Array, kernel
 from tradespace_generator.astro.frames import ECLIPTIC_POLE
 from tradespace_generator.astro.prices import three
-from tradespace_generator.astro.vector_rows import inner, length
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.astro.vectors import dot, minus
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 from tradespace_schemas.mission.fields import FRACTION
 
-# Time runs backwards in this mirror, and motion stays prograde: the pole has no x.
-_MIRROR = np.array([-1.0, 1.0, 1.0])[:, None]
 _SWEEPS = 12
 _FIRST_DAMPING = 0.1
 _SETTLED_KM_S = 2e-6
-_NEARLY_IN_LINE = math.cos(math.radians(10))
 # The best path of a design so far: its cost, its first velocity and fraction, its closing arc's
 # revolutions and branch, and the leg, forwards or mirrored, that it is of.
 _COST, _TRIAL, _REVOLUTIONS, _LONG, _LEG, _BEST_ROWS = 0, 1, 5, 6, 7, 8
@@ -47,19 +50,22 @@ class _Effort:
     fractions: tuple[float, ...]  # to start from, in each direction
     rounds: Rounds
     block_rows: int  # designs at a time, so that their guesses stay in the processor's cache
+    second_tries: tuple[Callable[[Array, Array, Array], Guesses], ...] = (turned_about,)
 
 
-_BRISK = _Effort((0.3,), ((2, 2), (2, 1), (2, 1), (3, 1), (6, 1), (25, 0)), 3000)
+_BRISK = _Effort(
+    (0.3,), ((2, 2), (2, 1), (2, 1), (3, 1), (6, 1), (25, 0)), 3000, (at_other_times, turned_about)
+)
 _CAREFUL = _Effort(
-    (0.08, 0.2, 0.33, 0.46, 0.6), ((3, 7), (3, 4), (4, 3), (4, 2), (8, 1), (30, 0)), 600
+    (0.08, 0.2, 0.33, 0.46, 0.6), ((3, 8), (3, 5), (4, 3), (4, 2), (8, 1), (30, 0)), 600
 )
 _THOROUGH = _Effort(
     (0.01, 0.07, 0.14, 0.22, 0.3, 0.38, 0.46, 0.55, 0.65, 0.77, 0.9),
     ((0, 80), (3, 24), (4, 10), (6, 5), (10, 3), (15, 2), (40, 0)),
     100,
 )
-_NEARBY = _Effort((0.5,), ((5, 0),), 4000)
-_LAST_ROUNDS = ((4, 2), (8, 1), (25, 0))
+_NEARBY = _Effort((0.5,), ((5, 0),), 4000, ())
+_LAST_ROUNDS = ((3, 2), (3, 1), (8, 1), (25, 0))
 
 
 @dataclass(frozen=True)
@@ -101,12 +107,12 @@ def best_burns(
         rows = np.flatnonzero(suits & (tof_s > 0))
         size = effort.block_rows * (1 if fraction is None else len(effort.fractions))
         for block in (rows[at : at + size] for at in range(0, len(rows), size)):
-            both = _both_ways(*(array.take(block, axis=1) for array in (leg, start, end)))
+            both = both_ways(*(array.take(block, axis=1) for array in (leg, start, end)))
             if near is None:
                 fractions = effort.fractions if fraction is None else [both[0][coasting.EARLIEST]]
                 first = guesses(both[0], both[1], fractions, widely=effort is _THOROUGH)
             else:
-                first = _from_both_ends(both[0], near.take(block, axis=1))
+                first = from_both_ends(both[0], near.take(block, axis=1))
             found[:, block] = _search(both, first, effort)
     at = found[0] if fraction is None else fraction + 0 * found[0]
     return Burns(at, found[1:4], found[4:7], found[7:10], found[10:13], found[13:16], found[16])
@@ -126,34 +132,6 @@ def _efforts(leg: Array, start: Array, end: Array) -> list[tuple[_Effort, Array]
     return [(_BRISK, is_plain & is_short), (_CAREFUL, is_plain & ~is_short), (_THOROUGH, ~is_plain)]
 
 
-def _both_ways(leg: Array, start: Array, end: Array) -> tuple[Array, Array, Array]:
-    """Each leg with its prices, and then the same flown backwards."""
-    back, prices_back = leg.copy(), [end.copy(), start.copy()]
-    back[:3], back[3:6] = _MIRROR * leg[3:6], _MIRROR * leg[:3]
-    back[[coasting.EARLIEST, coasting.LATEST]] = 1 - leg[[coasting.LATEST, coasting.EARLIEST]]
-    for price in prices_back:
-        for row in (prices.CENTRE, prices.OTHER):
-            price[row : row + 3] *= -_MIRROR
-
-    def paired(forth: Array, backwards: Array) -> Array:
-        return np.stack([forth, backwards], axis=-1).reshape(len(forth), -1)
-
-    return paired(leg, back), paired(start, prices_back[0]), paired(end, prices_back[1])
-
-
-def _from_both_ends(leg: Array, near: Array) -> Guesses:
-    trial = np.empty((4, leg.shape[1]))
-    trial[:3, ::2], trial[:3, 1::2] = near[:3], -_MIRROR * near[3:6]
-    trial[3, ::2], trial[3, 1::2] = near[6], 1 - near[6]
-    trial[3] = np.clip(trial[3], leg[coasting.EARLIEST], leg[coasting.LATEST])
-    # The arc that closes the leg one way is the coast of the other.
-    legs, coasts = (
-        np.arange(leg.shape[1]),
-        whole_revolutions(leg[:3], trial[:3], trial[3] * leg[coasting.TIME]),
-    )
-    return on_each_branch(legs, trial, coasts[legs ^ 1])
-
-
 def _search(both: tuple[Array, Array, Array], first: Guesses, effort: _Effort) -> Array:
     """The rows of `Burns`."""
     leg, lanes = both[0], _Lanes.at(both, first)
@@ -161,11 +139,12 @@ def _search(both: tuple[Array, Array, Array], first: Guesses, effort: _Effort) -
     best[_COST], best[_REVOLUTIONS:] = np.inf, 0
     _race(lanes, effort.rounds, best)
     path = _flown(leg, best)
-    if effort is not _NEARBY and len((again := _turned_about(leg, best, path)).legs):
-        _race(_Lanes.at(both, again), _LAST_ROUNDS, best)
-        changed = np.unique(again.legs // 2)
-        path[:, changed] = _flown(leg, best.take(changed, axis=1))
-    forward = np.where(best[_LEG] % 2, _mirrored(path), path)
+    for second_try in effort.second_tries:
+        if len((again := second_try(leg, best[_LEG].astype(np.intp), path)).legs):
+            _race(_Lanes.at(both, again), _LAST_ROUNDS, best)
+            changed = np.unique(again.legs // 2)
+            path[:, changed] = _flown(leg, best.take(changed, axis=1))
+    forward = np.where(best[_LEG] % 2, mirrored(path), path)
     return np.vstack([forward, best[_COST] + 0 * path[-1]])
 
 
@@ -175,24 +154,6 @@ def _race(lanes: "_Lanes", rounds: Rounds, best: Array) -> None:
         if not len(going := lanes.leaders(best, kept)):
             return
         lanes = lanes.only(going)
-
-
-def _turned_about(leg: Array, best: Array, path: Array) -> Guesses:
-    """The best paths flown the other way, where the closing arc is near 180 or 360 degrees.
-
-    Its plane swings wildly there, which stops the search short; a coast has no such trouble.
-    """
-    legs = best[_LEG].astype(np.intp)
-    place, end = path[1:4], leg[3:6].take(legs, axis=1)
-    cosine = inner(place, end) / (length(place) * length(end))
-    rows = np.flatnonzero(np.abs(cosine) > _NEARLY_IN_LINE)
-    legs, turned = legs[rows] ^ 1, _mirrored(path.take(rows, axis=1))
-    own = leg.take(legs, axis=1)
-    trial = np.vstack(
-        [turned[4:7], np.clip(turned[0], own[coasting.EARLIEST], own[coasting.LATEST])]
-    )
-    closing = whole_revolutions(turned[1:4], turned[10:13], (1 - turned[0]) * own[coasting.TIME])
-    return on_each_branch(legs, trial, closing)
 
 
 @dataclass
@@ -352,10 +313,3 @@ def _flown(legs: Array, best: Array) -> Array:
     coasted = kepler.propagate(leg[:3], trial[:3], trial[3] * time_s, SUN_GM_KM3_S2)
     closed = _closed(leg, coasted[:3], (1 - trial[3]) * time_s, revolutions, long_period)
     return np.vstack([trial[3], coasted[:3], trial[:3], coasted[3:], closed])
-
-
-def _mirrored(path: Array) -> Array:
-    """The same path flown the other way."""
-    r_km, *velocities = np.split(path[1:], 5)
-    fraction = np.clip(1 - path[0], FRACTION.low, FRACTION.high)
-    return np.vstack([fraction, _MIRROR * r_km, *(-_MIRROR * v for v in velocities[::-1])])
