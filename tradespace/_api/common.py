@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tradespace_schemas.files.frames import Frame
     from tradespace_schemas.mission import Mission
 
 Location = str | os.PathLike[str]
-MissionLike: TypeAlias = "Location | Mapping[str, Any] | pd.DataFrame"
+MissionLike: TypeAlias = "Location | Mapping[str, Any] | Frame"
 Overrides = Mapping[str, Any] | None
 
 

@@ -179,7 +179,12 @@ def _term(
 @inlined
 def _entry(terms: tuple[Term, Term, Term], curvature: Array, n: np.uint64, i: int, j: int) -> float:
     first, second, third = terms
-    return _part(first, i, j) + _part(second, i, j) + _part(third, i, j) + curvature[4 * i + j, n]
+    return (
+        _part(first, i, j)
+        + _part(second, i, j)
+        + _part(third, i, j)
+        + float(curvature[4 * i + j, n])
+    )
 
 
 @inlined

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.outputs import NO_DATE
+from tradespace_generator.models.timeline import NO_DATE
 from tradespace_generator.samplers import Columns
 
 Labels = Mapping[str, tuple[str, ...]]

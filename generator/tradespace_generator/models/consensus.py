@@ -12,7 +12,7 @@ import numpy as np
 from tradespace_generator.astro import prices
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.vector_rows import inner, length
-from tradespace_generator.models.events import Flyby
+from tradespace_generator.models.events.flyby import Flyby
 
 # Δv for each km/s of stretch, squared. Softer springs move further in a round, and settle later.
 _STIFFNESS = 0.3

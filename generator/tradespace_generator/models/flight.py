@@ -7,10 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models import ends, spheres
-from tradespace_generator.models.events import Arrival, Departure, Flyby, event_at
+from tradespace_generator.models.events import event_at
+from tradespace_generator.models.events.arrival import Arrival
+from tradespace_generator.models.events.departure import Departure
 from tradespace_generator.models.events.event import Burn, Event, Faults, Place, Side
-from tradespace_generator.models.legs import Leg, length
+from tradespace_generator.models.events.flyby import Flyby
+from tradespace_generator.models.legs import Leg
 from tradespace_schemas.bodies import SUN_GM_KM3_S2, is_earth
 from tradespace_schemas.columns import STATUSES
 from tradespace_schemas.mission.inputs import leg_prefix
@@ -43,11 +47,6 @@ class Flight:
     def dates_us(self) -> dict[str, Array]:
         """When each event is reached."""
         return {event.name: event.utc_us for event in self.events}
-
-    @property
-    def encounters(self) -> tuple[Event, ...]:
-        """The events between departure and arrival."""
-        return self.events[1:-1]
 
     @property
     def flybys(self) -> list[Flyby]:
@@ -86,7 +85,8 @@ class Flight:
     def rank(self) -> Array:
         """The cheaper way comes first, but any way that can fly comes before one that cannot."""
         total_km_s = self.total_km_s()
-        return np.fmin(total_km_s + _UNFLYABLE_KM_S * (self.status(total_km_s) != OK), np.inf)
+        fine_km_s = _UNFLYABLE_KM_S * (self.status(total_km_s) != OK)
+        return np.asarray(np.fmin(total_km_s + fine_km_s, np.inf))
 
     def shortfall(self) -> Array:
         """Like `rank`, but it falls with each fault that is mended, though others are left."""

@@ -64,7 +64,7 @@ class Leg:
     @property
     def dv_km_s(self) -> Array:
         """NaN where the leg has no solution."""
-        nothing = 0 * self.v_start_km_s[0] ** 2
+        nothing: Array = 0 * self.v_start_km_s[0] ** 2
         if self.burn_fraction is None:
             return nothing
         burn_km_s = length(self.arcs[1].v_start_km_s - self.arcs[0].v_end_km_s)

@@ -12,11 +12,12 @@ import numpy as np
 from tradespace_generator.astro import burn_search, prices
 from tradespace_generator.astro.burn_guesses import whole_revolutions
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.consensus import Consensus
-from tradespace_generator.models.events import Flyby
 from tradespace_generator.models.events.event import Direction, Place
+from tradespace_generator.models.events.flyby import Flyby
 from tradespace_generator.models.flight import Flight, fly, slowest_return_km_s
-from tradespace_generator.models.legs import Arc, Leg, Point, chosen, length
+from tradespace_generator.models.legs import Arc, Leg, Point, chosen
 from tradespace_generator.models.resonance import Chain, orbit_speed_km_s, with_returns
 from tradespace_schemas.mission.inputs import leg_prefix
 

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.arrow import to_batch
 from tradespace_generator.models.events import event_at, event_labels
 from tradespace_generator.models.events.event import Direction, Place, Side, Wanted
 from tradespace_generator.models.flight import Flight
-from tradespace_generator.models.legs import Arc, Point, length
+from tradespace_generator.models.legs import Arc, Point
 from tradespace_generator.models.mass import LAUNCH_LIMITS
 from tradespace_generator.models.outputs import columns_of, nulls_like
 from tradespace_generator.models.route import best_flight, places_of, route_keys, state_of

@@ -6,9 +6,8 @@ import numpy as np
 
 from tradespace_generator.astro import transfer
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.ends import apsides_km as capture_apsides_km
 from tradespace_generator.models.events.event import Event, Wanted
-from tradespace_generator.models.flight import OK, Flight
+from tradespace_generator.models.flight import Flight
 from tradespace_generator.models.legs import Leg
 from tradespace_generator.models.mass import mass_columns
 from tradespace_generator.models.timeline import NO_DATE
@@ -17,9 +16,10 @@ from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.mission.events import LegEnd
 from tradespace_schemas.mission.inputs import leg_prefix
 
-__all__ = ["NO_DATE", "OK", "capture_apsides_km", "columns_of", "nulls_like"]
-
 _MASSES = "launch_", "propellant_", "delivered_", "stay"
+_LAMBERT_INPUTS = "revolutions", "branch", "midcourse_fraction"
+_RESONANT_INPUTS = "crank_deg", "resonance_vinf_km_s"
+_LEG_INPUTS = _LAMBERT_INPUTS + _RESONANT_INPUTS
 
 
 def columns_of(flight: Flight, wanted: Wanted) -> Columns:
@@ -27,13 +27,11 @@ def columns_of(flight: Flight, wanted: Wanted) -> Columns:
     first, last = flight.events[0], flight.events[-1]
     mission, inputs, found = first.place.mission, first.inputs, Columns()
     for event in flight.events:
-        found |= event.columns(wanted) | {f"{event.name}_utc": event.utc_us}
-    # An input is written as it was given, but for those that an event has put in order.
-    found = (
-        inputs
-        | found
-        | {n: v for n, v in inputs.items() if not n.startswith("final_") and not n.endswith("_utc")}
-    )
+        found |= event.columns(wanted)
+    # An input is written as it was given, but the final apsides have been put in order, and a
+    # resonance takes the place of a date.
+    found |= {name: values for name, values in inputs.items() if not name.startswith("final_")}
+    found |= {f"{name}_utc": utc_us for name, utc_us in flight.dates_us.items()}
     found["tof_days"] = (last.utc_us - first.utc_us) / DAY_US
     for (before, event), leg in zip(pairwise(flight.events), flight.legs, strict=True):
         if mission.between:
@@ -79,36 +77,38 @@ def _transfer(leg: Leg) -> Columns:
 
 def _leg(leg: Leg, before: Event, end: Event) -> Columns:
     """The columns that the leg's keys call for. Those of a kind that it is not are null."""
-    given, inputs, prefix = end.place.given, end.inputs, leg_prefix(end.name)
+    given, prefix = end.place.given, leg_prefix(end.name)
     assert isinstance(given, LegEnd)
-    found, arc, count = Columns(), leg.arcs[0], len(end.utc_us)
-    fraction = (
-        np.full(count, np.nan)
-        if given.midcourse and leg.burn_fraction is None
-        else leg.burn_fraction
-    )
+    asked = {key: end.inputs[prefix + key] for key in _LEG_INPUTS if prefix + key in end.inputs}
+    found = Columns()
     if given.revolutions and not given.branch:
-        has_one = (arc.revolutions > 0) & ~np.isnan(arc.v_start_km_s[0])
-        has_one &= True if fraction is None else np.isnan(fraction)
-        found["branch"] = (has_one * (arc.long_period + np.int32(1)) - 1).astype(
-            np.int32, copy=False
-        )
-    if fraction is not None:
-        coast_us = np.rint(fraction * (end.utc_us - before.leave_utc_us)).astype(np.int64)
-        found["midcourse_utc"] = np.where(
-            np.isnan(fraction), NO_DATE, before.leave_utc_us + coast_us
-        )
-        found["midcourse_fraction"] = inputs.get(f"{prefix}midcourse_fraction", fraction)
+        found["branch"] = _branch(leg)
+    if given.midcourse:
+        found |= _burn_times(leg, before.leave_utc_us, end.utc_us)
+    found |= asked
     if given.resonance:
-        crank_deg = np.full(count, np.nan) if leg.crank_deg is None else leg.crank_deg
-        asked_deg = inputs.get(f"{prefix}crank_deg", crank_deg)
+        unused = _RESONANT_INPUTS if leg.crank_deg is None else _LAMBERT_INPUTS
+        crank_deg = np.full(len(end.utc_us), np.nan) if leg.crank_deg is None else leg.crank_deg
+        asked_deg = asked.get("crank_deg", crank_deg)
         found["crank_deg"] = np.where(np.isnan(asked_deg), crank_deg, asked_deg)
-        unused = (
-            ("crank_deg", "resonance_vinf_km_s")
-            if leg.crank_deg is None
-            else ("revolutions", "branch", "midcourse_fraction")
-        )
-        for ending in unused:
-            if (values := found.get(ending, inputs.get(prefix + ending))) is not None:
-                found[ending] = nulls_like(values, count)
-    return {prefix + ending: values for ending, values in found.items()}
+        found |= {key: nulls_like(found[key], len(crank_deg)) for key in unused if key in found}
+    return {prefix + key: values for key, values in found.items()}
+
+
+def _branch(leg: Leg) -> Array:
+    """Null with no revolution, no solution, or a burn."""
+    arc = leg.arcs[0]
+    has_one = (arc.revolutions > 0) & ~np.isnan(arc.v_start_km_s[0])
+    if leg.burn_fraction is not None:
+        has_one &= np.isnan(leg.burn_fraction)
+    return np.asarray(has_one * (arc.long_period + np.int32(1)) - 1, np.int32)
+
+
+def _burn_times(leg: Leg, start_us: Array, end_us: Array) -> Columns:
+    fraction = leg.with_room_for_a_burn().burn_fraction
+    assert fraction is not None
+    utc_us = start_us + np.rint(fraction * (end_us - start_us)).astype(np.int64)
+    return {
+        "midcourse_fraction": fraction,
+        "midcourse_utc": np.where(np.isnan(fraction), NO_DATE, utc_us),
+    }

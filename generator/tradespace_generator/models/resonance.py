@@ -13,10 +13,11 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
+from tradespace_generator.astro.vector_rows import inner, length
 from tradespace_generator.models.events.event import Direction, Place
 from tradespace_generator.models.events.flyby import lowest_km_at
 from tradespace_generator.models.flight import is_return
-from tradespace_generator.models.legs import Arc, Leg, Point, inner, length
+from tradespace_generator.models.legs import Arc, Leg, Point
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 from tradespace_schemas.mission import resonances
 from tradespace_schemas.mission.events import LegEnd
@@ -161,7 +162,7 @@ class Chain:
     ) -> list[tuple[Array, Array]]:
         """Each return's excess velocity and crank, in the order in which they are solved."""
         order = slice(None, None, -1 if backwards else 1)
-        came, goes = (came, goes)[order]
+        came, goes = (goes, came) if backwards else (came, goes)
         if speed_km_s is None:
             beside = [None if excess is None else length(excess) for excess in (came, goes)]
             known = (s for s in (beside[0], *self.speeds[order], beside[1]) if s is not None)

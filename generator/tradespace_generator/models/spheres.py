@@ -11,8 +11,9 @@ import numpy as np
 
 from tradespace_generator.astro import frames
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.ends import End, Terminal, plane_of, solve_end
-from tradespace_generator.models.legs import Arc, Leg, Point, length
+from tradespace_generator.models.legs import Arc, Leg, Point
 from tradespace_generator.models.sky import Stop
 
 _CLOSED_KM_S = 1e-9

@@ -5,13 +5,14 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
 
 from pydantic import ValidationError
 
 from tradespace_datasets import mission_files
 from tradespace_schemas.errors import TradespaceError, unknown
 from tradespace_schemas.files.decoding import decode, read_bytes
+from tradespace_schemas.files.frames import Frame, is_pandas
 from tradespace_schemas.mission import checks, references
 from tradespace_schemas.mission.events import kind_of
 from tradespace_schemas.mission.model import Mission, numbered
@@ -24,11 +25,7 @@ MOST_BYTES = 1_000_000
 _TYPESET = str.maketrans("\u00a0“”„‘’", ' """\'\'')
 
 
-class _Frame(Protocol):
-    attrs: dict[Any, Any]
-
-
-MissionSource = str | os.PathLike[str] | Mapping[str, Any] | _Frame
+MissionSource = str | os.PathLike[str] | Mapping[str, Any] | Frame
 
 
 def load_mission(source: MissionSource, overrides: Mapping[str, Any] | None = None) -> Mission:
@@ -90,7 +87,6 @@ def read_raw(source: MissionSource) -> tuple[Raw, Path | None]:
 
 
 def _metadata_of(frame: Any) -> Mapping[str, Any]:
-    from tradespace_schemas.files.frames import is_pandas
     from tradespace_schemas.files.reading import as_source
 
     return frame.attrs.get("tradespace", {}) if is_pandas(frame) else as_source(frame).metadata

@@ -1,7 +1,6 @@
 """Checks of resonant returns and stays, which depend on the events beside them."""
 
 import warnings
-from itertools import pairwise
 
 from tradespace_schemas.bodies import PLANETS
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
@@ -30,7 +29,7 @@ def check_resonances(mission: Mission) -> None:
 def _check_speeds(mission: Mission) -> None:
     """A flyby hands the excess speed on, so one leg between two burns is enough to set it."""
     is_set = False
-    for (_, before), (name, leg) in pairwise(mission.events.items()):
+    for before, (name, leg) in zip(mission.events.values(), mission.legs.items(), strict=False):
         is_set = (
             (is_set and isinstance(before, Flyby)) or not leg.is_resonant or bool(leg.vinf_km_s)
         )

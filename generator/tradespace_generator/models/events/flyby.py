@@ -6,6 +6,7 @@ import numpy as np
 
 from tradespace_generator.astro import flyby, prices
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.events.event import (
     Burn,
     Direction,
@@ -15,7 +16,6 @@ from tradespace_generator.models.events.event import (
     Side,
     Wanted,
 )
-from tradespace_generator.models.legs import length
 from tradespace_generator.models.sky import Stop
 from tradespace_generator.samplers import Columns
 
