@@ -59,9 +59,12 @@ class Summariser:
 class _Prepared:
     """What has been made ahead for one drag: features as dealt, and summaries slab by slab."""
 
-    def __init__(self, drag: Drag) -> None:
+    def __init__(self, drag: Drag, before: "_Prepared | None") -> None:
         self.drag, self.is_wanted = drag, True
+        # Dealing depends on the column alone, so it outlasts a change to another brush.
         self.dealt: dict[Hashable, Values] = {}
+        if before and before.drag.field is drag.field:
+            self.dealt = dict(before.dealt)
         self.by_slab: dict[Hashable, Array] = {}
 
     def batch(self, pieces: Sequence[Piece]) -> Batch:
@@ -137,7 +140,7 @@ class Preparer:
         if prepared and not (drag and drag.continues(prepared.drag)):
             prepared.is_wanted, prepared = False, None
         if drag and not prepared and drag.others.count >= LEAST_ROWS_PREPARED:
-            prepared = _Prepared(drag)
+            prepared = _Prepared(drag, self._prepared)
         self._prepared = prepared
         if drag and prepared and prepared.by_slab:
             return _Merger(selection.rows, drag, prepared)

@@ -24,7 +24,11 @@ export const KINDS = {
   porkchop: { name: "Porkchop" },
   density: { name: "2-D histogram", Plot: Plane, hint: "" },
   glyphs: { name: "3-D glyphs", Plot: Glyphs, hint: "Drag to turn" },
-  table: { name: "Table", Plot: Listing, hint: "Click a heading to sort, a row for its card; ↑ ↓ step" },
+  table: {
+    name: "Table",
+    Plot: Listing,
+    hint: "Click a heading to sort, a row for its card; ↑ ↓ step",
+  },
 };
 const TOOLS = { box: "Box brush", lasso: "Lasso brush", zoom: "Zoom", pan: "Pan" };
 // A sliver of a view at the edge of the board is not worth a frame.
@@ -168,7 +172,9 @@ export class Board {
       this.followSystem();
       this.followPixelRatio();
     };
-    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", changed, { once: true });
+    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", changed, {
+      once: true,
+    });
   }
 
   keepOnly(views) {
@@ -198,7 +204,10 @@ export class Board {
     const names = JSON.stringify(views.map((view) => [view.id, nameOf(view), view.x, view.y]));
     if (names === this.names) return;
     this.names = names;
-    fill(this.contents, views.map((view) => this.entry(view)));
+    fill(
+      this.contents,
+      views.map((view) => this.entry(view)),
+    );
     this.markContents();
   }
 
@@ -208,7 +217,12 @@ export class Board {
       if (this.enlarged !== null) return this.enlarge(view.id);
       this.tiles.get(view.id).node.scrollIntoView({ block: "nearest" });
     };
-    return el("a", { role: "link", tabIndex: 0, "data-view": view.id, onclick, onkeydown: (event) => void (event.key === "Enter" && onclick()) }, nameOf(view) === "Scatter" ? `${this.app.column(view.y).label} by ${this.app.column(view.x).label}` : nameOf(view));
+    const onkeydown = (event) => {
+      if (event.key === "Enter") onclick();
+    };
+    const axes = [view.y, view.x].map((name) => this.app.column(name).label).join(" by ");
+    const properties = { role: "link", tabIndex: 0, "data-view": view.id, onclick, onkeydown };
+    return el("a", properties, nameOf(view) === "Scatter" ? axes : nameOf(view));
   }
 
   markContents() {

@@ -4,7 +4,7 @@
 import { el, fill, iconButton, select } from "tradespace/dom.js";
 import { SCORE, SUBSET } from "tradespace/format.js";
 
-/** @typedef {import("tradespace/app.js").App & Record<string, any> & { columns: Map<string, any> }} App */
+/** @typedef {import("tradespace/app.js").App & { [key: string]: any, columns: Map<any, any> }} App */
 /** @typedef {{ name: string, expression: string, unit: string, better: string | null }} Added */
 /** @typedef {{ added: Added[] } & Record<string, any>} State */
 
@@ -25,7 +25,12 @@ const HELP =
 export function takeAddedColumns(app) {
   /** @type {{ name: string, error?: string }[]} */
   const added = app.frame.added.filter((/** @type {any} */ each) => !each.error);
-  const names = new Set([...app.about.own_columns, SCORE, SUBSET, ...added.map(({ name }) => name)]);
+  const names = new Set([
+    ...app.about.own_columns,
+    SCORE,
+    SUBSET,
+    ...added.map(({ name }) => name),
+  ]);
   const gone = [...app.columns.keys()].filter((name) => !names.has(name));
   const changed = added.filter(
     (column) => JSON.stringify(column) !== JSON.stringify(app.columns.get(column.name)),
@@ -72,7 +77,7 @@ function addedRow(app, column, error) {
 }
 
 /**
- * Takes a column out of the state. A brush by expression that names it stays, and says why it fails.
+ * Takes a column out of the state. A `where` brush that names it stays, and says why it fails.
  * @param {App} app
  * @param {State} state
  * @param {string} name
@@ -92,7 +97,8 @@ function removeColumn(app, state, name) {
     }
   }
   delete state.axes[name];
-  if (state.colour === name) state.colour = app.about.templates.table.sort ?? app.about.own_columns[0];
+  if (state.colour === name)
+    state.colour = app.about.templates.table.sort ?? app.about.own_columns[0];
 }
 
 /**
@@ -107,7 +113,12 @@ function openEditor(app, old) {
   const expression = input("Column expression", old?.expression, { className: "code" });
   const unit = input("Column unit", old?.unit, { maxLength: 40 });
   let better = old?.better ?? null;
-  const direction = select("Better when", DIRECTIONS, better, (/** @type {any} */ v) => (better = v));
+  const direction = select(
+    "Better when",
+    DIRECTIONS,
+    better,
+    (/** @type {any} */ v) => (better = v),
+  );
   const problem = el(".problem", { role: "alert" });
   const onsubmit = async (/** @type {Event} */ event) => {
     event.preventDefault();
@@ -139,7 +150,10 @@ function openEditor(app, old) {
  */
 function columnInserter(app, input) {
   const columns = [...app.columns.values()].filter(({ name }) => ![SCORE, SUBSET].includes(name));
-  const options = columns.map(({ name, label }) => [name, label === name ? name : `${label}: ${name}`]);
+  const options = columns.map(({ name, label }) => [
+    name,
+    label === name ? name : `${label}: ${name}`,
+  ]);
   /** @type {(name: string | null, node: HTMLSelectElement) => void} */
   const insert = (name, node) => {
     node.selectedIndex = 0;
@@ -159,7 +173,8 @@ function columnInserter(app, input) {
  */
 async function addColumn(app, column, old) {
   const { name } = column;
-  if (!name || name.startsWith("@")) throw new Error("Give the column a name, not starting with @.");
+  if (!name || name.startsWith("@"))
+    throw new Error("Give the column a name, not starting with @.");
   if (!column.expression) throw new Error("Give the column a value, such as 450 + 0.2 * tof_days.");
   /** @type {Added[]} */
   const added = app.state.added;

@@ -71,8 +71,16 @@ export function settingsOf(app, id) {
       el(
         ".line",
         {},
-        el("button", { onclick: () => app.edit((state) => pointAxes(app, state, true)) }, "Better is up"),
-        el("button", { onclick: () => app.edit((state) => pointAxes(app, state, false)) }, "More is up"),
+        el(
+          "button",
+          { onclick: () => app.edit((state) => pointAxes(app, state, true)) },
+          "Better is up",
+        ),
+        el(
+          "button",
+          { onclick: () => app.edit((state) => pointAxes(app, state, false)) },
+          "More is up",
+        ),
       ),
     ],
     table: () => [columnList(app, current), flag("Only the Pareto front", "front_only")],
@@ -89,7 +97,8 @@ function porkchopControls(app, current) {
       toggleContours(app, current(), offered, name),
     ),
   );
-  const onchange = () => days.reportValidity() && app.editView(id, { launch_days: Number(days.value) });
+  const onchange = () =>
+    days.reportValidity() && app.editView(id, { launch_days: Number(days.value) });
   const limits = { min: 0, max: 1000, step: 1, "aria-label": "Launch period in days" };
   const days = el("input", { type: "number", value: launch_days, onchange, ...limits });
   return [...boxes, el("label.line", {}, "Best launch period, days (0 for none)", days)];

@@ -29,8 +29,10 @@ export function subsetPanel(app) {
     (/** @type {Subset} */ _, /** @type {number} */ index) => subsetRow(app, index),
   );
   const keep = () => {
-    const brushes = app.state.brushes.filter((/** @type {Brush} */ brush) => brush.on);
-    addSubset(app, name.value.trim(), brushes);
+    const effects = app.frame?.state === app.state ? app.frame.effects : [];
+    /** @type {(brush: Brush, index: number) => boolean} */
+    const applies = (brush, index) => brush.on && !effects[index]?.error;
+    addSubset(app, name.value.trim(), app.state.brushes.filter(applies));
     name.value = "";
   };
   const name = el("input", {

@@ -55,7 +55,8 @@ export function drawBars(pen, app, box, bars, palette) {
     if (top < base) pen.context.fillRect(lefts[bin], top, widthOf(bin), base - top);
   };
   pen.context.fillStyle = GHOST;
-  for (let bin = 0; app.frame.state.ghosts && bin < bins; bin++) bar(bin, 0, bars.all[bin] * perDesign);
+  for (let bin = 0; app.frame.state.ghosts && bin < bins; bin++)
+    bar(bin, 0, bars.all[bin] * perDesign);
   // A bar is never under a pixel high, so that a lone design shows.
   eachStack(pen, bars, palette, (bin) => Math.max(perDesign * times, 1 / totals[bin]), bar);
   for (let bin = 0; bin < bins; bin++) {

@@ -43,7 +43,8 @@ export function toldApart(texts, most, widthOf) {
   const heads = brief.map((text) => shortened(text, most, widthOf));
   const clashes = (cut, k) => cut.some((text, other) => text === cut[k] && other !== k);
   if (new Set(heads).size === texts.length) return heads;
-  const instead = (cut, shorten) => cut.map((text, k) => (clashes(cut, k) ? shorten(brief[k]) : text));
+  const instead = (cut, shorten) =>
+    cut.map((text, k) => (clashes(cut, k) ? shorten(brief[k]) : text));
   const words = instead(heads, (text) => shortened(lastWords(text, most, widthOf), most, widthOf));
   return instead(words, (text) => shortened(text, most, widthOf, tail));
 }

@@ -85,7 +85,11 @@ export class Listing {
       };
       return Object.assign(iconButton(name, title, go), { disabled: !isPossible });
     };
-    const key = JSON.stringify([picture.columns.map((name) => this.app.column(name)), view.sort, view.descending]);
+    const key = JSON.stringify([
+      picture.columns.map((name) => this.app.column(name)),
+      view.sort,
+      view.descending,
+    ]);
     if (key === this.key) this.rewrite();
     else {
       this.key = key;
@@ -101,11 +105,13 @@ export class Listing {
     );
   }
 
-  /** Laying out text is slow, so rows out of sight wait until the rest is painted and a drag ends. */
+  /** Laying out text is slow, so rows out of sight wait for the next paint, or a drag's end. */
   rewrite() {
     const [{ picture, lines }, { scrollTop, clientHeight }] = [this, this.scroller];
     while (lines.length > picture.rows.length) lines[picture.rows.length].remove();
-    const [first, last] = [scrollTop, scrollTop + clientHeight].map((px) => Math.floor(px / ROW_PX));
+    const [first, last] = [scrollTop, scrollTop + clientHeight].map((px) =>
+      Math.floor(px / ROW_PX),
+    );
     this.rewriteRows(Math.max(first - 2, 0), Math.min(last, lines.length));
     const finish = () => {
       if (picture !== this.picture) return;
@@ -173,7 +179,10 @@ export class Listing {
     const row = () => this.picture.rows[index].row;
     return el(
       "tr",
-      { onclick: () => app.setFocus(row()), onpointermove: () => row() !== this.pointed && this.point(row()) },
+      {
+        onclick: () => app.setFocus(row()),
+        onpointermove: () => row() !== this.pointed && this.point(row()),
+      },
       el("td.marks", {}, this.marks(design, index)),
       values,
     );

@@ -23,7 +23,8 @@ const MOST_BARS_PX = 20;
 export class Parallel extends Plot {
   sizeIn(width, height) {
     const axes = this.currentView.columns.length;
-    const needed = 2 * SIDE_PX + (axes - 1) * (axes > MOST_SQUEEZED ? LEAST_GAP_PX : SQUEEZED_GAP_PX);
+    const needed =
+      2 * SIDE_PX + (axes - 1) * (axes > MOST_SQUEEZED ? LEAST_GAP_PX : SQUEEZED_GAP_PX);
     return needed > width ? [needed, height - 12] : [width, height];
   }
 
@@ -95,7 +96,9 @@ export class Parallel extends Plot {
     const { axes, heights, missing_height } = this.picture;
     const row = axes.map((axis) => {
       const unit = hoveredUnit(this.app, axis);
-      return Number.isNaN(unit) ? missing_height : this.flip(axis, clamp(unit, heights.below, heights.above));
+      return Number.isNaN(unit)
+        ? missing_height
+        : this.flip(axis, clamp(unit, heights.below, heights.above));
     });
     this.drawLine(pen, row, PAPER, 5);
     this.drawLine(pen, row, HOVER, 2.5);
@@ -142,7 +145,11 @@ export class Parallel extends Plot {
       unit,
       isCrowded && isDate ? text.replace(/ \d\d(\d\d)$/, " ’$1") : text,
     ]);
-    for (const [unit, text] of thinned(pen.fittedTicks(brief, most, style.size), this.lengthPx, 13)) {
+    for (const [unit, text] of thinned(
+      pen.fittedTicks(brief, most, style.size),
+      this.lengthPx,
+      13,
+    )) {
       const y = this.unitY(axis, unit);
       pen.rect(x - 4, y - 0.5, 4, 1, INK);
       pen.text(text, x - (isTight ? 5 : 8), y, style);
@@ -159,7 +166,8 @@ export class Parallel extends Plot {
       const most = 2 * this.gap - 6;
       const labels = this.picture.axes.map((each) => this.app.column(each.column).label);
       const whole = notes ? `${column.label} (${notes})` : column.label;
-      const text = pen.measure(whole, 10, true) > most ? pen.fitted(labels, most, 10, true)[index] : whole;
+      const text =
+        pen.measure(whole, 10, true) > most ? pen.fitted(labels, most, 10, true)[index] : whole;
       return pen.text(text, x, index % 2 ? 27 : 13, { colour: INK, bold: true, size: 10 });
     }
     const isOuter = index === 0 || index === this.picture.axes.length - 1;

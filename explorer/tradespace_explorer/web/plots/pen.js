@@ -272,12 +272,17 @@ export class Pen {
     };
     const fits = (layout) => edgesOf(names, ...layout).at(-1) <= width;
     const [rows, size, swatch] = SWATCH_LAYOUTS.find(fits) ?? SWATCH_LAYOUTS.at(-1);
-    const room = fits([rows, size, swatch]) ? Infinity : width / Math.ceil(names.length / rows) - swatch;
+    const room = fits([rows, size, swatch])
+      ? Infinity
+      : width / Math.ceil(names.length / rows) - swatch;
     const labels = this.fitted(names, room, size);
     const edges = edgesOf(labels, rows, size, swatch);
     const left = right - (alignsRight ? edges.at(-1) : width);
     labels.forEach((label, k) => {
-      const [x, middle] = [left + edges[Math.floor(k / rows)], y + 13 * (k % rows) - 5 * (rows - 1)];
+      const [x, middle] = [
+        left + edges[Math.floor(k / rows)],
+        y + 13 * (k % rows) - 5 * (rows - 1),
+      ];
       this.rect(x + 4, middle - 5, swatch / 2 - 1, 10, rgb(palette[k]));
       this.text(label, x + swatch / 2 + 6, middle, { align: "left", colour: INK, size });
     });

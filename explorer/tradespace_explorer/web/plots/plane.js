@@ -76,7 +76,12 @@ export class Plane extends Plot {
     pen.ticksLeft(new Box(frame.left, box.top, frame.width, box.height), axes[1], ticksPx);
     const style = { colour: INK, bold: true, size: 11.5 };
     const across = { ...style, most: box.width, align: contours ? "right" : "center" };
-    const taken = pen.text(this.titleOf(axes[0]), box.x(contours ? 1 : 0.5), frame.bottom + 28, across);
+    const taken = pen.text(
+      this.titleOf(axes[0]),
+      box.x(contours ? 1 : 0.5),
+      frame.bottom + 28,
+      across,
+    );
     pen.text(this.titleOf(axes[1]), 14, box.y(0.5), {
       ...style,
       most: box.height,
@@ -84,7 +89,9 @@ export class Plane extends Plot {
     });
     if (this.hasLegend) this.drawLegend(pen, legend, 12);
     // A porkchop's foot is taken by its launch period, so its notes go beside the axis's title.
-    const [y, most] = contours ? [frame.bottom + 28, box.right - taken - 20] : [this.height - 9, this.width - 20];
+    const [y, most] = contours
+      ? [frame.bottom + 28, box.right - taken - 20]
+      : [this.height - 9, this.width - 20];
     pen.text(notes, 10, y, { align: "left", size: 10, most });
   }
 
@@ -126,7 +133,11 @@ export class Plane extends Plot {
       return pen;
     };
     if (this.sheets?.key !== key) {
-      const pens = [sheet(drawContours, isDark), sheet(drawContours, !isDark), sheet(labelContours)];
+      const pens = [
+        sheet(drawContours, isDark),
+        sheet(drawContours, !isDark),
+        sheet(labelContours),
+      ];
       this.sheets = { key, pens };
     }
     return this.sheets.pens;

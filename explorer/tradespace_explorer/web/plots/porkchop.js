@@ -6,8 +6,9 @@ import { Box, eachRow } from "tradespace/plots/pen.js";
 import { INK, MUTED, PAPER, isDark } from "tradespace/plots/theme.js";
 
 /** @typedef {import("tradespace/plots/pen.js").Pen} Pen */
-/** @typedef {Box & Record<"left" | "top" | "width" | "height" | "right" | "bottom", number>} Area */
-/** @typedef {{ column: string, problem?: string, lines: { text: string, places: any }[] }} Family */
+/** @typedef {Box & Record<string, any>} Area */
+/** @typedef {{ text: string, places: any }} Line */
+/** @typedef {{ column: string, problem?: string, lines: Line[] }} Family */
 /** @typedef {{ text: string, worst?: string, span?: number[], places?: any }} Period */
 /** @typedef {[number, number]} Point */
 
@@ -41,7 +42,11 @@ function linesIn(box, families) {
       /** @type {Point[]} */
       const points = [];
       eachRow(places, (/** @type {Point} */ [x, y]) => points.push([box.x(x), box.y(y)]));
-      return { column, points, text: column === "tof_days" ? `${text} d` : lookOf(column).tag + text };
+      return {
+        column,
+        points,
+        text: column === "tof_days" ? `${text} d` : lookOf(column).tag + text,
+      };
     }),
   );
 }
@@ -55,7 +60,10 @@ function linesIn(box, families) {
 export function drawContours(pen, box, families, onDark) {
   for (const { column, points } of linesIn(box, families)) {
     const { stroke, dash } = lookOf(column, onDark);
-    pen.path(points, /** @type {any} */ ({ stroke, dash, width: column === "dla_deg" ? 1.2 : 0.8 }));
+    pen.path(
+      points,
+      /** @type {any} */ ({ stroke, dash, width: column === "dla_deg" ? 1.2 : 0.8 }),
+    );
   }
 }
 
@@ -118,8 +126,16 @@ export function drawContourKey(pen, columns, families, right, y) {
     const family = families.find(({ column }) => column === name);
     const box = new Box(left, y - 8, widthOf([texts[k]]) - 8, 16);
     pen.context.globalAlpha = family?.lines.length ? 1 : 0.35;
-    pen.path([0, 18].map((x) => [left + x, y]), /** @type {any} */ ({ stroke, dash, width: 1.4 }));
-    pen.text(texts[k], left + 22, y, /** @type {any} */ ({ align: "left", size: 10.5, colour: INK }));
+    pen.path(
+      [0, 18].map((x) => [left + x, y]),
+      /** @type {any} */ ({ stroke, dash, width: 1.4 }),
+    );
+    pen.text(
+      texts[k],
+      left + 22,
+      y,
+      /** @type {any} */ ({ align: "left", size: 10.5, colour: INK }),
+    );
     pen.context.globalAlpha = 1;
     left += widthOf([texts[k]]);
     return { name, box, problem: family?.problem };
@@ -139,7 +155,9 @@ export function drawLaunchPeriod(pen, box, { span, places }) {
     for (const x of [left, right]) pen.rect(x - 0.5, box.top, 1, box.height, `${INK}55`, null);
     pen.rect(left - 1, box.bottom - 7, right - left + 2, 7, PAPER, null);
     pen.rect(left, box.bottom - 5, right - left, 5, INK, null);
-    eachRow(places, (/** @type {Point} */ [x, y]) => pen.dot(box.x(x), box.y(y), 2, PAPER, INK, 0.9));
+    eachRow(places, (/** @type {Point} */ [x, y]) =>
+      pen.dot(box.x(x), box.y(y), 2, PAPER, INK, 0.9),
+    );
   });
 }
 

@@ -36,7 +36,8 @@ export let { PAPER, INSET, GRID, GHOST, RULE, BARS, MUTED, INK, ACCENT, HOVER } 
 /** @param {boolean} dark */
 export function useTheme(dark) {
   isDark = dark;
-  ({ PAPER, INSET, GRID, GHOST, RULE, BARS, MUTED, INK, ACCENT, HOVER } = THEMES[dark ? "dark" : "light"]);
+  ({ PAPER, INSET, GRID, GHOST, RULE, BARS, MUTED, INK, ACCENT, HOVER } =
+    THEMES[dark ? "dark" : "light"]);
 }
 
 useTheme(systemDark.matches);
