@@ -176,9 +176,10 @@ export class Parallel extends Plot {
     const label = isCrowded ? withoutPlanet(column.label) : column.label;
     const [first, rest] = wrapped(pen, label, most);
     pen.text(first, x, 13, { colour: INK, bold: true, size: 11.5, most });
-    if (rest)
-      pen.text(notes ? `${rest} (${notes})` : rest, x, 27, { colour: INK, bold: true, most });
-    else pen.text(notes, x, 27, { most });
+    if (!rest) return pen.text(notes, x, 27, { most });
+    const isRoomy = notes && pen.measure(`${rest} (${notes})`, 11, true) <= most;
+    const second = isRoomy ? `${rest} (${notes})` : (isFlipped ? "↓ " : "") + rest;
+    pen.text(second, x, 27, { colour: INK, bold: true, most });
   }
 
   drawOffAxis(pen, axis, index) {

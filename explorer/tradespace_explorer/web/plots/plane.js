@@ -66,8 +66,8 @@ export class Plane extends Plot {
     const gap = this.view.kind === "scatter" && !this.view.filled ? 5 : 0;
     const frame = new Box(box.left - gap, box.top - gap, box.width + 2 * gap, box.height + 2 * gap);
     pen.frame(frame);
-    if (designs && !image) this.drawPoints(pen, designs, at);
     if (contours) this.drawContours(pen);
+    if (designs && !image) this.drawPoints(pen, designs, at);
     if (launch_period) drawLaunchPeriod(pen, box, launch_period);
     pen.within(box, () => this.drawTrend(pen));
     pen.marks(marks, this.app.about.front_colour, at);
