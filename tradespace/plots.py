@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from tradespace_explorer.figures.tabled import Tabled
     from tradespace_generator.designs.design import Design
+    from tradespace_schemas.files.frames import Frame
 
 __all__ = [
     "histograms",
@@ -63,7 +64,7 @@ def porkchop(
 
 
 def trajectory(
-    design: "pd.Series[Any] | pd.DataFrame | Location",
+    design: "pd.Series[Any] | Frame | Location",
     view: str = "ecliptic",
     *,
     mission: "MissionLike | None" = None,
@@ -92,7 +93,7 @@ def trajectory(
 
 
 def scatter(
-    data: "pd.DataFrame | Location",
+    data: "Frame | Location",
     x: str | None = None,
     y: str | None = None,
     *,
@@ -121,7 +122,7 @@ def scatter(
 
 
 def scatter_matrix(
-    data: "pd.DataFrame | Location",
+    data: "Frame | Location",
     columns: Sequence[str] | None = None,
     *,
     color: str | bool = True,
@@ -146,7 +147,7 @@ def scatter_matrix(
 
 
 def histograms(
-    data: "pd.DataFrame | Location",
+    data: "Frame | Location",
     columns: Sequence[str] | None = None,
     *,
     bins: int = 40,
@@ -164,7 +165,7 @@ def histograms(
 
 
 def parallel_coordinates(
-    data: "pd.DataFrame | Location",
+    data: "Frame | Location",
     columns: Sequence[str] | None = None,
     *,
     color: str | bool = True,
@@ -183,11 +184,11 @@ def parallel_coordinates(
 
 
 def _load_holoviews() -> None:
-    """As importing hvplot.pandas does: a notebook gets Bokeh's scripts, unless it has a backend."""
+    """Unless a notebook has chosen a backend, it gets Bokeh's scripts, inline to work offline."""
     import holoviews as hv
 
     if not hv.extension._loaded:
-        hv.extension("bokeh", logo=False)
+        hv.extension("bokeh", inline=True, logo=False)
 
 
 def _tabled(data: object, where: str | None, encoding: str | None) -> "Tabled":

@@ -245,3 +245,36 @@ def test_a_report_can_be_saved_and_takes_a_flight_time(here):
     assert {report.arrival_utc for report in reports} == {pd.Timestamp("2006-03-15", tz="UTC")}
     tradespace.save(reports[0], "one.parquet")
     assert tradespace.load("one.parquet").iloc[0].to_dict() == reports[0].to_dict()
+
+
+@pytest.mark.parametrize(
+    "options", [["--set", "arrival.date=2006-03-10"], ["--same-arrival"]], ids=["fixed", "best"]
+)
+def test_a_launch_period_with_one_arrival_date(cli, daily, options):
+    where = "abs(dla_deg) <= 40 and transfer_type == 1"
+    asked = "--where", where, "--launch-period", 21, "--points", 60, *options
+    period = cli("porkchop", "earth-mars-2005", *asked, "--json", "-o", "p.svg").json[
+        "launch_period"
+    ]
+    c3 = daily.query(where).pivot(index="departure_utc", columns="arrival_utc", values="c3_km2_s2")
+    worst = c3.asfreq("D").rolling(21).max()
+    if "--set" in options:
+        worst = worst[["2006-03-10"]]
+    assert {design["arrival_utc"] for design in period["designs"]} == {period["arrival_utc"]}
+    assert 0.998 * worst.min(axis=None) < period["worst_c3_km2_s2"] < worst.min(axis=None) + 1e-9
+    assert abs(pd.Timestamp(period["arrival_utc"]) - worst.min().idxmin()) <= pd.Timedelta(days=2)
+    assert f"21 launch days from {period['first_utc'][:10]}" in Path("p.svg").read_text()
+
+
+def test_a_porkchop_of_the_users_own_columns(daily):
+    derived = {
+        "toll": lambda designs: designs.c3_km2_s2 + designs.tof_days / 20,
+        "gain": {"expression": "100 - toll", "better": "max"},
+    }
+    best = tradespace.porkchop(
+        "earth-mars-2005", column="gain", where="toll > 27", derived=derived, points=60
+    )
+    toll = daily.c3_km2_s2 + daily.tof_days / 20
+    coarse = 100 - toll[toll > 27].groupby(daily.transfer_type).min()
+    assert (coarse.to_numpy() <= best.gain + 1e-3).all() and (best.gain < 73).all()
+    np.testing.assert_allclose(best.gain, coarse, rtol=1e-3)

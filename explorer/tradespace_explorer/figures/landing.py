@@ -29,8 +29,10 @@ _NIGHT = "#27365c"
 
 
 def globe(entry: EntryRing) -> Drawing:
-    """Seen from above the middle of the ring, with north up."""
-    view = _facing(entry.ring[:, :-1].mean(axis=1))
+    """With north up. From above the ring's middle it would hug the limb, so the view is from
+    between there and the entry point, and the ring is dotted where it passes behind."""
+    middle = _facing(entry.ring[:, :-1].mean(axis=1))[2]
+    view = _facing(middle + (entry.ring[:, 0] if entry.point is None else entry.point))
 
     def seen(directions: Array) -> Array:
         """NaN on the far side."""
@@ -49,12 +51,16 @@ def globe(entry: EntryRing) -> Drawing:
     marks.append(Line(seen(_horizon(entry.sun)), ORANGE, "Terminator", width=1))
     if entry.earth is not None:
         marks.append(Line(seen(_horizon(entry.earth)), GREEN, "Earth on the horizon", 1, "dashed"))
-    facts = _ring_facts(entry)
+    facts, ring = _ring_facts(entry), view @ entry.ring
     for prograde, colour, label in ((True, BLUE, "Prograde"), (False, VERMILION, "Retrograde")):
         # One point further each way, so that the two halves meet.
         side = entry.prograde == prograde
-        xy = np.where(side | np.roll(side, 1), seen(entry.ring), np.nan)
-        marks.append(Line(xy, colour, f"{label} entries", width=2, facts=facts))
+        side |= np.roll(side, 1)
+        near, far = (
+            np.where(side & half, ring[:2], np.nan) for half in (ring[2] >= 0, ring[2] < 0)
+        )
+        marks.append(Line(near, colour, f"{label} entries", width=2, facts=facts))
+        marks.append(Line(far, colour, width=1, dash="dotted", facts=facts))
     spots = [(entry.sun, SUN, "Sun overhead", 8), (entry.earth, GREEN, "Earth overhead", 7)]
     marks += [
         Dots(seen(direction), colour, label, size)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.allocator import keep_freed_memory
 from tradespace_generator.models.arrow import to_batch
 from tradespace_generator.models.flight import OK
 from tradespace_generator.models.model import Model
@@ -49,8 +50,8 @@ class DatePlane:
             where.mask(empty)
         limited = [tof_name(mission, "arrival")] if mission.arrival.tof_days else []
         limited += [name for name in where.columns if name != "design_id"] if where else []
-        # What it takes to tell which designs pass, and which of those is best.
-        self.judged = [*DATES, self.objective, "transfer_type", "status", "dv_total_km_s", *limited]
+        # What it takes to tell which designs pass.
+        self._judged = {"status", "dv_total_km_s", *limited}
 
     def held_inputs(self, quantiles: Quantiles | None = None) -> dict[str, Any]:
         """The value of each input that the mission varies and the plane does not."""
@@ -67,24 +68,30 @@ class DatePlane:
     ) -> Columns:
         """Columns as (arrivals, departures), with `flown` and `passes` as masks.
 
-        With `names`, only those columns and the `judged` ones are computed.
+        With `names`, it holds only those, the dates, and what `costs` needs.
         """
         departures_us, arrivals_us = (
             np.asarray(us, np.int64) for us in (departures_us, arrivals_us)
         )
-        wanted = None if names is None else list(dict.fromkeys([*names, *self.judged]))
-        held, count = self._held(quantiles), len(arrivals_us) * len(departures_us)
-        step = max((_SLOW_BLOCK if self.model.is_slow else _BLOCK) // len(departures_us), 1)
-        shape, grid = (len(arrivals_us), len(departures_us)), Columns()
-        with stage("designs", count) as counted:
-            for first in range(0, len(arrivals_us), step):
+        kept = None if names is None else {*names, self.objective, "transfer_type"} - {*DATES}
+        shape = len(arrivals_us), len(departures_us)
+        step = min(max((_SLOW_BLOCK if self.model.is_slow else _BLOCK) // shape[1], 1), shape[0])
+        # Only the arrival date differs from one block of rows to the next.
+        departures = np.tile(departures_us, step)
+        inputs, grid = _inputs(self._held(quantiles), departures, departures), Columns()
+        keep_freed_memory()
+        with stage("designs", shape[0] * shape[1]) as counted:
+            for first in range(0, shape[0], step):
                 rows = slice(first, first + step)
-                block = self._block(departures_us, arrivals_us[rows], held, wanted)
+                arrivals = np.repeat(arrivals_us[rows], shape[1])
+                some = {name: values[: len(arrivals)] for name, values in inputs.items()}
+                block = self._block(some | {DATES[1]: arrivals}, kept)
                 grid = grid or {n: np.empty(shape, values.dtype) for n, values in block.items()}
                 for name, values in block.items():
                     grid[name][rows] = values.reshape(-1, shape[1])
-                counted.advance(len(block["flown"]))
-        return grid
+                counted.advance(len(arrivals))
+        dates = np.broadcast_arrays(departures_us, arrivals_us[:, None])
+        return grid | dict(zip(DATES, dates, strict=True))
 
     def axes_us(self, points: int) -> list[Array]:
         """Even steps over each date's range. A fixed date has one."""
@@ -118,11 +125,8 @@ class DatePlane:
         dates = np.broadcast_arrays(departures_us, arrivals_us)
         return self._plain(self.model.evaluate(_inputs(self._held(quantiles), *dates)))
 
-    def _block(
-        self, departures_us: Array, arrivals_us: Array, held: Columns, names: list[str] | None
-    ) -> Columns:
-        dates = np.tile(departures_us, len(arrivals_us)), np.repeat(arrivals_us, len(departures_us))
-        found = self.model.evaluate(_inputs(held, *dates), names)
+    def _block(self, inputs: Columns, kept: set[str] | None) -> Columns:
+        found = self.model.evaluate(inputs, None if kept is None else kept | self._judged)
         flown = np.isfinite(found["dv_total_km_s"])
         if tof_days := self.mission.arrival.tof_days:
             days = found[tof_name(self.mission, "arrival")]
@@ -131,6 +135,7 @@ class DatePlane:
         if self.where:
             ids = {"design_id": np.arange(len(flown))}
             passes &= self.where.mask(to_batch(ids | found, self.model.labels))
+        found = {name: found[name] for name in (found if kept is None else kept)}
         return {**found, "flown": flown, "passes": passes}
 
     def _refined(self, grid: Columns, kind: float, quantiles: Quantiles | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The run of launch days whose worst day is best."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from tradespace_schemas.dates import DAY_US
 from tradespace_schemas.errors import TradespaceError
 
 _MOST_ARRIVALS = 1500
-# The grid of launch days and arrivals is held whole, at about 70 bytes a design.
+# The grid of launch days and arrivals is held whole, at about 30 bytes a design.
 _MOST_DESIGNS = 4_000_000
 
 
@@ -28,6 +29,14 @@ def launch_period(plane: DatePlane, days: int, *, same_arrival: bool = False) ->
         )
     most = min(_MOST_ARRIVALS, _MOST_DESIGNS // len(launches_us))
     arrivals_us = np.linspace(early_us, late_us, min((late_us - early_us) * 4 // DAY_US + 1, most))
+    if same_arrival and late_us - early_us > DAY_US:
+        # A date that a project will quote: 00:00 is always among those tried.
+        step_us = (
+            DAY_US
+            // 4
+            * 2 ** math.ceil(math.log2(max(4 * (late_us - early_us) / DAY_US / most, 1)))
+        )
+        arrivals_us = np.arange(-(-early_us // step_us) * step_us, late_us + 1, step_us)
     grid = plane.grid(launches_us, arrivals_us, names=())
     runs = [
         (*_best_run(plane.costs(grid, kind), days, same_arrival), kind)

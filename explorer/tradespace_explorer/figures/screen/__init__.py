@@ -15,7 +15,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, and unlike `hv.extension` displays nothing
 from bokeh.document import Document
 from bokeh.embed import json_item
-from bokeh.models import CustomJSHover, HoverTool, NoOverlap
+from bokeh.models import BasicTickFormatter, CustomJSHover, HoverTool, LogAxis, NoOverlap
 from holoviews.core.util import dimension_sanitizer
 
 from tradespace_explorer.figures.drawing import GREY, INK, PAPER
@@ -100,6 +100,8 @@ def tidy(plot: Any, _element: Any) -> None:
     if figure.title is not None:
         figure.title.update(text_color=INK, text_font_size="13px")
     for axis in figure.axis:
+        if isinstance(axis, LogAxis):
+            axis.formatter = BasicTickFormatter()
         axis.update(
             axis_line_color=None,
             minor_tick_line_color=None,

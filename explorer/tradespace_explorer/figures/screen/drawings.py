@@ -51,7 +51,8 @@ def overlay_of(drawing: Drawing, width_px: int, *, slider: bool = True, bare: bo
     """`width_px` is that of the area within the axes. A `bare` plot has no title of its own."""
     size_px = np.array([width_px, round(width_px * drawing.height)])
     names = "x", "xyz"[drawing.motion.up if drawing.motion else 1]
-    axes = [hv.Dimension(name) for name in names]
+    # HoloViews gives one range to all the axes in a layout that share a label.
+    axes = [hv.Dimension(name, label=f"{drawing.title} {name}") for name in names]
     parts = [
         _areas(drawing, axes),
         _lines(drawing, axes),

@@ -5,6 +5,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+from bokeh.models import NumeralTickFormatter
 
 from tradespace_explorer.engine.fields import Field, Floats
 from tradespace_explorer.engine.scales import Scale
@@ -31,12 +32,11 @@ def histogram(field: Field, scale: Scale, bins: int) -> Any:
     edges = edges_of(scale, bins)
     found = columns.bins_of(scale.unit(field.numbers(slice(None))), len(edges) - 1)
     counts = np.bincount(found, minlength=len(edges))[:-1]
-    # A name of its own, or HoloViews would give all the histograms of a layout one height.
-    axis, tally = (
-        screen.dimension(field.column),
-        hv.Dimension(f"{field.name} count", label="Designs"),
-    )
-    look = {"frame_width": 240, "frame_height": 150, "color": BLUE, "line_color": None}
+    axis = screen.dimension(field.column)
+    # A label of its own, or HoloViews would give all the histograms of a layout one height.
+    tally = hv.Dimension("designs", label=f"Designs by {axis.label}")
+    look = {"width": 320, "height": 230, "color": BLUE, "line_color": None}
+    look |= {"ylabel": "Designs", "yformatter": NumeralTickFormatter(format="0,0")}
     look |= {"hooks": [screen.tidy], "hover_tooltips": [("Designs", "@top{0,0}")]}
     if field.kind == "category":
         commonest = np.sort(

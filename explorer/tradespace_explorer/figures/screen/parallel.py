@@ -20,7 +20,7 @@ from tradespace_explorer.figures.drawing import BLUE, INK, PAPER
 from tradespace_explorer.figures.screen import columns
 
 MOST_LINES, _SOLID_LINES = 1_000, 40
-_HEIGHT_PX, _GAP_PX, _LEVELS, _STEPS = 340, 105, 128, 48
+_HEIGHT_PX, _GAP_PX, _LEVELS, _STEPS = 420, 100, 128, 48
 
 
 def parallel_coordinates(table: Table, names: Sequence[str], colour: str | None) -> Any:
@@ -87,8 +87,8 @@ def with_axes(
     screen.styled(
         layers[0],
         title=title,
-        frame_width=max(_GAP_PX * len(fields), 500),
-        frame_height=_HEIGHT_PX,
+        width=max(_GAP_PX * len(fields), 500) + 90,
+        height=_HEIGHT_PX,
         xlim=(-0.65, len(fields) - 0.6),
         ylim=(-0.04, 1.04),
         xticks=list(enumerate(titles)),

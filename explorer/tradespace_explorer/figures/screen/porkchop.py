@@ -27,7 +27,7 @@ _MARKERS = ("star", "plus", "square", "diamond")
 
 def porkchop_plot(porkchop: Porkchop) -> Any:
     """An overlay, or for a sweep a HoloMap of them."""
-    plots, sweep = porkchop_plots(porkchop), porkchop.sweep
+    plots, sweep = porkchop_plots(porkchop, in_one_figure=bool(porkchop.sweep)), porkchop.sweep
     if sweep is None:
         return plots[0]
     steps = [frame.held[sweep] for frame in porkchop.frames]
@@ -35,14 +35,14 @@ def porkchop_plot(porkchop: Porkchop) -> Any:
     return hv.HoloMap(zip(steps, plots, strict=True), kdims=[swept], sort=False)
 
 
-def porkchop_plots(porkchop: Porkchop) -> list[Any]:
-    """One for each frame."""
+def porkchop_plots(porkchop: Porkchop, *, in_one_figure: bool = False) -> list[Any]:
+    """One for each frame. Frames shown `in_one_figure` share a legend, so it cannot hold values."""
     if porkchop.is_curve:
         return [overlay_of(curve, _SIDE_PX + 100) for curve in curves_of(porkchop)]
     most = min(_HOVERED, _HOVERED_IN_A_SWEEP // len(porkchop.frames))
     most //= 4 if porkchop.plane.model.is_slow else 1
     return [
-        _overlay(chart, _hovered(porkchop.plane, frame, most))
+        _overlay(chart, _hovered(porkchop.plane, frame, most), in_one_figure)
         for chart, frame in zip(charts_of(porkchop), porkchop.frames, strict=True)
     ]
 
@@ -51,7 +51,7 @@ def _axes() -> list[Any]:
     return [screen.dimension(describe(name)) for name in DATES]
 
 
-def _overlay(chart: Chart, hovered: Any) -> Any:
+def _overlay(chart: Chart, hovered: Any, in_one_figure: bool) -> Any:
     parts = [_bands(chart), *map(_lines, chart.families)]
     if chart.ruled_out.any():
         shapes = _polygons(chart, chart.ruled_out.astype(float), 0.5, 1.5)
@@ -63,7 +63,8 @@ def _overlay(chart: Chart, hovered: Any) -> Any:
         days = hv.Points(tuple(as_dates(places)), _axes(), label=label)
         parts.append(screen.styled(days, size=4, color="white", line_color=INK))
     for index, (label, place) in enumerate(chart.marked.items()):
-        best = hv.Points(tuple(as_dates(place[:, None])), _axes(), label=screen.literal(label))
+        name = {"group": f"Best {index}"} if in_one_figure else {"label": screen.literal(label)}
+        best = hv.Points(tuple(as_dates(place[:, None])), _axes(), **name)
         look = {"marker": _MARKERS[index % 4], "size": 12 if index else 18, "line_color": "white"}
         parts.append(screen.styled(best, color=VERMILION, **look))
     screen.styled(
@@ -76,7 +77,10 @@ def _overlay(chart: Chart, hovered: Any) -> Any:
         legend_position="bottom",
         legend_cols=2,
         show_grid=True,
-        hooks=[screen.tidy, partial(_finish, chart.subtitle)],
+        hooks=[
+            screen.tidy,
+            partial(_finish, [chart.subtitle, *(chart.marked if in_one_figure else ())]),
+        ],
     )
     return screen.styled(hv.Overlay([hovered, *parts]), legend_opts=screen.LEGEND)
 
@@ -171,11 +175,12 @@ def _labels(family: Family) -> Any:
     )
 
 
-def _finish(subtitle: str, plot: Any, _element: Any) -> None:
+def _finish(subtitles: list[str], plot: Any, _element: Any) -> None:
     figure = plot.state
     for axis in figure.axis:
         axis.formatter = DatetimeTickFormatter(days="%F", months="%F", hours="%F %H:%M")
     for title in figure.select({"type": Title, "name": "held"}):
         figure.above.remove(title)
     look = {"text_font_size": "11px", "text_font_style": "normal", "text_color": INK}
-    figure.add_layout(Title(text=screen.literal(subtitle), name="held", **look), "above")
+    text = "\n".join(map(screen.literal, filter(None, subtitles)))
+    figure.add_layout(Title(text=text, name="held", **look), "above")

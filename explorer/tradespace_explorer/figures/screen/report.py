@@ -41,7 +41,7 @@ def live_section(selection: Selection, state: s.State) -> str:
     if not selection.rows.count:
         return "<p>No design passes the brushes.</p>"
     colour = selection.field(state.colour or first_colour(selection.table, {}))
-    rows, held = _rows_held(selection, state, colour)
+    rows, held = rows_held(selection, state, colour)
     scored = [selection.score] if state.preferences else []
     fields = {field.name: field for field in [*selection.table.fields.values(), *scored, colour]}
     table = Table([_cut(field, rows) for field in fields.values()], "", selection.table.metadata)
@@ -95,7 +95,7 @@ def trajectories(table: Table, rows: Sequence[int]) -> str:
     return "".join(parts)
 
 
-def _rows_held(selection: Selection, state: s.State, colour: Field) -> tuple[Indices, str]:
+def rows_held(selection: Selection, state: s.State, colour: Field) -> tuple[Indices, str]:
     """The designs that the report carries, and the sentence that says so."""
     chosen = selection.rows
     if chosen.count <= MOST_DESIGNS:
@@ -147,7 +147,7 @@ def _parallel(
     if len(fields) < 2:
         return []
     lines = parallel.lines(fields, np.arange(table.count), scales, colour)
-    plot = screen.styled(parallel.with_axes([lines], fields, scales, ""), frame_width=1000)
+    plot = screen.styled(parallel.with_axes([lines], fields, scales, ""), width=1130)
     axes = [
         {"name": f.name} | {key: getattr(scales[f.name], key) for key in ("low", "high", "log")}
         for f in fields
@@ -158,22 +158,16 @@ def _parallel(
 def _plane(table: Table, pair: tuple[str, str], scales: dict[str, Scale], colour: Field) -> Any:
     dots = points(table, np.arange(table.count), (table[pair[0]], table[pair[1]], colour), scales)
     ghosts = hv.Scatter(dots.data[list(pair)], dots.kdims, dots.vdims[:1], group="Ghosts")
-    screen.styled(dots, colorbar=False, show_legend=False, frame_width=470, frame_height=300)
+    screen.styled(dots, colorbar=False, show_legend=False, width=555, height=370)
     plot = screen.styled(ghosts, color=PALE, size=3) * dots
     return _brushable(plot, {"x": pair[0], "y": pair[1]}, "both", 1)
 
 
 def _bars(field: Field, scale: Scale) -> Any:
-    whole = screen.styled(
-        histogram(field, scale, _BINS),
-        color=PALE,
-        hover_tooltips=None,
-        frame_width=205,
-        frame_height=120,
-    )
-    chosen = screen.styled(
-        histogram(field, scale, _BINS).relabel(group="Chosen"), frame_width=205, frame_height=120
-    )
+    whole = screen.styled(histogram(field, scale, _BINS), color=PALE, hover_tooltips=None)
+    chosen = histogram(field, scale, _BINS).relabel(group="Chosen")
+    for bars in (whole, chosen):
+        screen.styled(bars, width=272, height=180)
     return _brushable(
         whole * chosen, {"x": field.name, "edges": edges_of(scale, _BINS).tolist()}, "width", 1
     )
@@ -187,6 +181,7 @@ def _brushable(plot: Any, about: dict[str, Any], dimensions: Any, layer: int) ->
     # With no renderers of its own the tool only reports the box, and the script does the selecting.
     box = BoxSelectTool(renderers=[], dimensions=dimensions, persistent=False)
     figure.add_tools(box)
+    figure.subscribed_events = {"selectiongeometry"}
     figure.toolbar.update(active_drag=box, active_scroll=None, autohide=True)
     figure.update(tags=[json.dumps(about)], toolbar_location="above" if "y" in about else None)
     return figure

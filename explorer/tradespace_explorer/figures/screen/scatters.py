@@ -56,10 +56,8 @@ def points(
     return screen.styled(
         plot,
         size=4 if len(rows) > 500 else 7,
-        width=None,
-        height=None,
-        frame_width=_SIZE_PX[0],
-        frame_height=_SIZE_PX[1],
+        width=_SIZE_PX[0] + 140,
+        height=_SIZE_PX[1] + 60,
         logx=scales[across.name].log,
         logy=scales[up.name].log,
         padding=0.03,
@@ -114,7 +112,7 @@ def _arranged(panels: dict[tuple[str, str], Any], names: Sequence[str]) -> Any:
             size = {"frame_width": _PANEL_PX, "frame_height": _PANEL_PX, "border": 3}
             look = {"xrotation": 45, "hooks": [screen.tidy], "padding": 0.03}
             plots.append(screen.styled(panels[x, y], **edges, **size, **look))
-    return hv.Layout(plots).cols(len(names))
+    return screen.styled(hv.Layout(plots).cols(len(names)), shared_datasource=True)
 
 
 def _zoomed(field: Field, scale: Scale, limits: Any) -> Scale:
