@@ -8,7 +8,9 @@ import { Box, INK, RULE, eachRow, isInside } from "tradespace/plots/pen.js";
 import { Plot, drawBrushBoxes } from "tradespace/plots/plot.js";
 import { GHOST, HOVER, PAPER } from "tradespace/plots/theme.js";
 
-const LEAST_CELL = { width: 122, height: 72 };
+const LEAST_CELL = { width: 122, height: 80 };
+// Cells may be this much lower if that saves scrolling.
+const SQUEEZE = 0.9;
 export const OFF_AXIS_SLOTS = 3;
 
 /** The selected designs in each slot, summed over the colours. */
@@ -79,7 +81,7 @@ export class Histograms extends Plot {
   sizeIn(width, height) {
     const needed =
       this.gridIn(width, height, this.currentView.columns.length).down * LEAST_CELL.height;
-    return needed > height ? [width - 12, needed] : [width, height];
+    return SQUEEZE * needed > height ? [width - 12, needed] : [width, height];
   }
 
   draw(pen) {
