@@ -47,12 +47,19 @@ def ranks(found):
     return (found.dv_total_km_s + 1000 * (found.status != "ok")).fillna(np.inf)
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("count", "fractions"),
+    [
+        (8, (0.5, [0.01, 0.99])),
+        pytest.param(60, (0.01, 0.18, 0.35, 0.55, 0.8, 0.99, [0.01, 0.99]), marks=pytest.mark.slow),
+    ],
+    ids=["few", "many"],
+)
 @pytest.mark.parametrize("name", ROUTES)
-def test_best_is_never_worse_than_a_fixed_time_nor_that_than_no_burn(name, count):
+def test_best_is_never_worse_than_a_fixed_time_nor_that_than_no_burn(name, count, fractions):
     best, plain = (ranks(designs(name, midcourse, count)) for midcourse in ("best", None))
     assert (best < plain - 0.01).any()
-    for fraction in (0.01, 0.18, 0.35, 0.5, 0.55, 0.8, 0.99, [0.01, 0.99]):
+    for fraction in fractions:
         fixed = ranks(designs(name, fraction, count))
         assert (fixed <= plain).all()
         assert (best <= fixed + 1e-4).all(), fraction

@@ -126,27 +126,34 @@ class Burns:
             own = _Kept(self.places, start)
             own.offer(tried(start, nearby=True))
             if chain and speed_matters:
-                self._try_speeds(own, index, chain)
+                self._try_speeds(own, index, chain, _SPEED_SHARES, nearby=True)
             found.offer(own.legs)
         found.offer(tried(found.legs))
+        if chain and speed_matters:
+            self._try_speeds(found, index, chain, (1.0, 1.0), nearby=False)
         kept.offer(found.legs)
         return found.legs
 
-    def _try_speeds(self, kept: "_Kept", index: int, chain: Chain) -> None:
-        """A burn before a return sets its speed, and so how much the flyby after it can bend."""
+    def _try_speeds(
+        self, kept: "_Kept", index: int, chain: Chain, shares: Sequence[float], *, nearby: bool
+    ) -> None:
+        """A burn before a return sets its speed, and so how much the flyby after it can bend.
+
+        These shares of its speed are tried, and then steps close in on the best.
+        """
         flight = fly(self.places, kept.legs)
         flyby = flight.events[index + 1]
         assert isinstance(flyby, Flyby)
 
-        def is_better_at(speed_km_s: Array) -> Array:
+        def is_better_at(speed_km_s: Array, *, nearby: bool = True) -> Array:
             start = self._price(flight, kept.legs, index, "out")
             held_km_s = chain.nearest_km_s(kept.legs, "in", speed_km_s)
             end = _tolled(flyby.price_beside(held_km_s), _HOLDING_TOLL)
-            return kept.offer(self._with_burn(kept.legs, index, start, end, nearby=True))
+            return kept.offer(self._with_burn(kept.legs, index, start, end, nearby=nearby))
 
-        for share in _SPEED_SHARES:
-            is_better_at(share * flyby.assist.vinf_in_km_s)
-        step_km_s = 0.015 * flyby.assist.vinf_in_km_s
+        for share in shares:
+            is_better_at(share * flyby.assist.vinf_in_km_s, nearby=nearby)
+        step_km_s = (0.015 if nearby else 0.0005) * flyby.assist.vinf_in_km_s
         for _ in range(_SPEED_STEPS):
             speed_km_s = length(kept.legs[index].v_end_km_s - flyby.state.v_km_s)
             step_km_s *= np.where(is_better_at(speed_km_s + step_km_s), 1.0, -0.6)
