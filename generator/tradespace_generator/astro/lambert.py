@@ -50,7 +50,7 @@ def solve(
             turning += turns > 0
             work[np.uint64(_TURNS + lane)] = turns
             work[np.uint64(_SIDE + lane)] = (
-                1.0 if (turns > 0) & at(long_period, start, lane) else -1.0
+                1.0 if (turns > 0) & (at(long_period, start, lane) > 0) else -1.0
             )
         if _guess(work, lanes, turning):
             _iterate(work, lanes, 3 + (turning > 0))

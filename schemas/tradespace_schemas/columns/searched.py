@@ -21,5 +21,5 @@ _LETTERS["earth-moon-barycenter"] = "EMB"
 
 
 def sequence_name(bodies: Iterable[str]) -> str:
-    """A planet goes by its initial, and a small body by its name."""
-    return "-".join(_LETTERS.get(body, body) for body in bodies)
+    """A planet goes by its initial, and a moon or a small body by its name."""
+    return "-".join(_LETTERS.get(body, body.title() if body.islower() else body) for body in bodies)

@@ -20,7 +20,7 @@ _FLIGHT_TIME_BINS = 100
 _YEAR_DAYS = 365.25
 # Two routes are of one family if no date differs by this share of its planet's year, or by this.
 _NEAR_YEARS, _FARTHEST_DAYS = 1 / 6, 400.0
-_SAME_DAYS = 10.0
+_SAME_DAYS, _AHEAD_KM_S = 10.0, 1e-4
 # A grid misses a family's optimum by up to about this much.
 GRID_EXCESS_KM_S = 1.0
 
@@ -115,6 +115,13 @@ def foremost(routes: Array, most: int) -> Array:
     places = np.log2(1 + ranks(groups_of(sequence, routes["kind"]), cost)) + 2 * cost
     places[ranks(sequence, cost) == 0] -= 1e3
     return routes[np.sort(np.argsort(places, kind="stable")[:most])]
+
+
+def ahead_of(optima: Array, others: Array) -> Array:
+    """The cheapest of `others` for each way of flying a sequence, where it beats every optimum."""
+    both = np.concatenate([optima, others])
+    cost = both["cost"] + np.repeat([0.0, _AHEAD_KM_S], [len(optima), len(others)])
+    return others[ranks(groups_of(both["body"], both["kind"]), cost)[len(optima) :] == 0]
 
 
 def affordable(routes: Array) -> Array:

@@ -140,7 +140,7 @@ def _season(launch_day: Any) -> int:
 
 
 @inlined
-def _family(front: Array, way: int) -> int:
+def _family(front: Array, way: Any) -> int:
     return int(front[FAMILY, way]) % _FAMILIES
 
 

@@ -139,14 +139,21 @@ class RouteSearch:
                 self._polished(tasks, chain, seeds, "optimum", f"families{which}")
             )
             kept.append(optima := families.affordable(optima))
-        if self.polish and self.around:
-            leading = families.foremost(optima, _MOST_FAMILIES)
-            for name, varied in (("launch_day", polish.launch_days), ("quicker", polish.quicker)):
-                things = f"{name.replace('_', ' ')} designs"
-                kept.append(
-                    self._polished(tasks, chain, varied(leading, self.plan, chain), name, things)
-                )
+            if self.around:
+                kept += self._around(tasks, chain, optima)
         return self._priced(tasks, chain, families.affordable(np.concatenate(kept)))
+
+    def _around(self, tasks: Tasks, chain: list[Slot], optima: Array) -> list[Array]:
+        """The launch days and the quicker flights of the leading families."""
+        leading, polished = (
+            families.foremost(optima, _MOST_FAMILIES),
+            partial(self._polished, tasks, chain),
+        )
+        days = polished(polish.launch_days(leading, self.plan, chain), "launch_day", "launch days")
+        quicker = polished(polish.quicker(leading, self.plan, chain), "quicker", "quicker flights")
+        # A launch day that beats its optimum shows that the polish stopped short, so it goes on.
+        ahead = families.ahead_of(optima, days)
+        return [days, quicker, polished(ahead, "optimum", "families again")]
 
     def _cheap(self, routes: Array, excess_km_s: float = 0.0) -> Array:
         return np.asarray(routes[routes["cost"] <= self._ceiling_km_s(excess_km_s) + 0.01])
