@@ -144,7 +144,7 @@ def _unit(table: Any, header: str, wanted: str, path: Path) -> str:
 
 def _titled_mass_unit(titles: str, path: Path) -> str:
     """What the lines above the table give, as "All masses in lb" does, or "" for kg."""
-    by_size = {}
+    by_size: dict[float, str] = {}
     for unit in filter(units.is_unit, _TITLED_UNIT.findall(titles)):
         with suppress(TradespaceError):  # a unit of something else
             by_size[units.factor(unit, "kg")] = unit
