@@ -118,6 +118,13 @@ def test_a_whole_flight_is_not_taken_for_its_last_leg():
         tradespace.evaluate(mission, frame)
 
 
+@pytest.mark.parametrize("arrival", [{"mode": "flyby"}, {"mode": "entry", "entry_angle_deg": -12}])
+def test_each_arrival_is_solved_again_unchanged(arrival):
+    mission = MISSION | {"arrival": {"body": "mars", "tof_days": [200, 350]} | arrival}
+    designs = tradespace.generate(mission, count=6)
+    pd.testing.assert_frame_equal(tradespace.evaluate(designs, designs), designs)
+
+
 def test_our_own_results_are_no_inputs():
     mission = MISSION | {"derived": {"tof_years": "tof_days / 365.25"}}
     designs = tradespace.generate(mission, count=3)

@@ -19,6 +19,7 @@ from tradespace_schemas.mission.overrides import touches
 
 # In a trade space these are results, unless its mission drew them.
 _RESULT_TOO = ("_utc", "tof_days", "branch", "midcourse_fraction", "capture_inclination_deg")
+_INPUT_IF_GIVEN = (*SHAPE, "crank_deg", "resonance_vinf_km_s", "entry_latitude_deg")
 
 
 def is_solved(table: Any) -> bool:
@@ -97,9 +98,11 @@ def _was_an_input(header: str, table: Any, mission: Mission) -> bool:
     given = inputs_of(mission).get(header)
     if given and not given.is_constant:
         return True
+    if table[header].null_count == len(table):  # a result that this mission does not have
+        return False
     if header == "capture_inclination_deg":
         return not given and "capture_periapsis_side" in table.schema.names
-    if header.endswith((*SHAPE, "crank_deg", "resonance_vinf_km_s")) and header[:5] != "final":
+    if header.endswith(_INPUT_IF_GIVEN) and header[:5] != "final":
         return given is not None
     if header == "isp_s":
         return mission.vehicle is not None
