@@ -25,6 +25,7 @@ from tradespace_schemas.small_bodies.elements import (
 )
 from tradespace_schemas.small_bodies.epochs import JD_AT_1970, Count, count_of, in_tdb, julian_date
 from tradespace_schemas.small_bodies.records import Record, warn_of_unread
+from tradespace_schemas.small_bodies.spellings import spelled_out, with_whole_dates
 
 FORMATS = (
     "JPL's Small-Body Database (CSV or JSON), JPL's ELEMENTS files, Horizons (text or JSON), "
@@ -57,7 +58,7 @@ Columns = dict[str, list[_Column]]
 
 
 def records(table: Any, file: str) -> Iterator[Record]:
-    headers = _headers(table)
+    headers = _headers(table := with_whole_dates(table))
     columns = _element_columns(table, headers, file)
     names = [table[headers[key]].to_pylist() for key in _NAME_COLUMNS if key in headers]
     orbit: Callable[[int], dict[str, Any]] = partial(_elements, columns)
@@ -67,6 +68,7 @@ def records(table: Any, file: str) -> Iterator[Record]:
     else:
         usable = _rows_with_an_orbit(columns, file)
         _check_frame(table, headers, file)
+        _warn_of_radians(columns, file)
     if not names:
         raise TradespaceError(f"{file} lacks a column of names. Head one full_name.")
     unread = []
@@ -94,6 +96,7 @@ def _headers(table: Any) -> dict[str, str]:
     # Beside a lower-case e, a capital Q is the aphelion.
     names = [h for h in reversed(bare) if bare[h] != "Q" or "e" not in bare.values()]
     headers = {folded(bare[h]): h for h in names} | {folded(h): h for h in names}
+    headers = spelled_out(headers) | headers
     omegas = [h for h in names if folded(bare[h]) in ("omega", "ω")]
     omegas.sort(key=lambda header: bare[header].islower())
     lacking = [
@@ -196,6 +199,22 @@ def _check_frame(table: Any, headers: dict[str, str], file: str) -> None:
             raise TradespaceError(
                 f"The elements in {file} are not about the Sun, as its n and a show. Ask for "
                 "them again with location='500@10'."
+            )
+
+
+def _warn_of_radians(columns: Columns, file: str) -> None:
+    """By chance, one real orbit in 3,000 has both its node and its perihelion under 2π degrees."""
+    angles = [
+        c for key in ("node_deg", "argp_deg", "mean_anomaly_deg") for c in columns.get(key, ())
+    ]
+    if all(column.factor == 1 and pa.types.is_floating(column.cells.type) for column in angles):
+        sizes = np.abs(np.concatenate([column.cells.drop_null().to_numpy() for column in angles]))
+        if sizes.any() and sizes.max() <= math.tau:
+            warnings.warn(
+                f"The angles in {file} are all under 2π, and are taken to be degrees. If they are "
+                "radians, say so in each header, as in 'i (rad)'.",
+                TradespaceWarning,
+                stacklevel=2,
             )
 
 
