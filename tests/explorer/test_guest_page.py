@@ -95,12 +95,15 @@ def lab(tmp_path):
 
 
 def run_cell(page, index):
+    page.wait_for_function(
+        """() => {
+          const context = window.jupyterapp?.shell.currentWidget?.sessionContext;
+          return context?.isReady && context.kernelDisplayStatus === "idle";
+        }"""
+    )
     page.evaluate(
         """async (index) => {
           const panel = jupyterapp.shell.currentWidget;
-          await panel.sessionContext.ready;
-          // The kernel has been found, but a cell that is run before it answers is skipped.
-          await panel.sessionContext.session.kernel.requestKernelInfo();
           panel.content.activeCellIndex = index;
           await jupyterapp.commands.execute("notebook:run-cell");
         }""",
@@ -113,7 +116,6 @@ def test_in_jupyterlab_keys_work_and_nothing_is_lost_to_a_reload_or_a_restart(ch
         context.set_default_timeout(90_000)
         tab = context.new_page()
         tab.goto(lab)
-        tab.locator(".jp-Cell").first.wait_for()
         run_cell(tab, 0)
         page = Driver(tab)
         page.type("Where", "mass_kg < 35")

@@ -138,7 +138,7 @@ def test_every_sampler_grows_a_colleagues_file(serve, visit, mars, flyable, tmp_
     assert set(added.batch) == {"7 inside", "8 basic"}
 
 
-def test_brushing_goes_on_during_a_run_and_stop_keeps_its_designs(
+def test_a_run_goes_on_through_a_brush_and_a_reload_and_stop_keeps_its_designs(
     explorer, mars, tmp_path, monkeypatch
 ):
     turns, real = threading.Semaphore(1), growing.grow
@@ -155,6 +155,7 @@ def test_brushing_goes_on_during_a_run_and_stop_keeps_its_designs(
     page.page.get_by_text("of 36,384 designs").wait_for()
     page.drag(page.on_axis("tof_days", 170), page.on_axis("tof_days", 300))
     ((low, high),) = page.state["brushes"][-1]["ranges"]
+    page.reload()
     turns.release()
     page.page.get_by_text("Made 32,768 of 500,000").wait_for()
     page.press("Stop")
