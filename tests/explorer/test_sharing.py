@@ -207,6 +207,6 @@ def test_a_strangers_file_stays_text(explorer, tmp_path):
 
 def test_crowded_flyby_labels_keep_their_quantity_and_unit(explorer):
     page = explorer(tradespace.generate("earth-jupiter-2033", count=2000))
-    drawn = page.texts_drawn(lambda: page.type("Total Δv to", "11"))
+    drawn = page.texts_drawn(lambda: (page.type("Total Δv to", "11"), page.tile("histograms")))
     assert {"Flyby 1 leg", "Flyby 3 Δv", "Flyby 1 (Venus) leg (days)"} <= drawn
     assert not [text for text in drawn if "…" in text]
