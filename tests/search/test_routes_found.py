@@ -63,13 +63,13 @@ def test_it_is_a_trade_space_of_designs_that_fly(found):
 
 def test_evaluate_gives_every_row_again(found):
     some = found.iloc[:: len(found) // 300]
-    again = tradespace.evaluate(found, some.drop(columns=["dv_total_km_s", "sequence"]))
+    again = tradespace.evaluate(found, some.assign(dv_total_km_s=0.0, sequence="?"))
     np.testing.assert_allclose(again.dv_total_km_s, some.dv_total_km_s, rtol=1e-9)
     assert list(again.sequence) == list(some.sequence)
 
 
 def test_an_optimum_has_its_launch_days_and_none_is_cheaper(found):
-    best = found.query("found_by == 'optimum' and departure_utc > '1989-09-01'").iloc[0]
+    best = found[(found.found_by == "optimum") & (found.departure_utc > "1989-09-01")].iloc[0]
     days = found.query("found_by == 'launch_day' and sequence == @best.sequence")
     days = days[(days.flyby2_utc - best.flyby2_utc).abs() < "10D"]
     offsets = ((days.departure_utc - best.departure_utc) / pd.Timedelta("1D")).round(4)
