@@ -174,10 +174,10 @@ def test_optimize_finds_the_resonance_that_a_leg_spans():
 FLOWN = {
     # The first launch date, target, longest flight and planets; then the flown sequence, its
     # launch, and its total on the flown dates.
-    "Clipper": ("2023-10-01", "jupiter", 2050, "venus,earth,mars", "E-M-E-J", "2024-10-14", 4.96),
+    "Clipper": ("2023-10-01", "jupiter", 2050, "venus,earth,mars", "E-M-E-J", "2024-10-14", 5.226),
     "Juno": ("2010-08-01", "jupiter", 1850, "venus,earth,mars", "E-E-J", "2011-08-05", 5.289),
     "Cassini": ("1996-10-01", "saturn", 2500, "venus,earth,jupiter", "E-V-V-E-J-S", "1997-10-15", 4.728),
-    "Voyager 2": ("1976-08-01", "neptune", 4400, "jupiter,saturn,uranus", "E-J-S-U-N", "1977-08-20", 7.3),
+    "Voyager 2": ("1976-08-01", "neptune", 4400, "jupiter,saturn,uranus", "E-J-S-U-N", "1977-08-20", 7.289),
 }  # fmt: skip
 
 

@@ -107,3 +107,10 @@ def test_windows_of_a_small_body_on_marss_orbit_are_marss(here):
     assert list(twin.window) == list(mars.window)
     assert list(twin.c3_km2_s2) == pytest.approx(list(mars.c3_km2_s2), abs=0.3)
     assert tradespace.generate("twin.toml", count=2000).c3_km2_s2.min() < 10
+
+
+def test_windows_are_for_one_body():
+    with pytest.raises(TradespaceError, match="for one body"):
+        tradespace.windows(
+            "earth", "mars", 2030, 2031, overrides={"arrival.body": {"choice": ["mars", "venus"]}}
+        )

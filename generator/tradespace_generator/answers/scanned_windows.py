@@ -15,6 +15,7 @@ from tradespace_generator.models.legs import length
 from tradespace_generator.models.model import Model
 from tradespace_schemas.bodies import AU_KM, FIRST_DATE_US, LAST_DATE_US
 from tradespace_schemas.dates import DAY_US, format_date, parse_date
+from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import build_mission, load_mission, overrides
 from tradespace_schemas.mission.resonances import YEAR_DAYS
 from tradespace_schemas.progress import stage
@@ -88,7 +89,13 @@ class ScannedPair:
     def _flight_days(self, low_us: int, high_us: int) -> tuple[float, float]:
         """Up to two Hohmann transfers between the farthest that each body gets from the Sun."""
         dates_us = np.linspace(max(low_us, FIRST_DATE_US), high_us, 200).astype(np.int64)
-        sky = Model(load_mission(self._route(dates_us[[0, -1]], (0, 1)), self.changes)).sky
+        mission = load_mission(self._route(dates_us[[0, -1]], (0, 1)), self.changes)
+        if not all(event.body.is_constant for event in mission.events.values()):
+            raise TradespaceError(
+                "Windows are for one body. Name one, or use `tradespace search --best-per "
+                "arrival_body`."
+            )
+        sky = Model(mission).sky
         tdb_s = sky.clock.tdb_s(dates_us)
         far_km = [length(stops[0].track.state(tdb_s).r_km).max() for stops in sky.stops.values()]
         longest = YEAR_DAYS["earth"] * (sum(far_km) / 2 / AU_KM) ** 1.5

@@ -103,5 +103,5 @@ def admit(estimate: Estimate, settings: Search) -> None:
 def _duration(seconds: float) -> str:
     for unit, size in (("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * size:
-            return f"{seconds / size:,.0f} {unit}"
+            return f"{seconds / size:,.1f} {unit}"
     return f"{max(seconds, 1):.0f} s"
