@@ -271,6 +271,17 @@ def test_transfer_prints_both(cli):
     assert "Add --refine" in cli(*route, "--j2", code=2).err
 
 
+def test_a_shortlist_in_csv_is_priced_and_refined_afresh(cli):
+    tradespace.generate("earth-mars-2005", "all.parquet", count=200, where="c3_km2_s2 < 18")
+    cli("refine", "all.parquet", "-o", "short.csv")
+    assert "evaluate MISSION" in cli("refine", "short.csv", "-o", "b.parquet", code=2).err
+    higher = "--set", "departure.periapsis_km=9000"
+    assert "left out" in cli("evaluate", "all.parquet", "short.csv", *higher, "-o", "a.parquet").err
+    assert tradespace.load("a.parquet").filter(like="nbody_").columns.empty
+    again = tradespace.refine("a.parquet")
+    assert np.linalg.norm(again[STATE[:3]], axis=1) == pytest.approx(9000)
+
+
 def test_refusals():
     designs = tradespace.generate("earth-mars-2005", count=20)
     with pytest.raises(TradespaceError, match=r"no design .* meets `c3_km2_s2 < 1`"):

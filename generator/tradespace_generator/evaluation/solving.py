@@ -16,6 +16,7 @@ from tradespace_generator.models.timeline import windows_of
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.samplers import Columns
 from tradespace_schemas.columns import lookup
+from tradespace_schemas.columns.refined import PREFIX
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.files.tables import require_values
 from tradespace_schemas.mission import Distribution, Mission, MissionSource, inputs_of, load_mission
@@ -59,7 +60,7 @@ def evaluate_table(
     unused = settable_inputs(mission).keys() - {*used} - (aside if solved else set())
     _warn_of_unused(designs, named, table.schema.names, unused, mission, name)
     own = table.select([i for i, column in enumerate(named.schema.names) if column not in used])
-    return mission, _with_own_columns(designs, own, solved, written)
+    return mission, _with_own_columns(designs, _unrefined(own, name), solved, written)
 
 
 def _solved(model: Model, inputs: Columns, executor: Executor) -> Any:
@@ -156,6 +157,18 @@ def _warn_of_unused(
             TradespaceWarning,
             stacklevel=2,
         )
+
+
+def _unrefined(own: Any, name: str) -> Any:
+    """Without the figures of `refine`, which were for the designs and the mission as they were."""
+    names = own.schema.names
+    kept = [
+        i for i, column in enumerate(names) if not (column.startswith(PREFIX) and lookup(column))
+    ]
+    if len(kept) < len(names):
+        message = f"The {PREFIX} columns of {name} are left out. Refine the result to have them."
+        warnings.warn(message, TradespaceWarning, stacklevel=2)
+    return own.select(kept)
 
 
 def _with_own_columns(designs: Any, own: Any, solved: bool, written: Mapping[str, Any]) -> Any:

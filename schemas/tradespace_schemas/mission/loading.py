@@ -55,7 +55,7 @@ def embedded_mission(metadata: Mapping[str, Any], name: str = "this table") -> M
     if "mission" not in metadata:
         raise TradespaceError(
             f"There is no mission in {name}. Use a trade space as Tradespace wrote it, or put "
-            "the mission back with `evaluate`."
+            "the mission back: tradespace evaluate MISSION TABLE -o designs.parquet"
         )
     return build_mission(metadata["mission"])
 
