@@ -46,6 +46,12 @@ def test_a_catalogues_body_is_followed_through_a_close_pass():
         assert to_apophis(catalog=catalog, propagation="two-body") == pytest.approx(8.81, abs=0.01)
 
 
+def test_meeting_a_body_inside_a_planets_sphere_is_warned_of():
+    overrides = {"arrival.catalog": horizons_table({2462161.5: APOPHIS_STATES[2462161.5]})}
+    with pytest.warns(TradespaceWarning, match="inside Earth's sphere of influence on 2029-04-13"):
+        tradespace.transfer("earth", "Apophis", "2028-09-20", "2029-04-13", overrides=overrides)
+
+
 def test_typed_elements_are_two_body_unless_asked():
     elements = apophis_at(2462161.5)
     with pytest.warns(TradespaceWarning, match="passes Earth"):
@@ -95,6 +101,7 @@ def track_of(arrival):
     return Model(load_mission({"departure": departure, "arrival": arrival})).sky.stops["arrival"][0].track  # fmt: skip
 
 
+@pytest.mark.filterwarnings("ignore:.*inside Earth")
 def test_a_table_agrees_with_each_of_its_rows_and_joins_them_smoothly():
     arrival = {"body": "Apophis", "date": ["2028-12-01", "2030-01-01"]}
     track = track_of(arrival | {"catalog": horizons_table(APOPHIS_STATES)})

@@ -51,11 +51,26 @@ def warn_of_passes(bodies: Mapping[str, SmallBody], low_s: float, high_s: float)
 
 def _doubt(body: SmallBody, low_s: float, high_s: float) -> str | None:
     if not body.rows:
-        return None
+        return _met_inside(small_body_track(body), low_s, high_s)
     ends_s = np.array([low_s, high_s, *epochs_tdb_s(body)])
     first_s = max(ends_s.min(), (FIRST_DATE_US - J2000_US) / 1e6)
     last_s = min(ends_s.max(), (LAST_DATE_US - J2000_US) / 1e6)
-    return (_integrated_doubt if body.is_integrated else _two_body_doubt)(body, first_s, last_s)
+    if not body.is_integrated:
+        return _two_body_doubt(body, first_s, last_s)
+    track = Perturbed(body, first_s, last_s)
+    doubts = _integrated_doubt(body, track, first_s, last_s), _met_inside(track, low_s, high_s)
+    return " It ".join(filter(None, doubts)) or None
+
+
+def _met_inside(track: Track, low_s: float, high_s: float) -> str | None:
+    """Near a planet the body's own path is right, but a spacecraft's conic to it is not."""
+    found = closest_pass(track, np.append(np.arange(low_s, high_s, DAY_S), high_s))
+    if found is None or found.spheres >= 1:
+        return None
+    return (
+        f"is inside {found.planet.name.title()}'s sphere of influence on {_day(found.tdb_s)}, "
+        "where a conic about the Sun does not hold. Refine any design that meets it near then."
+    )
 
 
 def _two_body_doubt(body: SmallBody, first_s: float, last_s: float) -> str | None:
@@ -70,9 +85,10 @@ def _two_body_doubt(body: SmallBody, first_s: float, last_s: float) -> str | Non
     )
 
 
-def _integrated_doubt(body: SmallBody, first_s: float, last_s: float) -> str | None:
-    track, epochs_s = Perturbed(body, first_s, last_s), epochs_tdb_s(body)
-    dates_s = np.clip(track.step_dates_s(), first_s, last_s)
+def _integrated_doubt(
+    body: SmallBody, track: Perturbed, first_s: float, last_s: float
+) -> str | None:
+    epochs_s, dates_s = epochs_tdb_s(body), np.clip(track.step_dates_s(), first_s, last_s)
     if (lost := np.isnan(track.state(dates_s).r_km[0])).any():
         lost_s = dates_s[lost][np.abs(dates_s[lost] - epochs_s[0]).argmin()]
         return (
