@@ -64,12 +64,14 @@ def optimum(
     from tradespace_generator.search.routes.resonant import with_resonances
     from tradespace_generator.search.space import Space
     from tradespace_schemas.files.writing import check_table_output, write_table
+    from tradespace_schemas.mission import surveys
     from tradespace_schemas.where import parse
 
     if output is not None:
         check_table_output(output, force=force)
-    mission, seed, tried = with_resonances(mission), mission.sampling.seed, list[Any]()
-    space = Space(Model(mission), None if where is None else parse(where))
+    limits = None if where is None else parse(where)
+    mission = surveys.prefiltered(with_resonances(mission), limits)
+    space, seed, tried = Space(Model(mission), limits), mission.sampling.seed, list[Any]()
     search = Optimizer(space, goal, 1 if minimize else -1, None if output is None else tried.append)
     try:
         search.run(seed)
@@ -81,7 +83,8 @@ def optimum(
     if output is not None:
         metadata = provenance(mission, "optimize", seed, search.tried)
         metadata["optimize"] = {"minimize": minimize, "maximize": maximize, "where": where}
-        write_table(pa.Table.from_batches(tried).combine_chunks(), output, metadata, force=force)
+        table = pa.Table.from_batches(tried).combine_chunks()
+        write_table(table, output, surveys.metadata_holding(metadata, table), force=force)
     if (design := search.design()) is None:
         raise TradespaceError(search.obstacles.explanation())
     warn_of_launch_limit([design], mission.vehicle)
