@@ -15,6 +15,7 @@ from tradespace_explorer.engine.table import Table
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.reading import Source, from_bytes
 from tradespace_schemas.files.writing import Format, table_bytes
+from tradespace_schemas.mission.surveys import metadata_holding
 
 Part = Literal["selection", "front", "shortlist"]
 MOST_UPLOAD_BYTES = 500_000_000
@@ -50,7 +51,8 @@ def parquet(table: Table, state: State, rows: Indices) -> bytes:
     metadata = table.metadata | {"view": view}
     if len(rows) < table.count:
         metadata.setdefault(PART_OF, table.count)
-    return table_bytes(table.arrow(rows), "parquet", metadata)
+    held = table.arrow(rows)
+    return table_bytes(held, "parquet", metadata_holding(metadata, held))
 
 
 def _rows_of(part: Part, selection: Selection, pinned: Indices) -> Indices:

@@ -165,6 +165,42 @@ def test_generate_embeds_only_the_bodies_kept():
     assert list(lone.stay1_body) == ["Far"] * 5
 
 
+def test_a_column_blank_for_every_body_held_keeps_its_kind():
+    Path("rocks.csv").write_text(CATALOG.replace("ATE", ""))
+    derived = {"stony": "class == 'APO' or diameter > 1"}
+    whole = tradespace.generate(round_trip(), count=8, derived=derived)
+    tradespace.generate(round_trip(), "near.parquet", count=8, derived=derived, where="i < 1")
+    grown = tradespace.sample(tradespace.load("near.parquet"), "basic", count=5)
+    assert set(grown.stay1_body) == {"Near"}
+    for column in ("class", "diameter"):
+        assert grown[column].isna().all()
+        assert grown[column].dtype.name == whole[column].dtype.name
+    found = tradespace.search(round_trip(), where="i < 1 and (class == 'APO' or tof_days < 300)")
+    assert found.tof_days.max() < 300
+
+
+def test_optimize_starts_from_every_body_that_where_leaves():
+    mission, where = round_trip(), "H < 25 and tof_days < 420"
+    grid = tradespace.search(mission, where=where, best_per="stay1_body")
+    best = tradespace.optimize(mission, minimize="dv_total_km_s", where=where, output="a.parquet")
+    tried = tradespace.load("a.parquet")
+    assert list(tried.dv_total_km_s[: len(grid)]) == pytest.approx(list(grid.dv_total_km_s))
+    assert "Third" not in set(tried.stay1_body)
+    assert best.dv_total_km_s < grid.dv_total_km_s.min()
+
+
+def test_a_file_cut_from_another_embeds_only_its_own_bodies(cli):
+    tradespace.generate(round_trip(), "parts/", count=400, chunk_size=90)
+    cli("filter", "parts/", "--where", "H > 22 and stay1_days > 20", "-o", "filtered.parquet")
+    tradespace.save(tradespace.load("parts/").query("H > 22"), "saved.parquet")
+    for name in ("filtered.parquet", "saved.parquet"):
+        found = tradespace.load(name)
+        held = found.attrs["tradespace"]["mission"]["small_bodies"]
+        assert set(held) == set(found.stay1_body) == {"Near", "Third"}
+        again = tradespace.evaluate(name, found)
+        pd.testing.assert_series_equal(again.dv_total_km_s, found.dv_total_km_s)
+
+
 @pytest.mark.parametrize(
     ("where", "words"),
     [

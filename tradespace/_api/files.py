@@ -29,9 +29,11 @@ def save(frame: "Frame", path: Location, *, force: bool = False) -> None:
     """Write a frame to a path or a URL: as .parquet, with its mission and units, or as .csv."""
     from tradespace_schemas.files.reading import as_source
     from tradespace_schemas.files.writing import write_table
+    from tradespace_schemas.mission.surveys import metadata_holding
 
     source = as_source(frame)
-    write_table(source.read(), path, source.metadata, force=force)
+    table = source.read()
+    write_table(table, path, metadata_holding(source.metadata, table), force=force)
 
 
 def info(data: "Location | Frame", *, encoding: str | None = None) -> dict[str, Any]:

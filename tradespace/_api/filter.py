@@ -1,6 +1,7 @@
 """Brushing, the best of each kind and the Pareto front, without the explorer."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location, with_derived
@@ -64,6 +65,7 @@ def filter_to_file(
     from tradespace_schemas.files.reading import open_source
     from tradespace_schemas.files.tables.carried import as_written, with_hidden_cells
     from tradespace_schemas.files.writing import check_table_output, table_writer, write_table
+    from tradespace_schemas.mission.surveys import metadata_keeping
     from tradespace_schemas.progress import stage
     from tradespace_schemas.where.values import empty_table
 
@@ -76,7 +78,10 @@ def filter_to_file(
         write_table(as_written(table), output, metadata, force=force)
         return len(table), source.num_rows
     waiting, written = [as_written(empty_table(kept.schema))], 0
-    with table_writer(output, waiting[0].schema, kept.metadata, force=force) as write:
+    with executor(workers) as dask:
+        # The metadata is written ahead of the rows, so a catalogue's bodies are looked for first.
+        metadata = metadata_keeping(kept.metadata, kept.schema, partial(kept.values_passing, dask))
+    with table_writer(output, waiting[0].schema, metadata, force=force) as write:
 
         def gather(table: Any) -> None:
             nonlocal written

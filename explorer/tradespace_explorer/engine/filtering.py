@@ -107,6 +107,16 @@ class Filter:
         else:
             self._each_group(dask, self._passing, self._names, consume)
 
+    def values_passing(self, dask: Executor, name: str) -> set[Any]:
+        """The values of one column in the rows that pass `where`, reading no more than it must."""
+
+        def values(_start: int, _count: int, read: Read) -> Any:
+            return _only(read([name]), self._deciders(read)[1])[name].unique().to_pylist()
+
+        found: set[Any] = set()
+        self._each_group(dask, values, [name], found.update)
+        return found
+
     def _each_group(
         self, dask: Executor, task: Task, names: list[str], consume: Callable[[Any], object]
     ) -> None:

@@ -51,7 +51,7 @@ class SmallBody(Table):
     """With `epochs`, the rows of a table in order of time, each date takes the nearest row.
 
     With no `propagation`, as in every file of release 0.1, elements move on two-body orbits.
-    A body that came by `body = "*"` has `facts`: its catalogue's columns, with "" for a blank.
+    A body that came by `body = "*"` has `facts`: its catalogue's columns.
     """
 
     source: str = ""

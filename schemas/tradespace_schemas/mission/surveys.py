@@ -1,6 +1,6 @@
 """A mission with `body = "*"`: its catalogue's own columns, and the mission cut to fewer bodies."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission.distributions import read_distribution
 from tradespace_schemas.mission.fields import NAME
 from tradespace_schemas.mission.model import Mission
+from tradespace_schemas.small_bodies.survey import NO_NUMBER
 from tradespace_schemas.where import Expression
 from tradespace_schemas.where.values import Value
 
@@ -32,14 +33,16 @@ def catalog_columns(mission: Mission) -> dict[str, Value]:
     for header in (
         header for header in rows[0] if header not in {*mission.inputs, *mission.derived}
     ):
-        cells = [row.get(header, "") for row in rows]
-        if words := sorted({cell for cell in cells if isinstance(cell, str)} - {""}):
-            codes = {word: code for code, word in enumerate(words)}
-            data = np.array([codes.get(str(cell), -1) for cell in cells], np.int32)
-            found[header] = Value("text", data, tuple(words))
-        else:
-            found[header] = Value("number", np.array([np.nan if c == "" else c for c in cells]))
+        found[header] = _column([row.get(header, "") for row in rows])
     return found
+
+
+def _column(cells: list[float | str]) -> Value:
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    if texts == {NO_NUMBER} or not all(isinstance(cell, str) for cell in cells):
+        return Value("number", np.array([np.nan if isinstance(c, str) else c for c in cells]))
+    codes = {word: code for code, word in enumerate(sorted(texts - {""}))}
+    return Value("text", np.array([codes.get(str(c), -1) for c in cells], np.int32), tuple(codes))
 
 
 def prefiltered(mission: Mission, where: Expression | None, most: int | None = None) -> Mission:
@@ -79,13 +82,21 @@ def holding(mission: Mission, bodies: Collection[str]) -> Mission:
 
 def metadata_holding(metadata: Mapping[str, Any], table: Any) -> dict[str, Any]:
     """A trade space's metadata, with only those of its catalogue's bodies that `table` holds."""
+    return metadata_keeping(metadata, table.schema, lambda name: table[name].unique().to_pylist())
+
+
+def metadata_keeping(
+    metadata: Mapping[str, Any], schema: Any, values_of: Callable[[str], Collection[str]]
+) -> dict[str, Any]:
+    """The same for rows not yet in hand. `values_of` a column is asked only of a catalogue."""
     from tradespace_schemas.mission.loading import embedded_mission
 
-    bodies = metadata.get("mission", {}).get("small_bodies", {}).values()
-    if not any("facts" in body for body in bodies):
+    try:
+        if not any("facts" in body for body in metadata["mission"]["small_bodies"].values()):
+            return dict(metadata)
+        mission = embedded_mission(metadata)
+    except (KeyError, TypeError, AttributeError, TradespaceError):
+        return dict(metadata)  # No mission, or a damaged one, is no reason to lose the rows.
+    if (column := f"{surveyed_event(mission)}_body") not in schema.names:
         return dict(metadata)
-    mission = embedded_mission(metadata)
-    if (column := f"{surveyed_event(mission)}_body") not in table.schema.names:
-        return dict(metadata)
-    held = table[column].unique().to_pylist()
-    return {**metadata, "mission": holding(mission, held).written()}
+    return {**metadata, "mission": holding(mission, values_of(column)).written()}

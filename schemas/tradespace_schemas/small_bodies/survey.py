@@ -16,6 +16,8 @@ from tradespace_schemas.small_bodies.records import Record
 Facts = dict[str, float | str]
 
 MOST_BODIES = 200_000
+# A blank number, where blank text is "". A column so keeps its kind among any few of the bodies.
+NO_NUMBER = "nan"
 # The body's name is a column already, and its orbit's size and shape are given as a, e, i and q.
 _NOT_CARRIED = {
     "full_name", "fullname", "targetname", "name", "id", "equinox", "producer", "n", "a",
@@ -24,7 +26,7 @@ _NOT_CARRIED = {
 
 
 def every_body(path: Path) -> dict[str, tuple[Orbits, Facts]]:
-    """By name. Every body has the same facts, with "" for a blank."""
+    """By name. Every body has the same facts, blank or not."""
     entries: dict[str, list[Record]] = {}
     for record in records_in(path):
         entries.setdefault(record.name, []).append(record)
@@ -68,10 +70,11 @@ def _carried(rows: list[dict[str, Any]]) -> dict[str, list[float | str]]:
 
 def _cell(cell: Any, numeric: bool) -> float | str:
     if cell is None or (numeric and not math.isfinite(cell)):
-        return ""
+        return NO_NUMBER if numeric else ""
     return float(cell) if numeric else str(cell)
 
 
 def _shape(orbit: dict[str, Any]) -> Facts:
     e, q = orbit["eccentricity"], orbit["perihelion_au"]
-    return {"a": q / (1 - e) if e != 1 else "", "e": e, "i": orbit["inclination_deg"], "q": q}
+    a = q / (1 - e) if e != 1 else NO_NUMBER
+    return {"a": a, "e": e, "i": orbit["inclination_deg"], "q": q}
