@@ -46,7 +46,7 @@ class Chooser:
         # The pairs of bodies that some allowed sequence joins, by the place of the second.
         self._sequences = len(sequences := self.plan.sequences(chain))
         self._used = {
-            (k, *bodies[k - 1 : k + 1]) for bodies in sequences for k in range(1, len(chain))
+            (k, bodies[k - 1], bodies[k]) for bodies in sequences for k in range(1, len(chain))
         }
         self._launch_km_s, self._arrival_km_s = (
             float(np.nanmin([self.plan.toll(slot, body, _SPEEDS_KM_S) for body in slot.bodies]))

@@ -121,7 +121,8 @@ def ahead_of(optima: Array, others: Array) -> Array:
     """The cheapest of `others` for each way of flying a sequence, where it beats every optimum."""
     both = np.concatenate([optima, others])
     cost = both["cost"] + np.repeat([0.0, _AHEAD_KM_S], [len(optima), len(others)])
-    return others[ranks(groups_of(both["body"], both["kind"]), cost)[len(optima) :] == 0]
+    is_first = ranks(groups_of(both["body"], both["kind"]), cost) == 0
+    return np.asarray(others[is_first[len(optima) :]])
 
 
 def affordable(routes: Array) -> Array:

@@ -96,7 +96,7 @@ class Front:
 
     def least_by_cell(self) -> Array:
         """The least that a way and a flyby's burn can cost, from any direction, for each cell."""
-        least = np.full(len(self.post.days) * j.SPEED_BINS, np.inf, np.float32)
+        least: Array = np.full(len(self.post.days) * j.SPEED_BINS, np.inf, np.float32)
         np.minimum.at(least, self.ways.cells(), self.ways.table[j.COST])
         least = least.reshape(-1, j.SPEED_BINS).T.copy()
         bend = 1 / (1 + self.rule[1] * (np.arange(j.SPEED_BINS) / j.BINS_PER_KM_S) ** 2)

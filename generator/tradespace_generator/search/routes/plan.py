@@ -176,7 +176,7 @@ class Plan:
             and room_days > 10 * _SLOW_STEPS * self.settings.step_days
         ):
             dates_us = dates_us[::_SLOW_STEPS]
-        return (dates_us - self.epoch_us) / DAY_US
+        return np.asarray((dates_us - self.epoch_us) / DAY_US)
 
     def utc_us(self, days: Array) -> Array:
         return np.asarray(self.epoch_us + np.rint(days * DAY_US).astype(np.int64))
@@ -272,9 +272,7 @@ class Plan:
         chain = [first]
         for name in names:
             event: Any = self.model.mission.legs[name]
-            stay_days, altitude = (
-                getattr(event, k, None) for k in ("stay_days", "min_altitude_km")
-            )
+            stay_days = getattr(event, "stay_days", None)
             role: Any = "arrival" if name == "arrival" else "stop" if stay_days else "flyby"
             bodies, leg = event.body.labels, _own_leg(event)
             slot = Slot(name, role, bodies, f"{chain[-1].grid} {name}", leg, ANY)
@@ -282,7 +280,7 @@ class Plan:
                 altitude_km = self.held.get(f"{name}_min_altitude_km")
                 slot = replace(
                     slot,
-                    lowest_altitude_km=float(altitude_km[0]) if altitude else None,
+                    lowest_altitude_km=None if altitude_km is None else float(altitude_km[0]),
                     most_burn_km_s=self.settings.max_burn_km_s,
                 )
             years = [k * YEAR_DAYS[b] for k, _ in leg.resonances for b in bodies if b in PLANETS]

@@ -5,6 +5,7 @@ curvatures, a second-order correction, and Levenberg-Marquardt damping.
 """
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def quicker(routes: Array, plan: Plan, chain: list[Slot]) -> Array:
     leg_days = days[:, -1] - days[:, -2]
     kept = (leg_days > sooner) & (moved["kind"][:, -1] == Kind.ARC) & (moved["way"][:, -1] == 0)
     kept &= within(days[:, -1], last.window) & within(days[:, -1] - days[:, 0], plan.flight_days)
-    return moved[kept & (not last.only_dates and not last.leg.only_days)]
+    return np.asarray(moved[kept & (not last.only_dates and not last.leg.only_days)])
 
 
 def polished(plan: Plan, chain: list[Slot], routes: Array) -> dict[str, Array]:
@@ -193,7 +194,7 @@ class _Polish:
 
     def _bounds(self) -> tuple[Array, Array]:
         """The limits on dates, durations and fractions: `sums` @ x <= `most`, for each route."""
-        one, days, spans = np.eye(self.x.shape[1]), self.routes["day"], []
+        one, days, spans = np.eye(self.x.shape[1]), self.routes["day"], list[tuple[Array, Any]]()
         for k, slot in enumerate(self.chain):
             fixed = slot.only_dates or (k == 0 and self.held == LAUNCH)
             spans.append((one[k], (days[:, k],) * 2 if fixed else slot.window))

@@ -4,8 +4,6 @@ A leg back to the same planet has no Lambert arc at whole years, where both ends
 flight times span such a year, the resonant return is the design that is missing there.
 """
 
-from itertools import pairwise
-
 from tradespace_schemas.mission import Mission, build_mission, overrides
 from tradespace_schemas.mission.distributions import NONE
 from tradespace_schemas.mission.resonances import YEAR_DAYS, parse
@@ -17,9 +15,7 @@ def with_resonances(mission: Mission) -> Mission:
     settings, changes = settings_of(mission), {}
     if settings.via or not settings.resonances or mission.model == "soi":
         return mission
-    for (_, before), (name, leg) in pairwise(
-        [("departure", mission.departure), *mission.legs.items()]
-    ):
+    for before, (name, leg) in zip(mission.events.values(), mission.legs.items(), strict=False):
         same = before.body.is_constant and before.body.values == leg.body.values
         free = leg.tof_days and leg.tof_days.is_continuous and not leg.resonance
         if not (

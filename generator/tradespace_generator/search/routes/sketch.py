@@ -59,8 +59,8 @@ class Sketch:
         for k, kind in enumerate(self.kinds):
             if k and kind not in (Kind.RESONANT, Kind.STAY):
                 self._fly(k)
-        for k in np.flatnonzero(self.kinds == Kind.RESONANT):
-            self._resonate(int(k))
+        for k in np.flatnonzero(self.kinds == Kind.RESONANT).tolist():
+            self._resonate(k)
 
     def terms(self) -> list[Term]:
         """The first is the smooth part of the cost."""
@@ -99,9 +99,8 @@ class Sketch:
 
     def _of_body(self, k: int, fact: Callable[[str], object]) -> Array:
         """A fact about each route's body, shaped to go with (routes, points)."""
-        return np.array([fact(body) for body in self.chain[k].bodies])[self.routes["body"][:, k]].T[
-            ..., None
-        ]
+        facts = np.array([fact(body) for body in self.chain[k].bodies])
+        return np.asarray(facts[self.routes["body"][:, k]].T[..., None])
 
     def _state(self, k: int, points: Array) -> Array:
         def state(body: str, days: Array) -> Array:
@@ -150,9 +149,9 @@ class Sketch:
 
     def _flyby(self, k: int) -> Iterator[Term]:
         slot, coming, leaving = self.chain[k], self.coming[k], self.leaving[k + 1]
-        flat = coming.reshape(3, -1), leaving.reshape(3, -1)
+        v_in, v_out = (np.ascontiguousarray(v.reshape(3, -1)) for v in (coming, leaving))
         # With a GM of 1, the periapsis comes out divided by the body's own.
-        found = flyby.solve(*map(np.ascontiguousarray, flat), np.zeros(flat[0].shape), 1.0)
+        found = flyby.solve(v_in, v_out, np.zeros(v_in.shape), 1.0)
         _, burn, speed_in, speed_out, bend_deg = found.reshape(5, *self.x.shape[1:])
         is_planet = self._of_body(k, PLANETS.__contains__)
         burn = np.where(
@@ -197,7 +196,10 @@ def _lever(start: Array, end: Array, days: Array, way: Array, aim: Array, *, up:
     )
     coast_days = days * (aim[3] if up else aim[3] - 1)
     burn = kepler.propagate(
-        *map(np.ascontiguousarray, (held[_R], v_km_s)), coast_days * DAY_S, SUN_GM_KM3_S2
+        np.ascontiguousarray(held[_R]),
+        np.ascontiguousarray(v_km_s),
+        coast_days * DAY_S,
+        SUN_GM_KM3_S2,
     )
     if up:
         arc = solve(burn[_R], end[_R], days - coast_days, way)

@@ -195,7 +195,7 @@ class Walk:
             if node.before and isinstance(node.legs, Arcs):
                 start = self.grid.post(self.chain[place - 1], node.before.body)
                 routes["long_way"][:, place] = is_long_way(start, post, node.legs.at.take(by, 1))
-            node, rows = node.before, node.ways.came[rows]
+            rows, node = node.ways.came[rows], node.before
         for place, slot in enumerate(self.chain):
             # A resonant return was rounded to the grid.
             if (routes["kind"][:, place] == Kind.RESONANT).any():
