@@ -37,7 +37,7 @@ def orbit_change(
     if first_burn not in (None, *_APSIDES):
         raise unknown("apsis", first_burn, _APSIDES)
     burns = frustum.burns(first, last, first[_APSIDES.index(first_burn)] if first_burn else None)
-    if plot is True:
+    if isinstance(plot, bool) and plot:
         raise TradespaceError('Give `plot` the name of a file, such as "frustum.png".')
     if plot:
         from tradespace_explorer.figures.files import save_drawings

@@ -81,6 +81,7 @@ def porkchop(
         )
 
     from tradespace_generator.answers.porkchop import Question
+    from tradespace_schemas import metadata
 
     asked, given = (
         Question(column, where, sweep, launch_period, same_arrival, points),
@@ -89,7 +90,9 @@ def porkchop(
     with showing_progress(progress):
         found = solved_porkchop(resolved, asked, location, force=force)
     frame = as_frame(found.minima)
-    frame.attrs = {"launch_period": found.launch_period, **_mission_attrs(resolved)}
+    frame.attrs["launch_period"] = found.launch_period
+    # The mission goes with the designs, so that `plots.trajectory` can draw them.
+    frame.attrs[metadata.KEY] = metadata.stamped({"mission": resolved.written()}, frame.columns)
     if plot is not True and not given:
         return frame
 
@@ -125,10 +128,3 @@ def _one_file(output: object, plot: object) -> Location | None:
     if len(named) > 1:
         raise TradespaceError("`output` and `plot` both name a file. Give one of them.")
     return named[0] if named else None
-
-
-def _mission_attrs(mission: "Mission") -> dict[str, Any]:
-    """So that `plots.trajectory` can draw the designs."""
-    from tradespace_schemas import metadata
-
-    return {metadata.KEY: metadata.stamped({"mission": mission.written()}, [])}

@@ -9,7 +9,7 @@ from tradespace_generator.answers.frustum import Frustum
 from tradespace_generator.designs.approach import entry_ring, moon_paths
 from tradespace_generator.designs.design import Design
 from tradespace_generator.models.ends import apsides_km
-from tradespace_generator.models.events import Arrival
+from tradespace_generator.models.events.arrival import Arrival
 from tradespace_generator.models.events.entry import Entry
 from tradespace_generator.models.events.stay import Stay
 

@@ -104,4 +104,4 @@ def point(x: float, y: float) -> Array:
 
 def circle(radius: float, start_rad: float = 0.0, end_rad: float = 2 * np.pi) -> Array:
     angles = np.linspace(start_rad, end_rad, 121)
-    return radius * np.array([np.cos(angles), np.sin(angles)])
+    return np.array([radius * np.cos(angles), radius * np.sin(angles)])

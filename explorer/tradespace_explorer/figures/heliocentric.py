@@ -63,7 +63,7 @@ def several_designs(designs: Mapping[str, Design]) -> tuple[Drawing, Drawing]:
     colours = list(DESIGN_COLOURS[: len(designs)])
     marks: list[Solid] = []
     for name, journey, colour in zip(designs, journeys, colours, strict=True):
-        first, *rest = *_path(journey, colour, name), *_burns(journey, colour)
+        first, *rest = list[Solid]([*_path(journey, colour, name), *_burns(journey, colour)])
         marks += [replace(first, label=name), *(replace(mark, label="") for mark in rest)]
         marks += [_call(call, journey, colour, "") for call in journey.calls]
     bodies = {call.body: GREY for journey in journeys for call in journey.calls}

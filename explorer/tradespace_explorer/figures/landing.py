@@ -119,9 +119,11 @@ def moon_approach(way: MoonPath) -> Drawing:
         *_moon_legs(way),
     ]
     for name, place_km, dv_km_s in way.burns:
-        look = (INK, 6, "circle") if name == moon else (ORANGE, 6, "diamond")
         label = f"{name}, {dv_km_s:.3f} km/s" if dv_km_s else name
-        marks.append(Dots(place_km[:2, None] / 1000, look[0], label, *look[1:]))
+        xy = place_km[:2, None] / 1000
+        marks.append(
+            Dots(xy, INK, label) if name == moon else Dots(xy, ORANGE, label, 6, "diamond")
+        )
     title = f"From {moon}, to scale" if way.leaving else f"To {moon}, to scale"
     return Drawing(title, marks, "1,000 km", "1,000 km", height=0.8, note=moons.NOTE)
 

@@ -47,6 +47,7 @@ def _draw(axes: Any, chart: Chart) -> None:
     bar.set_label(paper.literal(chart.column.title), fontsize=9)
     bar.ax.tick_params(labelsize=8)
     listed = [_draw_family(axes, family) for family in chart.families]
+    look: dict[str, Any]
     for index, (label, place) in enumerate(chart.marked.items()):
         look = {"marker": "*PXD"[index % 4], "ms": 9 if index else 14, "mec": "white", "ls": ""}
         look |= {"color": VERMILION, "zorder": 9, "clip_on": False}
@@ -71,7 +72,7 @@ def _days(utc_us: Any) -> Any:
 
 
 def _draw_family(axes: Any, family: Family) -> Any:
-    look = {"colors": family.colour, "linestyles": family.dash}
+    look: dict[str, Any] = {"colors": family.colour, "linestyles": family.dash}
     width = 0.5 if family.dash == "solid" else 0.9
     lines = LineCollection(
         [_days(line) for line in family.lines], lw=width, label=paper.literal(family.name), **look

@@ -101,7 +101,7 @@ def tidy(plot: Any, _element: Any) -> None:
         figure.title.update(text_color=INK, text_font_size="13px")
     for axis in figure.axis:
         if isinstance(axis, LogAxis):
-            axis.formatter = BasicTickFormatter()
+            axis.update(formatter=BasicTickFormatter())
         axis.update(
             axis_line_color=None,
             minor_tick_line_color=None,

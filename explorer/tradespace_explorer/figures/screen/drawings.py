@@ -16,12 +16,12 @@ from bokeh.models import (
     Column,
     CustomJS,
     CustomJSTickFormatter,
-    Div,
     HoverTool,
     Row,
-    Slider,
     WheelZoomTool,
 )
+from bokeh.models.widgets.markups import Div
+from bokeh.models.widgets.sliders import Slider
 
 from tradespace_explorer.figures import screen
 from tradespace_explorer.figures.drawing import INK, PAPER, Area, Dots, Drawing, Line, Mark, Motion

@@ -5,7 +5,8 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import DatetimeTickFormatter, FixedTicker, Title
+from bokeh.models import DatetimeTickFormatter, FixedTicker
+from bokeh.models.annotations.labels import Title
 from contourpy import contour_generator
 
 from tradespace_explorer.figures import screen

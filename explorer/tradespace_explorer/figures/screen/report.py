@@ -9,7 +9,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pyarrow as pa
-from bokeh.models import BoxSelectTool, CDSView, GlyphRenderer, IndexFilter
+from bokeh.models import BoxSelectTool, CDSView, IndexFilter
 
 from tradespace_explorer import card
 from tradespace_explorer.engine import state as s
@@ -105,7 +105,7 @@ def rows_held(selection: Selection, state: s.State, colour: Field) -> tuple[Indi
         )
     random, merit = np.random.default_rng(0), selection.score if state.preferences else colour
     better = merit.column.better
-    kept = {
+    kept: dict[str, Any] = {
         "the pinned ones": np.array([pin.row for pin in state.pins if pin.row in chosen], np.int64),
         "the Pareto front": random.permutation(selection.front)[: MOST_DESIGNS // 2],
         f"the best {MOST_DESIGNS // 5:,}": chosen.first(merit, better == "max", MOST_DESIGNS // 5)
@@ -176,7 +176,7 @@ def _bars(field: Field, scale: Scale) -> Any:
 def _brushable(plot: Any, about: dict[str, Any], dimensions: Any, layer: int) -> Any:
     """A Bokeh figure on which a drag draws a box. Its tag tells the script what the box means."""
     figure = screen.rendered(plot)
-    following: GlyphRenderer = figure.renderers[layer]
+    following = figure.renderers[layer]
     following.update(name="following", view=CDSView(filter=IndexFilter(indices=None)))
     # With no renderers of its own the tool only reports the box, and the script does the selecting.
     box = BoxSelectTool(renderers=[], dimensions=dimensions, persistent=False)
