@@ -12,6 +12,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 from bokeh.models import (
+    BasicTickFormatter,
     BoxZoomTool,
     Column,
     CustomJS,
@@ -27,7 +28,7 @@ from tradespace_explorer.figures import screen
 from tradespace_explorer.figures.drawing import INK, PAPER, Area, Dots, Drawing, Line, Mark, Motion
 
 _TOOLS = ["pan", "wheel_zoom", "box_zoom", "reset", "save"]
-_AXIS_PX = 62  # beside the area within the axes: ticks, label and borders
+_AXIS_PX = 70  # beside the area within the axes: ticks, label and borders
 _MARKER_PX = 1.35  # pixels to a point
 _SYMBOLS = {"circle": "●", "diamond": "◆", "square": "■", "star": "★"}
 _STROKES = {"solid": "━", "dashed": "╍", "dotted": "┅"}
@@ -198,7 +199,9 @@ def _finish(drawing: Drawing, bare: bool, plot: Any, _element: Any) -> None:
     for tool in figure.select(BoxZoomTool):
         tool.match_aspect = drawing.to_scale
     if bare:
-        figure.update(toolbar_location="above", toolbar_inner=True, min_border_left=52)
+        figure.update(toolbar_location="above", toolbar_inner=True, min_border_left=60)
+        # "-4.000e-3" is wider than the page has left for the axis.
+        figure.yaxis.formatter = BasicTickFormatter(use_scientific=False)
         figure.toolbar.update(autohide=True, stylesheets=[_TOOLBAR_STYLE])
     entries = "".join(_key_entry(mark) for mark in drawing.marks if mark.label)
     text = entries + (f"<p>{html.escape(drawing.note)}</p>" if drawing.note else "")
