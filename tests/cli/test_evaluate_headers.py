@@ -136,9 +136,9 @@ def test_a_route_that_a_search_chooses_is_solved_again():
     mission = {
         "departure": {"body": "earth", "date": ["2030-01-01", "2031-01-01"]},
         "arrival": {"body": "saturn", "tof_days": [2500, 4383]},
-        "search": {"via": ["venus", "earth"], "max_flybys": 2},
+        "search": {"via": ["venus", "earth"], "max_flybys": 2, "step_days": 20, "midcourse": False},
     }
-    designs = tradespace.generate(mission, count=50)
+    designs = tradespace.search(mission, polish=False).drop(columns="found_by")
     pd.testing.assert_frame_equal(tradespace.evaluate(mission, designs), designs)
 
 

@@ -19,6 +19,10 @@ CLEAN = load_mission("earth-mars-2005").written()
 def test_bundled_missions_run_and_survive_being_written(name):
     written = load_mission(name).written()
     assert build_mission(tomllib.loads(to_toml(written))).written() == written
+    if "via" in written.get("search", {}):
+        with pytest.raises(tradespace.TradespaceError, match="tradespace search"):
+            tradespace.generate(name)
+        return
     count = min(3000, written["sampling"]["count"])
     assert (tradespace.generate(name, count=count).status == "ok").any()
 

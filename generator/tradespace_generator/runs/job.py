@@ -44,6 +44,11 @@ class Job:
             raise TradespaceError(
                 f"The chunk size {chunk_rows} is out of range. Give 1 to {MOST_CHUNK_ROWS:,}."
             )
+        if mission.open_search:
+            raise TradespaceError(
+                "search.via leaves the route open, and almost no sample of it would fly. Run "
+                "`tradespace search` (Search, in the form), or remove search.via."
+            )
         self.condition = None if keep_where is None else where.parse(keep_where)
         sampling = mission.sampling
         mission = surveys.prefiltered(mission, self.condition, most=sampling.count)
