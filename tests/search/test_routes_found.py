@@ -81,7 +81,7 @@ def test_the_samplers_stay_among_the_routes_found(found):
     grown = tradespace.sample(found, "attractor", target={"dv_total_km_s": 4.2}, count=1000)
     added = grown.iloc[-200:]
     assert (added.status == "ok").all()
-    assert added.dv_total_km_s.median() == pytest.approx(4.2, abs=0.2)
+    assert added.dv_total_km_s.median() == pytest.approx(4.2, abs=0.1)
 
 
 def test_the_grid_has_the_best_that_brute_force_finds():

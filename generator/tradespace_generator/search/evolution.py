@@ -11,6 +11,7 @@ from tradespace_generator.search.space import Space, Trial
 _FRESH_SHARE = 0.05
 _LEAST_ALLOWED = 30
 _JITTER_DECADES = (-3.5, -0.7)
+_NEIGHBOURS, _LOCAL_JITTER = 4, 0.01
 
 
 def evolve(
@@ -18,12 +19,13 @@ def evolve(
 ) -> Iterator[Trial]:
     """Without end. Until enough designs are allowed, those nearest to it are the parents."""
     pool, dimensions = _Pool(goal, len(space.axes)), len(space.axes)
+    local = space.model.mission.open_search is not None
     if seeds:
         pool.admit(seeds)
     while True:
         fresh = size if pool.points.shape[1] < 4 else round(_FRESH_SHARE * size)
         points = np.hstack(
-            [rng.random((dimensions, fresh)), children(pool.points, size - fresh, rng)]
+            [rng.random((dimensions, fresh)), children(pool.points, size - fresh, rng, local=local)]
         )
         trial = space.try_points(points)
         pool.admit(trial)
@@ -47,15 +49,23 @@ class _Pool:
         self.points, self.values, self.shortfall = points[:, kept], values[:, kept], shortfall[kept]
 
 
-def children(parents: Array, count: int, rng: np.random.Generator) -> Array:
-    """A parent plus part of the difference of two others, as in differential evolution."""
+def children(parents: Array, count: int, rng: np.random.Generator, *, local: bool = False) -> Array:
+    """A parent plus part of the difference of two others, as in differential evolution.
+
+    `local` is for routes of many families, each in a narrow valley of axes that span years. The
+    two others are then the parent's neighbours, and the jitter is finer.
+    """
     if not count:
         return parents[:, :0]
-    base, plus, minus = parents[:, rng.integers(parents.shape[1], size=(3, count))].swapaxes(0, 1)
+    chosen = rng.integers(parents.shape[1], size=(3, count))
+    if local:
+        nearest = np.abs(parents[..., None] - parents[:, None]).sum(axis=0).argsort(kind="stable")
+        chosen[1:] = nearest[chosen[0], chosen[1:] % _NEIGHBOURS]
+    base, plus, minus = parents[:, chosen].swapaxes(0, 1)
     # Steps of many sizes serve both a broad front and a point that has nearly been reached.
     step = 10 ** rng.uniform(-1.3, 0, count) * (plus - minus)
     jitter = 10 ** rng.uniform(*_JITTER_DECADES, count) * rng.standard_normal(base.shape)
-    moved = base + step + jitter * (rng.random(base.shape) < 0.5)
+    moved = base + step + (_LOCAL_JITTER if local else 1) * jitter * (rng.random(base.shape) < 0.5)
     # Half move only some inputs, since the best orbit hardly depends on the best dates.
     kept = (rng.random(count) < 0.5) & (rng.random(base.shape) < 0.6)
     moved = np.where(kept & ~kept.all(axis=0), base, moved)

@@ -16,6 +16,7 @@ _LOOKED_AT, _NUMBERS = 1000, 1 << 17
 _ROUTES = 40_000
 _LEVERED_MANNERS, _LEVERED_ROUTES = 80, 3000
 _SEEDS, _FEWEST_SEEDS = 300, 12
+_CLOSER_SEEDS, _NEAR_BEST_KM_S = 6, 0.4
 _FLIGHT_TIME_BINS = 100
 _YEAR_DAYS = 365.25
 # Two routes are of one family if no date differs by this share of its planet's year, or by this.
@@ -84,14 +85,23 @@ def seeds(routes: Array, chain: list[Slot], sequences: int) -> Array:
     routes = routes[np.argsort(routes["cost"], kind="stable")]
     bodies = (slot.bodies[code] for slot, code in zip(chain, routes["body"][0], strict=True))
     reach = np.array([reach_days(body, last=k == len(chain) - 1) for k, body in enumerate(bodies)])
+    found = _apart(routes, reach, max(_SEEDS // sequences, _FEWEST_SEEDS))
+    # One valley may have several hollows, so near the best the seeds stand closer.
+    near_best = routes[routes["cost"] <= routes["cost"][0] + _NEAR_BEST_KM_S]
+    closer = _apart(near_best, np.append(reach[:-1] / 4, reach[-1]), _CLOSER_SEEDS)
+    return np.asarray(routes[np.union1d(found, closer)])
+
+
+def _apart(routes: Array, reach_days: Array, most: int) -> list[int]:
+    """Places of the first routes that are each out of reach of all those before."""
     days, manner = np.ascontiguousarray(routes["day"].T), _manner(routes)
     left, found = np.arange(len(routes)), list[int]()
-    while len(left) and len(found) < max(_SEEDS // sequences, _FEWEST_SEEDS):
+    while len(left) and len(found) < most:
         found.append(first := left[0])
-        near = (np.abs(days[:, left] - days[:, first, None]) < reach[:, None]).all(axis=0)
+        near = (np.abs(days[:, left] - days[:, first, None]) < reach_days[:, None]).all(axis=0)
         near[near] = (manner[left[near]] == manner[first]).all(axis=1)
         left = left[~near]
-    return routes[found]
+    return found
 
 
 def distinct(routes: Array) -> Array:

@@ -38,7 +38,7 @@ from tradespace_schemas.where import Expression
 
 # In each round: the most routes kept from the grid, the most families polished, and the most of
 # those that get their launch days and their quicker flights.
-_MOST_ROUTES, _MOST_SEEDS, _MOST_FAMILIES = 25_000, 600, 120
+_MOST_ROUTES, _MOST_SEEDS, _MOST_FAMILIES = 25_000, 800, 120
 _PROBED = 50
 _log = logging.getLogger("tradespace")
 
