@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from astropy import units as u
+from astropy.time import Time
 
 import tradespace
 from support.missions import mission
@@ -91,6 +93,38 @@ def test_a_file_keeps_a_functions_values_and_not_its_code(here):
     pd.testing.assert_frame_equal(tradespace.generate("f.parquet", derived={"price": price}), d)
 
 
+def test_a_functions_unit_is_converted_and_its_mask_kept():
+    own = {
+        "spare_kg": lambda d: d.dry_mass_kg.to_numpy() * u.t,
+        "power": {"function": lambda d: 1500 * u.W, "unit": "kW"},
+        "cruise_days": lambda d: d.arrival_utc - d.departure_utc,
+        "late": lambda d: np.ma.masked_less(d.tof_days.to_numpy(), 275),
+    }
+    made = tradespace.generate(OWN, count=20, derived=own)
+    for d in (made, tradespace.filter(made.drop(columns=list(own)), derived={**own, "fee": 1})):
+        np.testing.assert_allclose(d.spare_kg, 1000 * d.dry_mass_kg)
+        np.testing.assert_allclose(d.power, 1.5)
+        np.testing.assert_allclose(d.cruise_days, d.tof_days)
+        np.testing.assert_array_equal(d.late, d.tof_days.where(d.tof_days >= 275))
+
+
+def test_a_word_may_begin_with_a_digit():
+    sizes = {"inputs.size": {"choice": ["3U", "12U"]}, "derived.big": "size == '12U'"}
+    d = tradespace.generate(PLAIN, count=20, overrides=sizes)
+    assert set(zip(d["size"], d.big, strict=True)) == {("3U", False), ("12U", True)}
+
+
+def test_a_pandas_frame_may_hold_times_and_quantities():
+    dates = Time(["2028-11-20", "2028-12-01"], scale="tdb")
+    rows = {"departure_utc": list(dates), "tof_days": [0.8 * u.yr, 40 * u.wk], "bus": "new"}
+    d = tradespace.evaluate(OWN, pd.DataFrame(rows | {"dry_mass_kg": [1 * u.t, 900 * u.kg]}))
+    lag = pd.Timestamp("2028-11-20", tz="UTC") - d.departure_utc[0]
+    assert lag.total_seconds() == pytest.approx(69.184, abs=0.002)
+    np.testing.assert_allclose(d[["tof_days", "dry_mass_kg"]], [[292.2, 1000], [280, 900]])
+    with pytest.raises(TradespaceError, match="'dry_mass_kg' of the frame mixes kinds"):
+        tradespace.evaluate(OWN, pd.DataFrame(rows | {"dry_mass_kg": [1 * u.t, 900]}))
+
+
 def test_a_function_survives_the_reading_of_a_small_body():
     elements = {"e": 0.2, "a": 1.3, "i": 3, "om": 10, "w": 40, "tp": "2029-01-01"}
     spec = mission("earth", "2028-12-02", "Rock", 300, arrival={"elements": elements})
@@ -110,6 +144,8 @@ def test_a_function_survives_the_reading_of_a_small_body():
         ({"derived": {"a": "1 +"}}, "derived.a"),
         ({"derived": {"a": "departure_utc"}}, "ends in _utc"),
         ({"derived": {"a": lambda frame: [1, 2]}}, "one number for each row"),
+        ({"derived": {"a": lambda frame: None}}, "one number for each row"),
+        ({"derived": {"a_kg": lambda frame: 1 * u.km}}, "derived.a_kg: .*does not convert to kg"),
         ({"inputs": {"a": [2, 1]}}, "reversed"),
     ],
 )

@@ -96,7 +96,7 @@ def _values(name: str, given: own.Derived, table: Any) -> Any:
         # The model brings numba with it, which nothing else here needs.
         from tradespace_generator.models.derived import numbers_from
 
-        numbers: Any = numbers_from(name, given.call, table.to_pandas()) if len(table) else []
+        numbers: Any = numbers_from(name, given, table.to_pandas()) if len(table) else []
         return pa.array(numbers, pa.float64(), from_pandas=True)
     try:
         values = parse(given.expression).array(table)

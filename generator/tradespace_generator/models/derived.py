@@ -9,6 +9,7 @@ import numpy as np
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.arrow import to_batch
 from tradespace_generator.samplers import Columns
+from tradespace_schemas import units
 from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.mission import Mission, own
 from tradespace_schemas.where import parse
@@ -57,8 +58,8 @@ class OwnColumns:
         return needed
 
     def _column(self, name: str, found: Columns, labels: Labels, count: int) -> Array:
-        if call := self.derived[name].call:
-            return numbers_from(name, call, to_batch(found, labels).to_pandas())
+        if self.derived[name].call:
+            return numbers_from(name, self.derived[name], to_batch(found, labels).to_pandas())
         expression = self.expressions[name]
         try:
             expression.require(found)
@@ -84,17 +85,26 @@ def _value(name: str, values: Array, labels: Labels) -> Any:
     return Value("date", values.view("M8[us]")) if name.endswith("_utc") else values
 
 
-def numbers_from(name: str, call: Callable[[Any], Any], frame: Any) -> Array:
-    """The column that a user's function makes of a pandas frame."""
-    if frame.empty:
-        return np.empty(0)
-    result = call(frame)
+def numbers_from(name: str, given: own.Derived, frame: Any) -> Array:
+    """The column that a user's function makes of a pandas frame, in the column's unit."""
+    if frame.empty or given.call is None:
+        return np.full(len(frame), np.nan)
+    result = given.call(frame)
     if hasattr(result, "reindex") and len(result) == len(frame):
         result = result.reindex(frame.index)  # the function may have sorted the rows
+    if units.has_unit(result):
+        try:
+            result = units.in_unit(result, given.unit or units.unit_of_name(name))
+        except TradespaceError as error:
+            raise TradespaceError(f"derived.{name}: {error}") from None
     try:
-        if getattr(getattr(result, "dtype", None), "kind", "") in ("M", "m"):
+        # NumPy would make numbers of dates, of complex numbers, and of a forgotten `return`.
+        if result is None or getattr(getattr(result, "dtype", None), "kind", "") in ("M", "c"):
             raise TypeError
-        return np.broadcast_to(np.asarray(result, np.float64), len(frame)).copy()
+        numbers = np.asarray(result, np.float64)
+        if np.ma.isMaskedArray(result):
+            numbers = np.where(result.mask, np.nan, numbers)
+        return np.broadcast_to(numbers, len(frame)).copy()
     except (TypeError, ValueError):
         raise TradespaceError(
             f"derived.{name}: the function must return one number for each row of the frame that "

@@ -86,4 +86,22 @@ def _from_pandas(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
         frame = frame.to_frame().T.infer_objects()
     named = [level for level in frame.index.names if level is not None and level not in frame]
     flat = frame.reset_index(named) if named else frame
-    return pa.Table.from_pandas(flat, preserve_index=False), metadata
+    stating = [
+        header
+        for header, kind in flat.dtypes.items()
+        if kind == "object" and _holds_astropy(flat[header])
+    ]
+    if not stating:
+        return pa.Table.from_pandas(flat, preserve_index=False), metadata
+    from tradespace_schemas.files.tables.astropy_tables import from_cells
+
+    table = pa.Table.from_pandas(flat.assign(**dict.fromkeys(stating)), preserve_index=False)
+    converted = from_cells({header: list(flat[header]) for header in stating}, name)
+    for field, values in zip(converted.schema, converted.columns, strict=True):
+        table = table.set_column(table.schema.get_field_index(field.name), field, values)
+    return table, metadata
+
+
+def _holds_astropy(column: Any) -> bool:
+    """Whether its cells are `Time` or `Quantity` objects, as a list of them leaves in pandas."""
+    return len(column) > 0 and is_astropy(column.iloc[0], "Time", "TimeDelta", "Quantity")

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from tradespace_schemas import units
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import fields as f
 from tradespace_schemas.mission.distributions import Distribution, Domain, read_distribution
@@ -85,7 +86,12 @@ def domain_of(name: str, given: object) -> Domain:
     words = (
         [value for value in values if isinstance(value, str)] if isinstance(values, list) else []
     )
-    return f.NAME if any(not re.match(r"\s*[-+.]*\d", word) for word in words) else _NUMBER
+    return _NUMBER if all(map(_is_amount, words)) else f.NAME
+
+
+def _is_amount(text: str) -> bool:
+    """As "800" and "2 yr" are. "6U" and "5m fairing" only begin like one."""
+    return units.is_measure(text) or bool(re.fullmatch(r"[-+.,\d\s]+([eE][-+]?\d+)?", text))
 
 
 OwnInputs = Annotated[

@@ -42,6 +42,25 @@ def from_astropy(table: Any, name: str) -> tuple[Any, meta.Metadata]:
     return in_our_units(pa.Table.from_arrays(arrays, schema=pa.schema(fields)), name), metadata
 
 
+def from_cells(columns: Mapping[str, list[Any]], name: str) -> Any:
+    """An Arrow table of lists, each of `Time`, `TimeDelta` or `Quantity` objects."""
+    from astropy.table import QTable
+    from astropy.units import Quantity
+
+    table = QTable()
+    for header, cells in columns.items():
+        kind = Quantity if isinstance(cells[0], Quantity) else type(cells[0])
+        try:
+            with timescales.offline():
+                table[header] = kind(cells)
+        except (TypeError, ValueError):
+            raise TradespaceError(
+                f"The column {header!r} of {name} mixes kinds of value. Give every row one like "
+                f"the first, {cells[0]}."
+            ) from None
+    return from_astropy(table, name)[0]
+
+
 def to_astropy(table: Any, metadata: Mapping[str, Any]) -> Any:
     """A `QTable`. A null is NaN among quantities, and masked elsewhere."""
     from astropy.table import QTable
