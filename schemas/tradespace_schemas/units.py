@@ -51,7 +51,7 @@ _AMBIGUOUS = {
 # The endings of our own names, longest first.
 _SUFFIXES = {
     "_km2_s2": "km²/s²", "_km_s": "km/s", "_m_s": "m/s", "_days": "days", "_deg": "deg",
-    "_km": "km", "_kg": "kg", "_au": "au", "_s": "s", "_h": "h",
+    "_km": "km", "_kg": "kg", "_au": "au", "_s": "s", "_h": "h", "_years": "years",
 }  # fmt: skip
 _WORD = re.compile(r"[^\W\d]+|[°%]")
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:\((.+)\)|\[(.+)\]|\{(.+)\})")

@@ -108,6 +108,19 @@ def test_a_functions_unit_is_converted_and_its_mask_kept():
         np.testing.assert_array_equal(d.late, d.tof_days.where(d.tof_days >= 275))
 
 
+def test_a_name_has_one_unit_for_its_values_and_its_label():
+    given = {"inputs.life_years": "6 months", "inputs.burn_s": 2 * u.min}
+    d = tradespace.generate(PLAIN, count=1, overrides=given)
+    assert (d.life_years[0], d.burn_s[0]) == pytest.approx((0.5, 120))
+    columns = tradespace.info(d)["columns"]
+    assert (columns["life_years"]["unit"], columns["burn_s"]["unit"]) == ("years", "s")
+
+
+def test_transfer_takes_a_function():
+    twice = {"twice": lambda d: 2 * d.tof_days}
+    assert tradespace.transfer("earth", "mars", "2028-12-02", "300d", derived=twice).twice == 600
+
+
 def test_a_word_may_begin_with_a_digit():
     sizes = {"inputs.size": {"choice": ["3U", "12U"]}, "derived.big": "size == '12U'"}
     d = tradespace.generate(PLAIN, count=20, overrides=sizes)

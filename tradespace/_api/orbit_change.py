@@ -52,7 +52,8 @@ def orbit_change(
 def _apsides(given: Sequence[float], planet: "Planet") -> tuple[float, float]:
     from tradespace_schemas.mission.distributions import read_number
 
-    radii = [read_number(km, "km") for km in given] if hasattr(given, "__len__") else []
+    is_pair = hasattr(given, "__len__") and getattr(given, "ndim", 1) == 1
+    radii = [read_number(km, "km") for km in given] if is_pair else []
     if len(radii) != 2 or not planet.radius_km <= radii[0] <= radii[1]:
         raise TradespaceError(
             f"{given!r} is not an orbit of {planet.name.title()}. Give (periapsis, apoapsis) in "

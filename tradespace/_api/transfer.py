@@ -1,5 +1,6 @@
 import re
 import warnings
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 from tradespace._api.common import Location, MissionLike, Overrides, as_frame, read_mission
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 class _Options(TypedDict, total=False):
     overrides: Overrides
+    derived: Mapping[str, Any] | None
     refine: bool
     j2: bool
     ax: AxesLike
@@ -52,6 +54,7 @@ def transfer(
     arrive: object = None,
     *,
     overrides: Overrides = None,
+    derived: Mapping[str, Any] | None = None,
     refine: bool = False,
     j2: bool = False,
     plot: Location | bool | None = None,
@@ -65,14 +68,15 @@ def transfer(
     Give two bodies and two dates, or as `origin` alone a whole mission that varies nothing.
     `arrive` is a date, or a flight time such as "210d". `plot` and `oem` name files to write.
     `refine` adds the `nbody_` columns, and puts the integrated path in the OEM; `j2` adds Earth's
-    oblateness to that.
+    oblateness to that. `derived` adds columns, each an expression or a function of a frame.
 
     With `plot=True` the matplotlib figure is returned too, as `(report, figure)`. `ax` gives axes
     to draw on: one for the path about the Sun, or several for as many of the pictures.
     """
     from tradespace_schemas.metadata import stamped
 
-    mission = read_mission(route_of(origin, target, depart, arrive), overrides, encoding=encoding)
+    route = route_of(origin, target, depart, arrive)
+    mission = read_mission(route, overrides, derived=derived, encoding=encoding)
     design, report, refined = transfer_report(mission, file_in(plot), oem, force, refine, j2)
     found = as_frame([report | (refined.values if refined else {})]).iloc[0]
     found.attrs["tradespace"] = stamped({"mission": mission.written()}, map(str, found.index))

@@ -4,13 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from tradespace_schemas import units
 from tradespace_schemas.columns.column import Column, Kind
-
-# Our own names end in their units, and so do most users'. The longest ending comes first.
-_UNITS = {
-    "_km2_s2": "km²/s²", "_km_s": "km/s", "_m_s": "m/s", "_days": "days", "_years": "years",
-    "_deg": "deg", "_utc": "UTC", "_km": "km", "_kg": "kg", "_au": "au",
-}  # fmt: skip
 
 
 def own_columns(mission: object) -> dict[str, Column]:
@@ -28,9 +23,11 @@ def own_columns(mission: object) -> dict[str, Column]:
 
 
 def _column(name: str, keys: Mapping[str, Any], description: str, kind: Kind) -> Column:
-    ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
-    unit = str(keys.get("unit") or _UNITS.get(ending, ""))
-    words = name.removesuffix(ending if unit == _UNITS.get(ending) else "").replace("_", " ")
+    is_date = name.endswith("_utc")
+    named = "UTC" if is_date else units.unit_of_name(name)
+    bare = name.removesuffix("_utc") if is_date else units.without_unit(name)
+    unit = str(keys.get("unit") or named)
+    words = (bare if unit == named else name).replace("_", " ")
     label = re.sub(r"\bdv\b", "Δv", words) or name
     return Column(
         name,
@@ -38,7 +35,7 @@ def _column(name: str, keys: Mapping[str, Any], description: str, kind: Kind) ->
         unit,
         description,
         keys["better"] if keys.get("better") in ("min", "max") else None,
-        "date" if ending == "_utc" else kind,
+        "date" if is_date else kind,
     )
 
 
