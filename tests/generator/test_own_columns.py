@@ -121,6 +121,18 @@ def test_transfer_takes_a_function():
     assert tradespace.transfer("earth", "mars", "2028-12-02", "300d", derived=twice).twice == 600
 
 
+def test_a_sampler_steers_by_a_function_and_to_a_quantity():
+    own = {"toll": lambda d: d.tof_days + d.dry_mass_kg, "dear": "2 * toll"}
+    designs = tradespace.generate(OWN, count=100, derived=own)
+    again = {"toll": own["toll"], "extra": "dear + 1"}
+    d = tradespace.sample(designs, "inside", where="dear < 3000", count=20, derived=again)
+    np.testing.assert_allclose(d.extra, 2 * (d.tof_days + d.dry_mass_kg) + 1)
+    assert len(d) == 120 and d.dear[100:].max() < 3000
+    assert d.attrs["tradespace"]["mission"]["derived"]["extra"] == {"expression": "dear + 1"}
+    d = tradespace.sample(designs, "attractor", target={"dry_mass_kg": 2 * u.t}, derived=own)
+    assert d.dry_mass_kg.tail(100).median() == pytest.approx(2000, abs=20)
+
+
 def test_a_word_may_begin_with_a_digit():
     sizes = {"inputs.size": {"choice": ["3U", "12U"]}, "derived.big": "size == '12U'"}
     d = tradespace.generate(PLAIN, count=20, overrides=sizes)

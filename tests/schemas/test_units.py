@@ -10,6 +10,7 @@ import pytest
 from astropy import units as u
 from astropy.time import Time, TimeDelta
 
+import tradespace
 from tradespace import TradespaceError
 from tradespace_schemas import timescales
 from tradespace_schemas.dates import parse_date
@@ -139,3 +140,13 @@ def test_our_own_units_need_no_astropy_and_other_scales_no_network():
         "assert abs(parse_date('2060-01-01 UT1') - parse_date('2060-01-01')) < 1e6"
     )
     subprocess.run([sys.executable, "-W", "error", "-c", script], check=True)
+
+
+def test_windows_takes_dates_and_orbit_change_explains_a_lone_radius():
+    first = Time(61100, format="mjd")  # in March 2026
+    found = tradespace.windows("earth", "mars", first, "2026-02-01")
+    assert found.equals(tradespace.windows("earth", "mars", 2026, 2026)) and len(found) == 2
+    with pytest.raises(TradespaceError, match="'soon' is not a year"):
+        tradespace.windows("earth", "mars", "soon", 2026)
+    with pytest.raises(TradespaceError, match="is not an orbit of Earth"):
+        tradespace.orbit_change("earth", 7000 * u.km, (7000, 8000))

@@ -1,6 +1,6 @@
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import asdict, fields
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location
 from tradespace_schemas.errors import TradespaceError, unknown
@@ -15,8 +15,8 @@ _APSIDES = ("periapsis", "apoapsis")
 
 def orbit_change(
     body: str,
-    start_km: Sequence[float],
-    end_km: Sequence[float],
+    start_km: Collection[Any],
+    end_km: Collection[Any],
     *,
     first_burn: str | None = None,
     plot: Location | None = None,
@@ -49,7 +49,7 @@ def orbit_change(
     return frame
 
 
-def _apsides(given: Sequence[float], planet: "Planet") -> tuple[float, float]:
+def _apsides(given: Collection[Any], planet: "Planet") -> tuple[float, float]:
     from tradespace_schemas.mission.distributions import read_number
 
     is_pair = hasattr(given, "__len__") and getattr(given, "ndim", 1) == 1

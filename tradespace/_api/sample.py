@@ -1,7 +1,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from tradespace._api.common import Location
+from tradespace._api.common import Location, with_derived
 from tradespace._api.generate import Scheduler
 from tradespace_schemas.errors import TradespaceError
 
@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tradespace_schemas.files.frames import Frame
+    from tradespace_schemas.files.reading import Source
+    from tradespace_schemas.mission import Mission
 
 
 def sample(
@@ -21,6 +23,7 @@ def sample(
     target: Mapping[str, Any] | None = None,
     weights: Mapping[str, float] | None = None,
     pareto: str | Sequence[str] | None = None,
+    derived: Mapping[str, Any] | None = None,
     seed: int = 1,
     workers: int | None = None,
     scheduler: Scheduler = None,
@@ -32,6 +35,9 @@ def sample(
     with a `target` of column values; "preference", with `weights` that are negative where less is
     better; or "pareto", with `pareto` columns as `filter` takes them. Inside, attractor,
     preference and pareto add only designs that are ok and pass `where`.
+
+    `derived` adds columns by name, each an expression or a function of a frame, to the old designs
+    and the new. A trade space keeps no function, so pass again any that it was made with.
     """
     from tradespace_explorer.engine.filtering import parse_objectives
     from tradespace_generator.runs.executors import executor
@@ -39,11 +45,11 @@ def sample(
     from tradespace_generator.search.steering import Request, grow
     from tradespace_schemas.files.decoding import text_encoding
     from tradespace_schemas.files.reading import as_source, to_frame
-    from tradespace_schemas.mission import embedded_mission
 
     with text_encoding(encoding):
         source = as_source(data)
-    mission, table = embedded_mission(source.metadata, source.name), source.read()
+    mission, table, metadata = _with_columns(source, with_derived(None, derived))
+    target = None if target is None else _in_column_units(target, mission)
     objectives = None if pareto is None else dict(parse_objectives(pareto, table.schema.names))
     aims = {"manual": design, "attractor": target, "preference": weights, "pareto": objectives}
     if unused := [name for name, aim in aims.items() if aim is not None and name != sampler]:
@@ -55,6 +61,31 @@ def sample(
     request = Request(sampler, count, where, aims.get(sampler), seed=seed)
     with executor(workers, scheduler) as dask:
         batches = list(grow(mission, request, table, growth.next_id(table), dask))
-    metadata = {key: value for key, value in source.metadata.items() if key != "view"}
     frame: pd.DataFrame = to_frame(growth.extended(table, batches, sampler), metadata)
     return frame
+
+
+def _with_columns(
+    source: "Source", settings: Mapping[str, Any]
+) -> tuple["Mission", Any, dict[str, Any]]:
+    """The mission, the designs and the metadata, each with the derived columns of `settings`."""
+    from tradespace_explorer.engine.filter_columns import FilterColumns
+    from tradespace_schemas.mission import build_mission, embedded_mission
+    from tradespace_schemas.mission.overrides import apply
+
+    raw = embedded_mission(source.metadata, source.name).written()
+    apply(raw, settings)
+    mission, columns = build_mission(raw), FilterColumns(source, settings)
+    return mission, columns.added(source.read(), columns.schema.names), columns.metadata()
+
+
+def _in_column_units(target: Mapping[str, Any], mission: "Mission") -> dict[str, Any]:
+    """The mission alone knows the units of its own columns."""
+    from tradespace_schemas import units
+
+    return {
+        name: units.in_unit(value, mission.describe(name).unit)
+        if units.is_duration(value) and mission.describe(name).kind == "number"
+        else value
+        for name, value in target.items()
+    }

@@ -1,3 +1,4 @@
+import re
 from typing import TYPE_CHECKING, Any
 
 from tradespace._api.common import Location, Overrides, as_frame
@@ -10,8 +11,8 @@ if TYPE_CHECKING:
 def windows(
     origin: str,
     target: str,
-    first_year: int,
-    last_year: int,
+    first_year: object,
+    last_year: object,
     output: Location | None = None,
     *,
     window: int = 1,
@@ -21,6 +22,8 @@ def windows(
 ) -> "pd.DataFrame":
     """The least C3 of types 1 and 2 in each launch opportunity of these years.
 
+    A date, such as an astropy `Time`, stands for the whole of its year.
+
     The circular coplanar estimates are in `attrs["estimates"]`. With `output` it also writes a
     mission file for the opportunity numbered `window`.
 
@@ -29,13 +32,26 @@ def windows(
     """
     from tradespace_schemas.files.decoding import text_encoding
 
+    years = _year(first_year), _year(last_year)
     with text_encoding(encoding):
-        found = windows_report(
-            origin, target, (first_year, last_year), output, window, force, overrides
-        )
+        found = windows_report(origin, target, years, output, window, force, overrides)
     frame = as_frame(found["windows"])
     frame.attrs["estimates"] = found["estimates"]
     return frame
+
+
+def _year(given: object) -> int:
+    from tradespace_schemas.dates import parse_date, to_datetime
+    from tradespace_schemas.timescales import is_time
+
+    # A Time may print as a bare number, of days or seconds.
+    whole = re.fullmatch(r"(-?\d+)(\.0)?( yr)?", str(given).strip())
+    if whole and not is_time(given):
+        return int(whole[1])
+    try:
+        return to_datetime(parse_date(given)).year
+    except TradespaceError:
+        raise TradespaceError(f"{given!r} is not a year. Give one like 2031, or a date.") from None
 
 
 def windows_report(
