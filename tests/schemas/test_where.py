@@ -115,6 +115,15 @@ def test_the_longest_and_deepest_allowed():
     assert parse("(" * 30 + "b > 0" + ")" * 30).mask(TABLE).sum() == (FRAME.b > 0).sum()
 
 
+@pytest.mark.parametrize(
+    ("text", "high"),
+    [("tof_days < 2 yr", 730.5), ("'48 h' > tof_days", 2), ("tof_days < 4 * 365", 1460),
+     ("dv_total_km_s < 4500 m/s", 4.5), ("departure_utc < '2030-01-01'", "2030-01-01")],
+)  # fmt: skip
+def test_a_limit_is_worked_out_in_its_columns_unit(text, high):
+    assert parse(text).worked_out().interval().high == high
+
+
 def test_intervals_and_quoting():
     assert parse("170 <= x < 190").interval() == Interval("x", 170, 190, False, True)
     assert parse("-5 > x").interval() == Interval("x", None, -5, False, True)

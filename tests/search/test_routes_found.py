@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import tradespace
-from tradespace import TradespaceError
+from tradespace import TradespaceError, TradespaceWarning
 
 GRID = {"step_days": 10, "resonances": False}
 # Earth to Mars by Venus, on few enough dates to try every one.
@@ -109,6 +109,7 @@ def test_a_stay_is_searched_too():
         "c3_km2_s2 >= 25",
         "abs(dla_deg) <= 3",
         "tof_days < 290",
+        "tof_days < 0.8 yr and abs(dla_deg) <= 0.2 * 90",
         "flyby1_periapsis_km >= 13000",
         "vinf_arrival_km_s <= 5.5 and departure_utc < '2028-03-10'",
     ],
@@ -119,6 +120,22 @@ def test_the_polish_keeps_to_a_limit_and_beats_the_grid(where):
     assert len(tradespace.filter(designs, where=where)) == len(designs)
     assert designs.found_by[0] != "grid"
     assert designs.dv_total_km_s[0] < tradespace.filter(every, where=where).dv_total_km_s.min()
+
+
+@pytest.mark.parametrize("clause", ["tof_days / 30 < 12", "dv_total_km_s > 5", "rla_deg < 359"])
+def test_it_warns_of_a_clause_that_only_filters(clause):
+    where = f"status == 'ok' and c3_km2_s2 < 90 and {clause}"
+    with pytest.warns(TradespaceWarning, match="only filters") as caught:
+        tradespace.search(BY_VENUS, where=where, polish=False)
+    assert [str(warning.message).split("`")[1] for warning in caught] == [clause]
+
+
+def test_looking_for_the_obstacle_keeps_to_the_limits_on_size(to_jupiter):
+    changes = {"search.max_flybys": 8, "search.max_memory_gb": 0.7}
+    with pytest.raises(TradespaceError, match="would be too large"):
+        tradespace.search(
+            to_jupiter, where="sequence == 'E-J' and c3_km2_s2 < 9", overrides=changes
+        )
 
 
 def test_best_per_counts_the_grid(to_jupiter, found):
@@ -140,6 +157,7 @@ def test_a_clause_on_sequences_sets_the_ceiling_by_those(to_jupiter, found):
     ("changes", "where", "words"),
     [
         ({}, "c3_km2_s2 <= 2 and tof_days < 900", "No design met `c3_km2_s2 <= 2`"),
+        ({}, "sequence == 'EVM'", "No sequence can pass .* allows 1: E-V-M"),
         ({"flyby1.min_altitude_km": 400_000}, None, "flyby1.min_altitude_km"),
         ({"arrival.revolutions": 3}, None, "from flyby1 to arrival: no leg fits"),
         ({"search.max_core_hours": 1e-5}, None, "Narrow the launch dates"),

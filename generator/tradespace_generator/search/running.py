@@ -89,10 +89,9 @@ def _is_result_of(request: Request, location: str) -> bool:
 
 def admit(estimate: Estimate, settings: Search) -> None:
     """Says how large a search is, or refuses it if it is past a limit."""
-    hours, gb = estimate.core_seconds / 3600, estimate.memory_bytes / 1e9
+    gb = estimate.memory_bytes / 1e9
     size = f"about {_duration(estimate.core_seconds)} of one core, in {max(gb, 0.1):,.1f} GB"
-    if hours > settings.max_core_hours or gb > settings.max_memory_gb:
-        key = "max_core_hours" if hours > settings.max_core_hours else "max_memory_gb"
+    if key := estimate.limit_passed(settings):
         raise TradespaceError(
             f"The search would take {size}, and search.{key} is {getattr(settings, key):g}. "
             f"{estimate.advice} Or raise that limit."

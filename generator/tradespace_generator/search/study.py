@@ -8,6 +8,7 @@ from tradespace_generator.astro.compiled import Array
 from tradespace_generator.runs.executors import Executor, Threads
 from tradespace_generator.search.checkpoints import Checkpoints
 from tradespace_schemas.mission import Mission
+from tradespace_schemas.mission.search import Search
 from tradespace_schemas.progress import stage
 
 Item = TypeVar("Item")
@@ -21,6 +22,12 @@ class Estimate:
     core_seconds: float
     memory_bytes: float
     advice: str
+
+    def limit_passed(self, settings: Search) -> str | None:
+        """The key of `[search]` that this is too much for, if any."""
+        if self.core_seconds / 3600 > settings.max_core_hours:
+            return "max_core_hours"
+        return "max_memory_gb" if self.memory_bytes / 1e9 > settings.max_memory_gb else None
 
 
 @dataclass(frozen=True)

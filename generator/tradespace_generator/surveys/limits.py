@@ -50,7 +50,7 @@ class Limits:
         ceilings = [
             Ceiling(limit.high + _SLACK, index)
             for index, clause in enumerate(self.clauses)
-            if (limit := clause.interval()) and limit.column == column
+            if (limit := clause.worked_out().interval()) and limit.column == column
             if isinstance(limit.high, float | int)
         ]
         return min(ceilings, key=lambda ceiling: ceiling.value, default=Ceiling())

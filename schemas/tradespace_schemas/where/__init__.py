@@ -75,6 +75,14 @@ class Expression:
                 return None
         return found
 
+    def worked_out(self) -> "Expression":
+        """A comparison of one column, with limits such as `9 yr` or `9 * 365` as plain numbers."""
+        if self.tree.kind != "compare" or len(self.columns) != 1:
+            return self
+        unit = _unit_in_name(self.columns[0])
+        sides = tuple(_worked_out(side, unit) for side in self.tree.children)
+        return Expression(replace(self.tree, children=sides))
+
     def require(self, names: Iterable[str]) -> None:
         """Refuse a column that is not among `names`."""
         known = list(names)
@@ -117,6 +125,19 @@ class Expression:
         columns = {name: _with_unit(name, data) for name in self.columns}
         with np.errstate(all="ignore"):
             return how(self.tree, columns)
+
+
+def _worked_out(node: Node, unit: str) -> Node:
+    if Expression(node).columns:
+        return node
+    try:
+        with np.errstate(all="ignore"):
+            column = Value("number", np.float64(0), unit=unit)
+            value = operations.alike(column, evaluation.value_of(node, {}))[1]
+    except TradespaceError:  # which is raised again, and in full, when the clause meets a table
+        return node
+    is_number = value.kind == "number" and np.isfinite(value.data)
+    return Node("number", float(value.data), (), node.text) if is_number else node
 
 
 def _with_unit(name: str, data: Any) -> Value:

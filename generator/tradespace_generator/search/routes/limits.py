@@ -19,29 +19,59 @@ from tradespace_schemas.where import Expression
 
 _SPEEDS_KM_S = np.arange(0, 60, 0.0005)
 _OPEN = 1e-7
+_LABELS = ("status", "sequence", "launch_limit", "found_by")
 
 
-def narrow(plan: Plan, where: Expression | None) -> None:
-    """Narrows the plan by `where`, and by the inclinations that the mission's orbits can have."""
+def narrow(plan: Plan, where: Expression | None) -> list[Expression]:
+    """Narrows the plan by `where`, and by the inclinations that the mission's orbits can have.
+
+    Returns the clauses that it could not make into limits.
+    """
     clauses = where.clauses() if where else []
     limits = _Limits(plan, clauses)
     plan.flight_days = overlap(plan.flight_days, limits.span("tof_days"))
-    plan.most_dv_km_s = limits.span("dv_total_km_s")[1]
+    plan.most_dv_km_s = limits.most("dv_total_km_s")
     plan.chains = [[limits.narrowed(slot) for slot in chain] for chain in plan.chains]
     for chain in plan.chains:
         plan.barred |= limits.barred(chain)
+    return [clause for clause in clauses if not limits.steers(clause)]
+
+
+def name_of(chain: list[Slot], bodies: tuple[str, ...]) -> str:
+    """The `sequence` of these bodies, one for each slot."""
+    return sequence_name(b for slot, b in zip(chain, bodies, strict=True) if slot.role != "leave")
 
 
 class _Limits:
     def __init__(self, plan: Plan, clauses: list[Expression]) -> None:
         self.plan, self.mission, self.clauses = plan, plan.model.mission, clauses
         self.spans: dict[str, Span] = {}
+        self.lows_used, self.highs_used = set[str](), set[str]()
         for clause in clauses:
             if found := self._range_of(clause):
-                self.spans[found[0]] = overlap(self.span(found[0]), found[1])
+                self.spans[found[0]] = overlap(self.spans.get(found[0], ANY), found[1])
 
     def span(self, column: str) -> Span:
-        return self.spans.get(column, ANY)
+        return self.least(column), self.most(column)
+
+    def least(self, column: str) -> float:
+        self.lows_used.add(column)
+        return self.spans.get(column, ANY)[0]
+
+    def most(self, column: str) -> float:
+        self.highs_used.add(column)
+        return self.spans.get(column, ANY)[1]
+
+    def steers(self, clause: Expression) -> bool:
+        """Whether the search keeps to this clause by itself, once the plan has been narrowed."""
+        if all(name in _LABELS or name.endswith("_body") for name in clause.columns):
+            return True
+        column, (low, high) = self._range_of(clause) or ("", ANY)
+        return (
+            (low, high) != ANY
+            and (low == -math.inf or column in self.lows_used)
+            and (high == math.inf or column in self.highs_used)
+        )
 
     def narrowed(self, slot: Slot) -> Slot:
         name, leaves = slot.event, slot.role == "leave"
@@ -52,7 +82,7 @@ class _Limits:
             speed_in_km_s=overlap(slot.speed_in_km_s, self._speeds(slot, "in")),
             speed_out_km_s=overlap(slot.speed_out_km_s, self._speeds(slot, "out")),
             periapsis_km=self.span(f"{name}_periapsis_km"),
-            most_burn_km_s=min(slot.most_burn_km_s, self.span(f"{name}_dv_km_s")[1]),
+            most_burn_km_s=min(slot.most_burn_km_s, self.most(f"{name}_dv_km_s")),
         )
         return replace(slot, declination_deg=self._declinations(slot))
 
@@ -60,7 +90,7 @@ class _Limits:
         """The sequences that fail a clause on bodies, or on a flyby that they lack."""
         sequences, events = self.plan.sequences(chain), [slot.event for slot in chain]
         met = [k for k, slot in enumerate(chain) if slot.role != "leave"]
-        names = {"sequence": [sequence_name(bodies[k] for k in met) for bodies in sequences]}
+        names = {"sequence": [name_of(chain, bodies) for bodies in sequences]}
         names |= {f"{events[k]}_body": [bodies[k] for bodies in sequences] for k in met}
         known = {name: pa.array(values, pa.string()) for name, values in names.items()}
         lacking = tuple(f"{name}_" for name in self.mission.events if name not in events)
@@ -85,7 +115,7 @@ class _Limits:
             clause = Expression(
                 replace(tree, children=(tree.children[0].children[0], *tree.children[1:]))
             )
-        if (found := clause.interval()) is None:
+        if (found := clause.worked_out().interval()) is None:
             return None
         low, high = (
             sign * math.inf if end is None else self._number(end) - sign * _OPEN * is_open
@@ -116,7 +146,7 @@ class _Limits:
             return speeds
         # An end's price may hold more than its own column, such as a final orbit's burns.
         priced = {"launch": "dv_departure_km_s", "arrival": "dv_capture_km_s"}.get(slot.role)
-        most_km_s = self.span(priced or f"{slot.event}_dv_{side}_km_s")[1]
+        most_km_s = self.most(priced or f"{slot.event}_dv_{side}_km_s")
         if most_km_s < math.inf and not (slot.role == "arrival" and self.mission.final_orbit):
             tolls = [self.plan.toll(slot, body, _SPEEDS_KM_S) for body in slot.bodies]
             speeds = overlap(speeds, _hull(np.min(tolls, axis=0) <= most_km_s))
@@ -126,11 +156,11 @@ class _Limits:
         return speeds
 
     def _launchable(self) -> Span:
-        least_kg = max(self.span(name)[0] for name in ("launch_mass_kg", "delivered_mass_kg"))
+        least_kg = max(self.least(name) for name in ("launch_mass_kg", "delivered_mass_kg"))
         if not self.mission.vehicle or (least_kg == -math.inf and not self._keeps_to_curve()):
             return ANY
         if any(getattr(event, "collect_mass_kg", None) for event in self.mission.events.values()):
-            least_kg = self.span("launch_mass_kg")[0]
+            least_kg = self.least("launch_mass_kg")
         return _hull(launch_mass_kg(self.mission.vehicle.curve, _SPEEDS_KM_S**2) >= least_kg)
 
     def _keeps_to_curve(self) -> bool:

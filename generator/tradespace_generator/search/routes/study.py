@@ -6,6 +6,7 @@ cheapest design so far sets the ceiling for the next round.
 
 import logging
 import math
+import warnings
 from functools import partial
 from typing import Any
 
@@ -24,13 +25,13 @@ from tradespace_generator.search.routes.choices import Chooser
 from tradespace_generator.search.routes.estimate import estimate
 from tradespace_generator.search.routes.fronts import cheapest
 from tradespace_generator.search.routes.grid import Grid
-from tradespace_generator.search.routes.limits import narrow
+from tradespace_generator.search.routes.limits import name_of, narrow
 from tradespace_generator.search.routes.plan import Plan, Slot, route_type
 from tradespace_generator.search.routes.resonant import with_resonances
 from tradespace_generator.search.routes.walk import Walk
 from tradespace_generator.search.space import numbers_of
 from tradespace_generator.search.study import Estimate, Found, Tasks
-from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.mission import Mission
 from tradespace_schemas.mission.search import settings_of
 from tradespace_schemas.mission.surveys import surveyed_event
@@ -39,7 +40,7 @@ from tradespace_schemas.where import Expression
 # In each round: the most routes kept from the grid, the most families polished, and the most of
 # those that get their launch days and their quicker flights.
 _MOST_ROUTES, _MOST_SEEDS, _MOST_FAMILIES = 25_000, 800, 120
-_PROBED = 50
+_PROBED, _NAMED = 50, 8
 _log = logging.getLogger("tradespace")
 
 
@@ -66,6 +67,14 @@ class RouteStudy:
         search = self.search
         if held := rows.held_inputs(search.plan.model):
             _log.info(f"Held at their medians: {', '.join(held)}.")
+        for clause in search.filters:
+            warnings.warn(
+                f"`{clause.text}` only filters what the search finds, so better designs that pass "
+                "it may be missed. A plain limit on dates, times, speeds or burns, such as "
+                "`tof_days < 9 yr`, steers the search; `optimize` keeps to any clause.",
+                TradespaceWarning,
+                stacklevel=2,
+            )
         table = search.designs(tasks)
         if not len(table):
             raise NothingFlies(search.obstacle(tasks))
@@ -86,7 +95,7 @@ class RouteSearch:
         self.empty = rows.priced(self.plan, chain, np.empty(0, route_type(len(chain))))
         if where:
             where.mask(self.empty)
-        narrow(self.plan, where)
+        self.filters = narrow(self.plan, where)
         self.grid, self.least_km_s = Grid(self.plan), math.inf
         self.obstacles = Obstacles(where)
 
@@ -103,10 +112,27 @@ class RouteSearch:
 
     def obstacle(self, tasks: Tasks) -> str:
         """Why no design was kept. `where` may have dropped them unseen, so it looks without."""
+        plan = self.plan
+        if self.where and not any(map(plan.sequences, plan.chains)):
+            names = [
+                name_of(chain, bodies)
+                for chain in plan.chains
+                for bodies in plan.sequences(chain, barred=True)
+            ]
+            return (
+                f"No sequence can pass `{self.where.text}`. The mission allows {len(names):,}: "
+                f"{', '.join(names[:_NAMED])}{' and more' * (len(names) > _NAMED)}."
+            )
         if self.where:
             free = RouteSearch(
-                Plan(self.plan.model, self.plan.settings), None, polish=self.polish, around=False
+                Plan(plan.model, plan.settings), None, polish=self.polish, around=False
             )
+            if estimate(free.plan).limit_passed(plan.settings):
+                return (
+                    f"No route passes `{self.where.text}`, and a search without that, to see which "
+                    "clause is in the way, would be too large. Relax one clause at a time."
+                )
+            _log.info("Nothing passed. Searching without --where, to see what is in the way.")
             if not len(found := free.designs(Tasks(tasks.executor))):
                 return free.obstacle(tasks)
             self.obstacles.note(found.to_batches()[0])
