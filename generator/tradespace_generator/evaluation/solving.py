@@ -49,6 +49,8 @@ def evaluate_table(
     named = with_input_names(table, mission)
     aside = headers.set_aside(mission, overrides)
     used = headers.input_columns(named, mission, aside, name)
+    # The legs that a search fills in have no keys by which to take more inputs than their own.
+    used = [c for c in used if c in inputs_of(mission) or not _is_open(c, mission)]
     given = headers.read_inputs(named.select(used), mission, name)
     mission = load_mission(source, {**overrides, **_widening(given, used, mission, name)})
     inputs = inputs_from_table(mission, given, name)
