@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import cycle, pairwise
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -38,6 +38,7 @@ DESIGN_COLOURS = (
 )  # fmt: skip
 _SLIDER_STEPS = 500
 _POINTS_A_TURN = 240
+_SHAPES: tuple[Literal["circle", "square", "star"], ...] = ("circle", "square", "star")
 
 # Until they are seen from one side, these marks hold all three coordinates in `xy`.
 Solid = Line | Dots
@@ -50,10 +51,13 @@ def one_design(design: Design) -> tuple[Drawing, Drawing]:
     colours = dict(zip(bodies, cycle((GREEN, PINK, SKY, GREY)), strict=False))
     colours |= {journey.calls[-1].body: VERMILION, bodies[0]: BLUE}
     marks: list[Solid] = [*_path(journey, INK, "Transfer"), *_burns(journey, ORANGE)]
+    # Visits to one body share its colour, so the legend tells them apart by shape.
+    shapes = {body: cycle(_SHAPES) for body in bodies}
     for call in journey.calls:
         date = dates_of(call.state.tdb_s, journey.calls)[0][:10]
         verb = {STAY_BEGINS: "from ", STAY_ENDS: "until "}.get(call.what, "")
-        marks.append(_call(call, journey, colours[call.body], f"{call.body}, {verb}{date}"))
+        mark = _call(call, journey, colours[call.body], f"{call.body}, {verb}{date}")
+        marks.append(replace(mark, shape=next(shapes[call.body])))
     return _views("Heliocentric transfer", marks, [journey], [INK], colours)
 
 
@@ -144,7 +148,8 @@ def _burns(journey: Journey, colour: str) -> Iterator[Dots]:
             tdb_s, name = leg.arcs[0].end.tdb_s, f"Mid-course burn, {leg.dv_km_s[0]:.3f} km/s"
             states = journey.craft(tdb_s)
             facts = _facts(name, tdb_s, states, journey)
-            yield Dots(_au(states), colour, name, 7, "diamond", facts)
+            label = f"{name}, {dates_of(tdb_s, journey.calls)[0][:10]}"
+            yield Dots(_au(states), colour, label, 7, "diamond", facts)
 
 
 def _call(call: Call, journey: Journey, colour: str, label: str) -> Dots:
