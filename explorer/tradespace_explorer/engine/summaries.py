@@ -124,7 +124,7 @@ class Summary:
 
     @property
     def nbytes(self) -> int:
-        return math.prod(axis.size for axis in self.axes) * _BLANK[self.kind].nbytes
+        return math.prod(axis.size for axis in self.axes) * int(_BLANK[self.kind].nbytes)
 
     @property
     def merge(self) -> np.ufunc:

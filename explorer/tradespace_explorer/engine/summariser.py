@@ -98,7 +98,8 @@ class _Prepared:
         self.by_slab.update(zip([each.key for each in summaries], by_slab, strict=True))
 
     def keep_only(self, summaries: set[Summary]) -> None:
-        keys = {part.key for each in summaries for part in (each, *each.features)}
+        keys = {each.key for each in summaries}
+        keys |= {feature.key for each in summaries for feature in each.features}
         self.dealt = {key: kept for key, kept in self.dealt.items() if key in keys}
         self.by_slab = {key: kept for key, kept in self.by_slab.items() if key in keys}
 

@@ -51,7 +51,8 @@ def launch_period(scene: Scene, view: ScatterView, port: Viewport) -> Picture | 
     (best,) = scene.selected([Summary((calendar.cells,), "best", ranked(field, merit[1]))])
     (sampled,) = scene.everything([Summary((calendar.cells,))])
     by_day = best[:-1].reshape(-1, calendar.days)
-    rows = _best_run(by_day, sampled[:-1].reshape(by_day.shape).any(axis=0), length)
+    has_designs = np.asarray(sampled[:-1].reshape(by_day.shape).any(axis=0))
+    rows = _best_run(by_day, has_designs, length)
     if not len(rows):
         return {"text": f"No {length} launch days in a row have a selected design of one type"}
     first_ms = scene.table[view.x].numbers(rows[:1])[0] // _DAY_MS * _DAY_MS

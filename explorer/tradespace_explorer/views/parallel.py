@@ -176,6 +176,6 @@ def distance_px(
 
     def distance(rows: Indices) -> Floats:
         start, end = heights(scene, view, [left, right], rows).T
-        return np.abs(start + along * (end - start) - height) * height_px
+        return np.asarray(np.abs(start + along * (end - start) - height) * height_px)
 
     return distance

@@ -94,7 +94,7 @@ def planet_track(planet: Planet, low_tdb_s: float, high_tdb_s: float) -> Table:
 
 
 def epochs_tdb_s(body: SmallBody) -> Array:
-    return (np.array(body.epochs_jd) - JD_AT_J2000) * DAY_S
+    return np.asarray((np.array(body.epochs_jd) - JD_AT_J2000) * DAY_S)
 
 
 def small_body_track(body: SmallBody) -> Conic | Table:

@@ -43,7 +43,7 @@ class Sky:
         self.earth_at_arrival = planet_track(EARTH, low_s, high_s)
         self._catalog = catalog_columns(mission)
         self.fact_labels = {
-            name: fact.labels for name, fact in self._catalog.items() if fact.kind == "text"
+            name: fact.labels or () for name, fact in self._catalog.items() if fact.kind == "text"
         }
 
     def facts(self, inputs: Columns, wanted: Collection[str] | None = None) -> Columns:
