@@ -46,7 +46,7 @@ def quantity(value: Any, unit: str = "") -> str:
         return f"{format_date(parse_date(value), exact=False)} UTC"
     if isinstance(value, float):
         digits = 0 if abs(value) >= 1e6 else _DIGITS.get(unit, 4)
-        value = f"{value:,.{digits if unit or value % 1 else 0}f}"
+        value = f"{value:z,.{digits if unit or value % 1 else 0}f}"
     return f"{value} {unit}".rstrip()
 
 
@@ -65,11 +65,24 @@ def report_lines(design: Mapping[str, Any], describe: Describe = describe) -> li
         known["dv_total_km_s"] = known.pop("dv_total_km_s")  # after the burns that it adds up
     for name, line in zip(known, design_lines(known, describe), strict=True):
         sections[section_of(name)].append(line)
-    if "flyby1_utc" in design:
-        sections = {
-            t.replace("Transfer orbit", "First leg"): lines for t, lines in sections.items()
-        }
-    return [line for title, lines in sections.items() if lines for line in ("", title, *lines)]
+    titles = _exact_titles(known)
+    return [
+        line for t, lines in sections.items() if lines for line in ("", titles.get(t, t), *lines)
+    ]
+
+
+def _exact_titles(design: Mapping[str, Any]) -> dict[str, str]:
+    """For the sections whose usual title would mislead about this design."""
+    titles = {}
+    if is_route := "flyby1_utc" in design or "stay1_utc" in design:
+        titles["Transfer orbit"] = "First leg"
+    if is_route or "midcourse_utc" in design:
+        titles["Errors at burnout"] = "Errors at burnout, by the end of the first arc"
+    if "moon_approach" in design:
+        titles |= {"Arrival": "Arrival at the planet", "B-plane": "B-plane at the planet"}
+    if "entry_speed_km_s" in design:
+        titles["Orbit at the target"] = "Entry interface and plane"
+    return titles
 
 
 def table_lines(

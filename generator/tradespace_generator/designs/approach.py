@@ -120,7 +120,7 @@ def _half_ellipse(near_km: float, far_km: float, ahead: Array, first_rad: float)
     anomalies = first_rad + np.linspace(0, np.pi, _POINTS)
     along_km = ((near_km + far_km) * np.cos(anomalies) + near_km - far_km) / 2
     across_km = np.sqrt(near_km * far_km) * np.sin(anomalies)
-    return np.outer([1, 0, 0], along_km) + np.outer(ahead, across_km)
+    return np.asarray(np.outer([1, 0, 0], along_km) + np.outer(ahead, across_km))
 
 
 def _in_plane(radii_km: Array, angles_rad: Array, ahead: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Which leg or flyby keeps a design from flying, where its status alone does not say."""
+"""Which leg or event spoils a design, where its status alone does not say."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -6,10 +6,54 @@ from itertools import pairwise
 import numpy as np
 
 from tradespace_generator.designs.design import Design
-from tradespace_generator.models.flight import rides_along
+from tradespace_generator.models.events.moon import MoonStay
+from tradespace_generator.models.flight import Flight, is_return, rides_along
+from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
+
+# Of the planet's year: under two days at Earth.
+_NEARLY_WHOLE = 0.005
 
 
 def explained(design: Design) -> Iterator[str]:
+    yield from _legs_and_flybys(design)
+    yield from _missed_resonances(design.flight)
+    values = design.values
+    if values["status"] == "latitude_unreachable":
+        yield (
+            f"At {values['entry_angle_deg']:g}° this approach enters only between latitudes "
+            f"{values['entry_latitude_min_deg']:.1f}° and {values['entry_latitude_max_deg']:.1f}°. "
+            "Change the latitude, the angle or the dates."
+        )
+    for event in design.flight.events:
+        if isinstance(event, MoonStay) and any(
+            np.isnan(each.way.total_km_s[0]) and np.isfinite(each.way.direct_km_s[0])
+            for each in event.approaches.values()
+        ):
+            yield (
+                f"No capture at the planet fits in half of {event.name}. Give more stay_days, "
+                "widen the limits on its apsides, or remove approach."
+            )
+
+
+def _missed_resonances(flight: Flight) -> Iterator[str]:
+    """Flown dates, typed in, put a plain Lambert arc between two points that nearly coincide."""
+    for before, event in pairwise(flight.events):
+        planet, given = event.stop.planet, event.place.given
+        if not planet or not is_return(before.place, event.place):
+            continue
+        if getattr(given, "resonance", None) or getattr(given, "midcourse", None):
+            continue
+        year_s = 2 * np.pi * np.sqrt((planet.mean_axis_au * AU_KM) ** 3 / SUN_GM_KM3_S2)
+        years = float(event.state.tdb_s[0] - before.leave.tdb_s[0]) / year_s
+        if years > 0.5 and abs(years - round(years)) < _NEARLY_WHOLE:
+            yield (
+                f"The leg to {event.name} takes {years:.3f} of {planet.name.title()}'s years, so "
+                "its ends nearly coincide and a plain arc means little. For a resonant return, "
+                f'give resonance = "{round(years)}:1" or another in place of its date.'
+            )
+
+
+def _legs_and_flybys(design: Design) -> Iterator[str]:
     flight, status = design.flight, design.values["status"]
     for (before, event), leg in zip(pairwise(flight.events), flight.legs, strict=True):
         the_leg = "The leg" if len(flight.legs) == 1 else f"The leg to {event.name}"

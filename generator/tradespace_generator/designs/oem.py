@@ -13,6 +13,7 @@ from tradespace_generator.astro.clock import DAY_S, Clock
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.conics import Orbit
 from tradespace_generator.designs.design import Design, coast
+from tradespace_generator.models.approaches import moon_at
 from tradespace_generator.models.legs import Arc
 from tradespace_generator.nbody.planets import MASSES
 from tradespace_schemas import __version__
@@ -31,6 +32,8 @@ _RESONANT = (
     "A resonant return ends where it began. The planet is not quite back there,",
     "so the next segment starts a little way off.",
 )
+_MOON = "For a moon that is its planet's: the way on to the moon is left out."
+_STAY = "A stay is the gap in time between two segments."
 
 
 @dataclass(frozen=True)
@@ -44,9 +47,12 @@ def oem_text(design: Design) -> str:
     """A segment for each two-body arc about the Sun."""
     design.require_path()
     ends = "sphere of influence" if design.mission.model == "soi" else "centre"
+    events = design.flight.events
     comments = [
         f"Heliocentric two-body arcs on {EPHEMERIS}, by Tradespace {__version__}.",
         f"The path starts and ends at each body's {ends}.",
+        *([_MOON] if any(moon_at(event.place) for event in events) else []),
+        *([_STAY] if any(event.kind == "stay" for event in events) else []),
         *(_RESONANT if any(leg.kind == "resonant" for leg in design.flight.legs) else ()),
     ]
     return _text(design, comments, map(_conic_segment, design.arcs))

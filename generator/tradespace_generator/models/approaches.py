@@ -90,8 +90,10 @@ class Approach:
         return Way(
             self._at_moon(np.where(by_capture, catching_km_s, least_km_s)),
             by_capture,
-            *(np.where(by_capture, dv, 0 * least_km_s) for dv in (capture_km_s, turn_km_s)),
-            *(np.where(by_capture, km, np.nan) for km in (near_km, far_km)),
+            np.where(by_capture, capture_km_s, 0 * least_km_s),
+            np.where(by_capture, turn_km_s, 0 * least_km_s),
+            np.where(by_capture, near_km, np.nan),
+            np.where(by_capture, far_km, np.nan),
             least_km_s,
             direct_km_s,
             cos_meeting,

@@ -16,7 +16,7 @@ def _stay_side(side: str, on: str) -> list[Column]:
     return [
         category(f"stayN_moon_approach_{side}", f"Stay N way {side}",
                  f"At a moon: 'direct' or 'planet_capture', on {on}"),
-        Column(f"stayN_moon_vinf_{side}_km_s", f"Stay N moon v∞ {side}", "km/s",
+        Column(f"stayN_moon_vinf_{side}_km_s", f"Stay N direct v∞ {side}", "km/s",
                f"Least speed relative to the moon by the direct way, on {on}", "min"),
         Column(f"stayN_dv_planet_{side}_km_s", f"Stay N planet Δv {side}", "km/s",
                f"Burn at the planet's periapsis on {on}; zero by the direct way", "min"),
@@ -49,7 +49,7 @@ GROUPS: dict[str, list[Column]] = {
                "Earth's height above the horizon of the entry point", "max"),
     ],
     "With a moon as the target": [
-        Column("moon_vinf_km_s", "Moon v∞", "km/s",
+        Column("moon_vinf_km_s", "Direct v∞ at moon", "km/s",
                "Least speed relative to the moon, over the hyperbolas that meet its orbit", "min"),
         Column("moon_declination_deg", "Declination to moon", "deg",
                "Declination of the arrival asymptote to the moon's plane"),
