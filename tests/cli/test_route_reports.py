@@ -49,3 +49,16 @@ def test_sections_are_titled_for_what_they_hold():
 
 def test_a_figure_that_rounds_to_zero_has_no_sign():
     assert quantity(-1e-9) == "0.0000"
+
+
+def test_burns_are_printed_in_the_order_flown(cli):
+    printed = cli("transfer", "earth", "europa", "2031-03-01", "800d").out
+    burns = printed.split("\nBurns\n")[1].split("\n\n")[0].splitlines()
+    labels = [line.split(" Δv")[0].strip() for line in burns]
+    assert labels == ["Departure", "Planet capture", "Apoapsis", "Capture", "Total"]
+
+
+def test_a_launch_period_with_one_launch_date_asks_for_a_range():
+    keys = {"departure.date": "2028-11-20"}
+    with pytest.raises(tradespace.TradespaceError, match=r"departure\.date a range"):
+        tradespace.porkchop("mars-lander-2028", overrides=keys, launch_period=21)

@@ -43,6 +43,9 @@ def command(
     if as_json:
         printing.say_json(report | (refined.values if refined else {}))
         return
+    for burn in design.flight.burns:  # in the order flown, which the columns are not
+        if burn.column in report:
+            report[burn.column] = report.pop(burn.column)
     printing.say(" to ".join(design.body_names), *printing.report_lines(report))
     if refined:
         printing.say(*comparison_lines(refined))

@@ -24,9 +24,10 @@ def launch_period(plane: DatePlane, days: int, *, same_arrival: bool = False) ->
     (first_us, last_us), (early_us, late_us) = plane.spans_us
     launches_us = np.arange(-(-first_us // DAY_US), last_us // DAY_US + 1) * DAY_US
     if not 1 <= days <= len(launches_us):
-        raise TradespaceError(
-            f"A launch period of {days} days does not fit. Give 1 to {len(launches_us)}."
-        )
+        step = f"Give 1 to {len(launches_us)}"
+        if len(launches_us) < 2:
+            step = "Give departure.date a range of days"
+        raise TradespaceError(f"A launch period of {days} days does not fit. {step}.")
     most = min(_MOST_ARRIVALS, _MOST_DESIGNS // len(launches_us))
     arrivals_us = np.linspace(early_us, late_us, min((late_us - early_us) * 4 // DAY_US + 1, most))
     if same_arrival and late_us - early_us > DAY_US:
