@@ -77,6 +77,12 @@ class Walk:
             keys = [key for key in self.chooser.needed() if key[0] == place]
             legs = sum(len(self.chooser.allowed(*key)[1]) for key in keys)
         lead = f"No route gets from {before.event} to {slot.event}:"
+        if not self.plan.settings.via and (before.leg.levers or slot.leg.levers):
+            return (
+                f"{lead} none on the grid does. The grid has a deep-space burn only on a return "
+                "along one planet's track, so this route may still fly. Sample it with "
+                "`tradespace generate`, or raise search.max_burn_km_s."
+            )
         if before.role == "flyby" and (legs or slot.leg.resonances):
             return (
                 f"{lead} every pass at {before.event} is below its lowest altitude or needs more "
