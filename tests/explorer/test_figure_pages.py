@@ -171,6 +171,23 @@ def test_a_saved_porkchop_has_every_column_on_hover(here, saved):
 
 
 @pytest.mark.slow
+def test_plots_in_a_layout_are_whole_and_a_log_axis_has_low_ticks(chromium, flyable, here):
+    import holoviews as hv
+
+    cloud = tradespace.plots.scatter(flyable.head(50), "tof_days", "c3_km2_s2", color=False)
+    cloud = cloud.opts(logy=True, ylim=(4.4, 70), fontsize={"ylabel": 60})
+    layout = (tradespace.plots.trajectory(flyable.head(1)) + cloud).cols(1)
+    hv.save(layout, "both.html", resources="inline")
+    with chromium.new_context(offline=True) as context:
+        (page := context.new_page()).goto((here / "both.html").as_uri())
+        page.wait_for_function("window.Bokeh?.documents[0]?.is_idle", timeout=60_000)
+        body = page.locator("body")
+        assert on_plot(body, "plot.frame.bbox.right <= plot.bbox.width")
+        ticks = "plot.axis_views.find((axis) => axis.dimension === 1).tick_coords.major[1]"
+        assert on_plot(body, ticks, index=1) == [5, 10, 20, 50]
+
+
+@pytest.mark.slow
 def test_a_saved_sweep_steps_through_its_frames(here, saved):
     choice = {"arrival.eccentricity": {"choice": [0.1, 0.5, 0.9]}}
     tradespace.porkchop(

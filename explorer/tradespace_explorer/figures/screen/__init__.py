@@ -15,7 +15,14 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend, and unlike `hv.extension` displays nothing
 from bokeh.document import Document
 from bokeh.embed import json_item
-from bokeh.models import BasicTickFormatter, CustomJSHover, HoverTool, LogAxis, NoOverlap
+from bokeh.models import (
+    BasicTickFormatter,
+    CustomJSHover,
+    CustomJSTicker,
+    HoverTool,
+    LogAxis,
+    NoOverlap,
+)
 from holoviews.core.util import dimension_sanitizer
 
 from tradespace_explorer.figures.drawing import GREY, INK, PAPER
@@ -32,6 +39,20 @@ if (kind === "category") return labels[value];
 const minute = new Date(value + 30000);
 if (kind === "date") return minute.toISOString().slice(0, 16).replace("T", " ");
 return Math.abs(value) >= 1e4 ? value.toFixed(0) : String(Number(value.toPrecision(5)));
+"""
+# Bokeh spaces the ticks of a short logarithmic axis evenly, which leaves its low end without any.
+_LOG_TICKS = """
+const [low, high] = [cb_data.start, cb_data.end].sort((a, b) => a - b);
+if (!(low > 0 && low < high && high < Infinity)) return [];
+const [first, last] = [low, high].map((end) => Math.floor(Math.log10(end)));
+const from = (start, end) => Array.from({ length: end - start + 1 }, (_, k) => start + k);
+for (const digits of [[1], [1, 2, 5], from(1, 9)]) {
+  const ticks = from(first, last).flatMap((power) => digits.map((d) => Number(`${d}e${power}`)));
+  const inside = ticks.filter((tick) => low <= tick && tick <= high);
+  if (inside.length > 3) return inside;
+}
+const step = 10 ** Math.floor(Math.log10((high - low) / 2));
+return from(Math.ceil(low / step), Math.floor(high / step)).map((k) => k * step);
 """
 
 
@@ -97,11 +118,15 @@ def tidy(plot: Any, _element: Any) -> None:
     figure.outline_line_alpha, figure.toolbar.logo = 0.4, None
     if figure.sizing_mode == "fixed" and figure.width is None:
         figure.sizing_mode = None  # Its frame sizes it; Bokeh would warn of the missing width.
+    # To line up the frames of a layout, Bokeh would squeeze some, and cut off those of fixed size.
+    figure.frame_align = False
     if figure.title is not None:
         figure.title.update(text_color=INK, text_font_size="13px")
     for axis in figure.axis:
         if isinstance(axis, LogAxis):
-            axis.update(formatter=BasicTickFormatter())
+            axis.update(
+                formatter=BasicTickFormatter(), ticker=CustomJSTicker(major_code=_LOG_TICKS)
+            )
         axis.update(
             axis_line_color=None,
             minor_tick_line_color=None,

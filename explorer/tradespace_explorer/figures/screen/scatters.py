@@ -110,7 +110,10 @@ def _arranged(panels: dict[tuple[str, str], Any], names: Sequence[str]) -> Any:
             edges = {"xaxis": "bottom" if y == names[-1] else None}
             edges |= {"yaxis": "left" if x == names[0] else None}
             size = {"frame_width": _PANEL_PX, "frame_height": _PANEL_PX, "border": 3}
-            look = {"xrotation": 45, "hooks": [screen.tidy], "padding": 0.03}
+            # A slanted label would leave its panel, and Bokeh then moves it under another tick.
+            look = {"xrotation": 90, "hooks": [screen.tidy], "padding": 0.03}
+            if x == names[0]:  # as wide for each as a date needs, so that the panels line up
+                look["backend_opts"] = {"plot.min_border_left": 90}
             plots.append(screen.styled(panels[x, y], **edges, **size, **look))
     return screen.styled(hv.Layout(plots).cols(len(names)), shared_datasource=True)
 
