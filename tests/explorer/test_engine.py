@@ -14,7 +14,7 @@ from tradespace_explorer.engine import state as s
 from tradespace_explorer.engine.brushes import brushes_from_where
 from tradespace_explorer.engine.opening import open_study
 from tradespace_explorer.engine.pareto import pareto_front
-from tradespace_explorer.engine.scales import Scale, ticks
+from tradespace_explorer.engine.scales import Scale, scale_over, ticks
 from tradespace_explorer.engine.selection import Selection
 from tradespace_explorer.tab import Tab
 from tradespace_schemas.files.reading import as_source, from_table
@@ -270,3 +270,10 @@ def test_a_missions_own_columns_and_its_stays_are_labelled_and_shown():
     assert "Flyby 1 (Venus)" in columns[0].label and "Stay 1 (Mars)" in columns[1].label
     assert (columns[3].title, columns[3].better) == ("Cost (M$)", "min")
     assert "cost" in study.state.views[0].columns
+
+
+def test_rounding_error_is_not_stretched_into_an_axis():
+    values = [0.1 + 0.2, 0.3]
+    field = open_study([as_source(pd.DataFrame({"x": values, "y": [1, 2]}))]).table["x"]
+    assert scale_over(field, min(values), max(values)) == scale_over(field, 0.3, 0.3)
+    assert scale_over(field, 2453599.5, 2453599.50001) == Scale(2453599.5, 2453599.50001)

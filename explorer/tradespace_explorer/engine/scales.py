@@ -18,6 +18,7 @@ _MOST_WHOLE_STEPS = 24
 _LONG_TAILED = 0.35
 _LEAST_POWER = 0.55
 _LARGEST = 1e150  # Leaves room to square a span. Anything larger is off the axis.
+_ROUNDING = 1e-13  # Fractions that differ by less, relatively, are one number computed two ways.
 _YEARS = (1900, 2200)  # Whole numbers in here are most likely years, which take no comma.
 _DAY_MS = 86_400_000.0
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -64,6 +65,8 @@ def scale_over(field: Field, low: float, high: float, log: bool = False) -> Scal
     low, high = (
         (min(max(end, -_LARGEST), _LARGEST) for end in (low, high)) if low <= high else (0, 1)
     )
+    if low % 1 and high - low < _ROUNDING * abs(low):
+        high = low
     if log and low > 1 / _LARGEST and field.kind != "date":
         return Scale(low, high, True) if high > low else Scale(low / 2, high * 2, True)
     if high - low < _MOST_WHOLE_STEPS and abs(low) < 1e12 and _is_whole(field, low, high):
