@@ -9,6 +9,7 @@ from astropy.time import Time
 import tradespace
 from support.missions import mission
 from tradespace import TradespaceError, TradespaceWarning
+from tradespace_generator.designs.design import design_from_row
 from tradespace_schemas.mission import load_mission
 from tradespace_schemas.mission.toml_text import to_toml
 
@@ -131,6 +132,12 @@ def test_a_sampler_steers_by_a_function_and_to_a_quantity():
     assert d.attrs["tradespace"]["mission"]["derived"]["extra"] == {"expression": "dear + 1"}
     d = tradespace.sample(designs, "attractor", target={"dry_mass_kg": 2 * u.t}, derived=own)
     assert d.dry_mass_kg.tail(100).median() == pytest.approx(2000, abs=20)
+
+
+@pytest.mark.filterwarnings("error::tradespace.TradespaceWarning")
+def test_drawing_a_row_does_not_miss_its_function():
+    d = tradespace.generate(OWN, count=1, derived={"toll": lambda d: d.tof_days})
+    assert design_from_row(d.attrs["tradespace"], d.iloc[0].to_dict()).values["fee"] == 7
 
 
 def test_a_word_may_begin_with_a_digit():

@@ -179,3 +179,7 @@ def test_a_derived_function_travels(cluster):
         "earth-mars-2005", count=9, derived=derived, scheduler=cluster.client
     )
     assert list(found.weeks) == list(found.tof_days / 7)
+    rates = (rate for rate in (1, 2))  # which cannot be pickled
+    derived = {"rate": lambda _frame: next(rates, 3)}
+    with pytest.raises(tradespace.TradespaceError, match="function cannot be sent to the cluster"):
+        tradespace.generate("earth-mars-2005", count=9, derived=derived, scheduler=cluster.client)

@@ -8,6 +8,7 @@ import numpy as np
 
 from tradespace_generator.astro import kepler
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.derived import without_lost
 from tradespace_generator.models.events.event import Event
 from tradespace_generator.models.flight import Flight
 from tradespace_generator.models.given import inputs_from_row
@@ -49,7 +50,7 @@ class Design:
 
 def design_from_row(metadata: Mapping[str, Any], row: Mapping[str, Any]) -> Design:
     """A row of a trade space, solved again from its inputs and the mission in the file."""
-    design = design_of(embedded_mission(metadata), row)
+    design = design_of(without_lost(embedded_mission(metadata)), row)
     design.require_path()
     return design
 

@@ -78,6 +78,13 @@ class OwnColumns:
         return data.view(np.int64) if value.kind == "date" else data
 
 
+def without_lost(mission: Mission) -> Mission:
+    """Less the columns whose function is gone, for work on rows that keep their values anyway."""
+    lost = own.lost_columns(mission.derived)
+    kept = {name: given for name, given in mission.derived.items() if name not in lost}
+    return mission.model_copy(update={"derived": kept}) if lost else mission
+
+
 def _value(name: str, values: Array, labels: Labels) -> Any:
     if name in labels:
         # As in a file, where a route's missing flyby is null.

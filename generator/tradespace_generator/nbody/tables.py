@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from tradespace_generator.models.arrow import to_batch
+from tradespace_generator.models.derived import without_lost
 from tradespace_generator.models.given import inputs_from_table
 from tradespace_generator.models.model import Model
 from tradespace_generator.models.timeline import windows_of
@@ -27,7 +28,7 @@ _LEGS_A_TASK = 100
 def refined_table(table: Any, mission: Mission, name: str, j2: bool, tasks: Tasks) -> Any:
     """The table with the `nbody_` columns, in place of any that it had."""
     inputs = inputs_from_table(mission, table, name)
-    model = Model(mission, windows_of(mission, inputs))
+    model = Model(without_lost(mission), windows_of(mission, inputs))
     _require_the_same_designs(model, inputs, table, name)
     size = max(_LEGS_A_TASK // len(mission.legs) ** 2, 4)  # legs between flybys are longer too
     chunks = [

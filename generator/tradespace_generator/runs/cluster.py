@@ -114,7 +114,7 @@ class Cluster:
         if task is not self._task:
             self.close()
             self._task = task
-            self._sent = self.client.submit(pickle.loads, cloudpickle.dumps(task), pure=False)
+            self._sent = self.client.submit(pickle.loads, _pickled(task), pure=False)
         return self._sent
 
     @property
@@ -223,4 +223,14 @@ def _explained(client: Any) -> Iterator[None]:
             raise
         raise TradespaceError(
             "Lost the Dask scheduler. Restart it; --resume keeps the finished chunks."
+        ) from None
+
+
+def _pickled(task: object) -> bytes:
+    try:
+        return bytes(cloudpickle.dumps(task))
+    except (TypeError, pickle.PicklingError) as error:
+        raise TradespaceError(
+            f"A derived function cannot be sent to the cluster: {error}. Open files, connections "
+            "and locks inside the function, or run without a scheduler."
         ) from None
