@@ -1,10 +1,10 @@
-import sys
 from typing import Annotated
 
 import typer
 
 from tradespace._api.generate import generate
 from tradespace._cli import options, printing
+from tradespace._cli.interrupts import resumable
 
 
 def command(
@@ -26,18 +26,13 @@ def command(
         str | None, typer.Option(metavar="A,B", help="Keep only these columns.")
     ] = None,
     workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(
-            metavar="ADDRESS", help="Run on this Dask cluster: its address or scheduler file."
-        ),
-    ] = None,
+    scheduler: options.Scheduler = None,
     chunk_size: Annotated[int | None, typer.Option(help="Designs in each task.")] = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Finish a stopped run.")] = False,
+    resume: options.Resume = False,
     force: options.Force = False,
 ) -> None:
     """Sample a mission, solve every design and write the trade space."""
-    try:
+    with resumable("the run"):
         summary = generate(
             mission,
             output,
@@ -54,7 +49,4 @@ def command(
             force=force,
             progress=True,
         )
-    except KeyboardInterrupt:
-        print("Stopped. Repeat the command with --resume to finish the run.", file=sys.stderr)
-        raise typer.Exit(130) from None
     printing.say(*printing.summary_lines(summary), printing.how_to_open(output))

@@ -8,10 +8,13 @@ Nothing is lost by that: files appear whole or not at all, and runs are built to
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+import typer
 
 # Long enough to say what to do next and to remove a draft.
 _GRACE_S = 1.2
@@ -31,6 +34,16 @@ def ending_promptly() -> Iterator[None]:
             yield
         finally:
             signal.set_wakeup_fd(before)
+
+
+@contextmanager
+def resumable(work: str) -> Iterator[None]:
+    """After Ctrl-C, says how to finish `work`."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print(f"Stopped. Repeat the command with --resume to finish {work}.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
 
 
 def _watch(heard: socket.socket) -> None:

@@ -26,6 +26,13 @@ Target = Annotated[str, typer.Argument(metavar="TO", help="The body to reach.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Workers = Annotated[int | None, typer.Option(help="Threads. Default: one a core.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Run on this Dask cluster: its address or scheduler file."
+    ),
+]
+Resume = Annotated[bool, typer.Option("--resume", help="Finish a run that was stopped.")]
 Seed = Annotated[int | None, typer.Option(help="The same seed gives the same result.")]
 
 

@@ -1,4 +1,3 @@
-import sys
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -6,6 +5,7 @@ import typer
 
 from tradespace._api.refine import refined
 from tradespace._cli import options, printing
+from tradespace._cli.interrupts import resumable
 
 if TYPE_CHECKING:
     from tradespace_generator.designs.refined import RefinedDesign
@@ -25,22 +25,14 @@ def command(
     ] = None,
     j2: J2 = False,
     workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(
-            metavar="ADDRESS", help="Run on this Dask cluster: its address or scheduler file."
-        ),
-    ] = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Finish a run that stopped.")] = False,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = False,
     force: options.Force = False,
 ) -> None:
     """Fly each design again in n-body gravity, and add the nbody_ columns."""
     where = options.joined(clauses)
-    try:
+    with resumable("refining"):
         table, _ = refined(file, output, where, j2, workers, scheduler, resume, force)
-    except KeyboardInterrupt:
-        print("Stopped. Repeat the command with --resume to finish refining.", file=sys.stderr)
-        raise typer.Exit(130) from None
     counts = Counter(table["nbody_status"].to_pylist()).most_common()
     statuses = ", ".join(f"{count:,} {status}" for status, count in counts)
     printing.say(f"Wrote {len(table):,} designs to {output}: {statuses}", *_changes(table))

@@ -1,10 +1,10 @@
-import sys
 from typing import Annotated
 
 import typer
 
 from tradespace._api.search import search
 from tradespace._cli import options, printing
+from tradespace._cli.interrupts import resumable
 
 _SHOWN = (
     "sequence",
@@ -32,17 +32,12 @@ def command(
     ] = False,
     settings: options.Settings = None,
     workers: options.Workers = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(
-            metavar="ADDRESS", help="Run on this Dask cluster: its address or scheduler file."
-        ),
-    ] = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Finish a stopped search.")] = False,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = False,
     force: options.Force = False,
 ) -> None:
     """Find the routes that fly, by any planets or to any asteroid, and write the trade space."""
-    try:
+    with resumable("the search"):
         summary = search(
             mission,
             output,
@@ -55,9 +50,6 @@ def command(
             resume=resume,
             force=force,
         )
-    except KeyboardInterrupt:
-        print("Stopped. Repeat the command with --resume to finish the search.", file=sys.stderr)
-        raise typer.Exit(130) from None
     lines = _sequence_lines(output) or printing.summary_lines(summary)[1:]
     printing.say(printing.summary_lines(summary)[0], *lines, printing.how_to_open(output))
 
