@@ -118,10 +118,16 @@ def test_the_longest_and_deepest_allowed():
 @pytest.mark.parametrize(
     ("text", "high"),
     [("tof_days < 2 yr", 730.5), ("'48 h' > tof_days", 2), ("tof_days < 4 * 365", 1460),
+     ("3 * tof_days / 4 < 6", 8),
      ("dv_total_km_s < 4500 m/s", 4.5), ("departure_utc < '2030-01-01'", "2030-01-01")],
 )  # fmt: skip
 def test_a_limit_is_worked_out_in_its_columns_unit(text, high):
     assert parse(text).worked_out().interval().high == high
+
+
+@pytest.mark.parametrize("text", ["1 / x < 2", "x * x < 2", "x * -1 < 2", "x + 1 < 2", "x < x / 2"])
+def test_what_is_no_multiple_of_a_column_is_no_interval(text):
+    assert parse(text).worked_out().interval() is None
 
 
 def test_intervals_and_quoting():

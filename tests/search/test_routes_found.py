@@ -110,6 +110,7 @@ def test_a_stay_is_searched_too():
         "abs(dla_deg) <= 3",
         "tof_days < 290",
         "tof_days < 0.8 yr and abs(dla_deg) <= 0.2 * 90",
+        "tof_days / 29 < 10",
         "flyby1_periapsis_km >= 13000",
         "vinf_arrival_km_s <= 5.5 and departure_utc < '2028-03-10'",
     ],
@@ -122,12 +123,28 @@ def test_the_polish_keeps_to_a_limit_and_beats_the_grid(where):
     assert designs.dv_total_km_s[0] < tradespace.filter(every, where=where).dv_total_km_s.min()
 
 
-@pytest.mark.parametrize("clause", ["tof_days / 30 < 12", "dv_total_km_s > 5", "rla_deg < 359"])
+@pytest.mark.parametrize(
+    "clause", ["tof_days + c3_km2_s2 < 400", "dv_total_km_s > 5", "rla_deg < 359"]
+)
 def test_it_warns_of_a_clause_that_only_filters(clause):
     where = f"status == 'ok' and c3_km2_s2 < 90 and {clause}"
     with pytest.warns(TradespaceWarning, match="only filters") as caught:
         tradespace.search(BY_VENUS, where=where, polish=False)
     assert [str(warning.message).split("`")[1] for warning in caught] == [clause]
+
+
+@pytest.mark.slow
+def test_optimize_starts_around_an_optimum_that_a_clause_filters_out():
+    mission = {
+        "departure": {"body": "earth", "date": ["2037-05-01", "2038-01-01"]},
+        "arrival": {"body": "jupiter", "tof_days": [700, 2400], "mode": "flyby"},
+        "search": {"via": ["venus", "earth"], "max_flybys": 2, "step_days": 10, "midcourse": False},
+    }
+    where = "arrival_utc - departure_utc < 1643"
+    with pytest.warns(TradespaceWarning, match="only filters"):
+        searched = tradespace.search(mission, where=where)
+    best = tradespace.optimize(mission, minimize="dv_total_km_s", where=where)
+    assert best.dv_total_km_s <= searched.dv_total_km_s[0] + 1e-9
 
 
 def test_looking_for_the_obstacle_keeps_to_the_limits_on_size(to_jupiter):
@@ -136,6 +153,11 @@ def test_looking_for_the_obstacle_keeps_to_the_limits_on_size(to_jupiter):
         tradespace.search(
             to_jupiter, where="sequence == 'E-J' and c3_km2_s2 < 9", overrides=changes
         )
+
+
+def test_an_open_route_has_no_porkchop(to_jupiter):
+    with pytest.raises(TradespaceError, match="leaves the route open"):
+        tradespace.porkchop(to_jupiter)
 
 
 def test_best_per_counts_the_grid(to_jupiter, found):

@@ -107,6 +107,11 @@ def _check(asked: Question) -> None:
 
 
 def _check_plane(plane: DatePlane, sweep: str | None) -> None:
+    if plane.model.mission.open_search:
+        raise TradespaceError(
+            "A porkchop is for one route, and search.via leaves the route open. Remove it, or "
+            "plot the result of `tradespace search` in `tradespace explore`."
+        )
     if all(low == high for low, high in plane.spans_us):
         raise TradespaceError(
             "A porkchop needs a range of departure dates or of arrival dates. Give one, as "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
@@ -76,12 +77,23 @@ class Expression:
         return found
 
     def worked_out(self) -> "Expression":
-        """A comparison of one column, with limits such as `9 yr` or `9 * 365` as plain numbers."""
-        if self.tree.kind != "compare" or len(self.columns) != 1:
+        """`x < 9 yr`, `x < 9 * 365` or `x / 365 < 9` as the bare column and plain numbers."""
+        sides = self.tree.children
+        named = [side for side in sides if Expression(side).columns]
+        if self.tree.kind != "compare" or len(named) != 1 or not (bare := _scaled(named[0])):
             return self
-        unit = _unit_in_name(self.columns[0])
-        sides = tuple(_worked_out(side, unit) for side in self.tree.children)
-        return Expression(replace(self.tree, children=sides))
+        one = Value("number", np.float64(1), unit=_unit_in_name(bare.value))
+        # An error here is raised in full when the clause meets a table.
+        with suppress(TradespaceError), np.errstate(all="ignore"):
+            values = operations.alike(*(evaluation.value_of(s, {bare.value: one}) for s in sides))
+            scale = values[sides.index(named[0])].data
+            if all(v.kind == "number" and np.isfinite(v.data) for v in values) and scale > 0:
+                plain = tuple(
+                    bare if side in named else Node("number", float(v.data / scale), (), side.text)
+                    for side, v in zip(sides, values, strict=True)
+                )
+                return Expression(replace(self.tree, children=plain))
+        return self
 
     def require(self, names: Iterable[str]) -> None:
         """Refuse a column that is not among `names`."""
@@ -127,17 +139,13 @@ class Expression:
             return how(self.tree, columns)
 
 
-def _worked_out(node: Node, unit: str) -> Node:
-    if Expression(node).columns:
-        return node
-    try:
-        with np.errstate(all="ignore"):
-            column = Value("number", np.float64(0), unit=unit)
-            value = operations.alike(column, evaluation.value_of(node, {}))[1]
-    except TradespaceError:  # which is raised again, and in full, when the clause meets a table
-        return node
-    is_number = value.kind == "number" and np.isfinite(value.data)
-    return Node("number", float(value.data), (), node.text) if is_number else node
+def _scaled(node: Node) -> Node | None:
+    """The column, if `node` is one alone, or one multiplied or divided by constants."""
+    if node.kind != "arithmetic" or not set(node.value) <= {"*", "/"}:
+        return node if node.kind == "column" else None
+    factors = zip(("*", *node.value), node.children, strict=True)
+    named = [(op, child) for op, child in factors if Expression(child).columns]
+    return _scaled(named[0][1]) if [op for op, _ in named] == ["*"] else None
 
 
 def _with_unit(name: str, data: Any) -> Value:

@@ -71,7 +71,7 @@ class RouteStudy:
             warnings.warn(
                 f"`{clause.text}` only filters what the search finds, so better designs that pass "
                 "it may be missed. A plain limit on dates, times, speeds or burns, such as "
-                "`tof_days < 9 yr`, steers the search; `optimize` keeps to any clause.",
+                "`tof_days < 9 yr`, steers the search.",
                 TradespaceWarning,
                 stacklevel=2,
             )
@@ -90,12 +90,14 @@ class RouteSearch:
     def __init__(
         self, plan: Plan, where: Expression | None, *, polish: bool = True, around: bool = True
     ) -> None:
-        self.plan, self.where, self.polish, self.around = plan, where, polish, around
+        self.plan, self.where, self.polish = plan, where, polish
         chain = self.plan.chains[0]
         self.empty = rows.priced(self.plan, chain, np.empty(0, route_type(len(chain))))
         if where:
             where.mask(self.empty)
         self.filters = narrow(self.plan, where)
+        # Where a family's optimum may be filtered out, the designs around it must stand for it.
+        self.around = around or bool(self.filters)
         self.grid, self.least_km_s = Grid(self.plan), math.inf
         self.obstacles = Obstacles(where)
 
