@@ -182,6 +182,10 @@ def _finish(subtitles: list[str], plot: Any, _element: Any) -> None:
         axis.formatter = DatetimeTickFormatter(days="%F", months="%F", hours="%F %H:%M")
     for title in figure.select({"type": Title, "name": "held"}):
         figure.above.remove(title)
-    look = {"text_font_size": "11px", "text_font_style": "normal", "text_color": INK}
+    look: dict[str, Any] = {
+        "text_font_size": "11px",
+        "text_font_style": "normal",
+        "text_color": INK,
+    }
     text = "\n".join(map(screen.literal, filter(None, subtitles)))
     figure.add_layout(Title(text=text, name="held", **look), "above")
