@@ -124,7 +124,8 @@ def transfer_report(
     if mission.open_search:
         raise TradespaceError(
             "A transfer is one design, but search.via leaves its flybys open. List them as "
-            "[[flyby]] tables, or use `tradespace search`."
+            "[[flyby]] tables. For a design that `tradespace search` found, see its card in "
+            "`tradespace explore`, which has the OEM file too."
         )
     if varied := [name for name, given in inputs_of(mission).items() if not given.is_constant]:
         raise TradespaceError(
