@@ -30,11 +30,21 @@ def test_the_selection_keeps_the_frames_own_index(index):
     frame = FRAME.set_axis(index)
     explorer = tradespace.Explorer(frame, where="15 < mass < 35")
     assert list(explorer.selected) == list(index[1:3])
-    expected = frame.loc[explorer.selected]
-    pd.testing.assert_frame_equal(explorer.selection().astype(expected.dtypes), expected)
+    expected = frame.loc[explorer.selected].rename_axis([None] * index.nlevels)
+    chosen = explorer.selection()[list(frame)]
+    pd.testing.assert_frame_equal(chosen.astype(expected.dtypes), expected)
     explorer.param.update(pinned=[index[3], index[0]], focus=index[2])
     state = explorer._tab.state
     assert ([pin.row for pin in state.pins], explorer._tab.record.screen.focus) == ([3, 0], 2)
+
+
+@pytest.mark.parametrize("drop", [True, False])
+@pytest.mark.parametrize("keys", [["name"], ["name", "kind"]])
+def test_a_named_index_is_also_a_column_of_the_selection(keys, drop):
+    frame = FRAME.assign(name=list("dcba")).set_index(keys, drop=drop)
+    chosen = tradespace.Explorer(frame, where="15 < mass < 35").selection()
+    assert list(chosen.sort_values("name")["name"]) == ["b", "c"]
+    assert list(frame.loc[chosen.index].mass) == [20.5, 30.5]
 
 
 def test_each_parameter_can_be_set_and_watched():

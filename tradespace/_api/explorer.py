@@ -62,9 +62,6 @@ class Explorer(pn.viewable.Viewer):
         self._first_labels = labels.first_labels(data, [source.num_rows for source in sources])
         if study is None or study.table.count != len(self._first_labels):
             self._first_labels = pd.RangeIndex(study.table.count if study else 0)
-        # A named index is shown as columns too, which `selection` takes away again.
-        own_columns = {name for each in data if isinstance(each, pd.DataFrame) for name in each}
-        self._index_columns = set(self._first_labels.names) - own_columns
         place = places.next_place()
         self._tab = KeptTab(study, Compute(scheduler), place, is_shared=place.startswith("app"))
         given = {name: params.pop(name) for name in _WATCHED if name in params}
@@ -91,14 +88,15 @@ class Explorer(pn.viewable.Viewer):
     def selection(self) -> pd.DataFrame:
         """The designs that pass the brushes now, under the labels that they came with.
 
-        Designs that were made in the page get labels that the frame does not use.
+        Designs that were made in the page get labels that the frame does not use. A named index
+        is also a column, which takes its name.
         """
         selection = self._tab.selection(self._tab.state)
         table, rows = selection.table, selection.rows.indices()
-        hidden = () if self._tab.record.has_own_table else self._index_columns
-        names = [name for name in table.fields if name not in hidden]
-        frame: pd.DataFrame = to_frame(table.arrow(rows, names), table.metadata)
-        frame.index = self._labels().take(rows)
+        frame: pd.DataFrame = to_frame(table.arrow(rows, list(table.fields)), table.metadata)
+        index = self._labels().take(rows)
+        # pandas refuses to sort or group by a name that both a column and the index have.
+        frame.index = index.set_names([None if name in frame else name for name in index.names])
         return frame
 
     def add_view(self, function: Plotter, title: str | None = None) -> Plotter:
