@@ -199,6 +199,27 @@ def test_added_columns_build_on_each_other_and_travel_with_a_download(mixed):
     assert reopened["legend"]["column"] == "cost"
 
 
+def test_an_added_column_can_be_edited_in_a_download_unless_its_values_were(mixed, tmp_path):
+    tab = Tab(open_study([as_source(mixed[:100])]))
+    added = [{"name": "cost", "expression": "2 * b"}, {"name": "twice", "expression": "2 * cost"}]
+    state = tab.study.state.model_dump() | {"added": added, "pins": [{"row": 7}]}
+    data = tab.answer("download", {"state": state, "part": "selection", "file_format": "parquet"})
+    (path := tmp_path / "sent.parquet").write_bytes(data)
+    tab = Tab(open_study([as_source(path)]))
+    added[0] = {"name": "cost", "expression": "3 * b"}
+    tab.answer(
+        "add_column", {"state": tab.study.state.model_dump(), "column": added[0], "place": 0}
+    )
+    frame = frame_of(tab, added=added, brushes=where("twice < 6"))
+    assert frame["count"] == (mixed.b[:100] < 1).sum()
+    assert not {"cost", "twice"} & set(tab.study.state.pins[0].identity)
+
+    changed = tradespace.load(path)
+    changed.loc[3, "cost"] = -1.0
+    frame = frame_of(Tab(open_study([as_source(changed)])), brushes=where("cost < 0"))
+    assert frame["count"] == 1 and "already has a column cost" in frame["added"][0]["error"]
+
+
 def test_an_added_column_never_takes_the_place_of_the_tables_own(mixed):
     tab = Tab(open_study([as_source(mixed[:100])]))
     column = {"name": "b", "expression": "c * 2"}

@@ -13,6 +13,24 @@ from tradespace_schemas.columns import Column
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.where import parse
 
+# An added column is described by its expression, after this.
+_MARK = "= "
+
+
+def is_added(field: Field) -> bool:
+    return field.column.description.startswith(_MARK)
+
+
+def with_saved_marked(table: Table, saved: Sequence[AddedColumn]) -> Table:
+    """Knows again the added columns whose values a download holds, so that they can be edited.
+
+    One whose values have been changed since is the table's own.
+    """
+    stored = [each for each in saved if each.name in table.fields]
+    computed, _ = with_added(table, stored)
+    fields = (replace(table[n], column=computed[n].column) for n in table.fields)
+    return Table(fields, table.name, table.metadata) if stored else table
+
 
 def with_added(table: Table, added: Sequence[AddedColumn]) -> tuple[Table, dict[str, str]]:
     """The table with those columns that can be computed, and the reason for each of the others."""
@@ -33,9 +51,10 @@ def added_field(table: Table, added: AddedColumn) -> Field:
     expression.require(table.fields)
     names = list(expression.columns) or list(table.fields)[:1]
     parts = [expression.array(table.arrow(block, names)) for block in blocks(table.count)]
-    column = Column(added.name, added.name, added.unit, f"= {added.expression}", added.better)
+    column = Column(added.name, added.name, added.unit, _MARK + added.expression, added.better)
     field = field_from_arrow(column, pa.chunked_array(parts)).on_disk()
-    if added.name in table.fields and not _agrees(table[added.name], field):
+    own = table.fields.get(added.name)
+    if own and not is_added(own) and not _agrees(own, field):
         raise TradespaceError(
             f"The table already has a column {added.name}, with other values. Choose another name."
         )

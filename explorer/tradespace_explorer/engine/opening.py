@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from tradespace_explorer.engine import state as s
-from tradespace_explorer.engine.added import with_added
+from tradespace_explorer.engine.added import with_added, with_saved_marked
 from tradespace_explorer.engine.brushes import brushes_from_where
 from tradespace_explorer.engine.layout import first_colour, first_state, fitted_axes
 from tradespace_explorer.engine.loading import load_table
@@ -44,7 +44,9 @@ def open_study(sources: Sequence[Source], where: str | None = None) -> Study:
     state = None
     if "view" in table.metadata:
         try:
-            state = usable(s.read_state(table.metadata["view"]), table, notices)
+            saved = s.read_state(table.metadata["view"])
+            table = with_saved_marked(table, saved.added)
+            state = usable(saved, table, notices)
         except TradespaceError as error:
             notices.append(f"{error} The file opens without it.")
     if where is not None:

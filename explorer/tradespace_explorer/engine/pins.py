@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from tradespace_explorer.engine.added import is_added
 from tradespace_explorer.engine.fields import BATCH, Field, Indices
 from tradespace_explorer.engine.state import Pin, State
 from tradespace_explorer.engine.table import SOURCE, Table, table_from_arrow
@@ -133,8 +134,8 @@ def _sample(table: Table) -> Table:
 
 def _most_telling_first(table: Table) -> list[str]:
     sample = _sample(table).fields
-    # A column that was added in the page is described by its expression, and is in no file.
-    stored = [name for name in sample if not table[name].column.description.startswith("= ")]
+    # A column that was added in the page may be edited, and the design is still the same.
+    stored = [name for name in sample if not is_added(table[name])]
     names = [name for name in stored if name not in _LABELS] or stored
     # Among equals, take turns from each end: inputs come first, and the user's own columns last.
     names = list(dict.fromkeys(chain.from_iterable(zip(names, reversed(names), strict=True))))
