@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import tradespace
+from tradespace_explorer.live import form
 
 pytestmark = pytest.mark.browser
 WIDE_MARS = """
@@ -35,6 +36,11 @@ def test_a_name_that_came_with_the_form_does_not_outlive_its_bodies(explorer):
     page.write("Mission name", "Like Mars Express")
     assert mission_in(page)["name"] == "Like Mars Express"
     assert "The name speaks of Mars" in page.page.locator(".verdict").inner_text()
+
+
+def test_every_bundled_mission_keeps_its_name():
+    for name, keys in form.offer({})["bundled"].items():
+        assert not form.verdict(keys)["is_misnamed"], name
 
 
 @pytest.mark.slow
@@ -67,7 +73,9 @@ def test_a_round_trip_with_own_columns_is_made_by_controls_alone(explorer, tmp_p
     page.select("Arrival body value", "earth")
     page.select("Arrival date given as", "Leg (days)")
     page.write("Arrival tof_days value", "220")
+    page.page.get_by_role("heading", name="Final orbit").wait_for()
     page.select("Arrival mode", "entry")
+    assert not page.page.get_by_role("heading", name="Final orbit").count()
     for key, value in (("max_entry_speed_km_s", "12"), ("entry_angle_deg", "-8")):
         page.select(f"Arrival {key} kind", "Constant")
         page.write(f"Arrival {key} value", value)

@@ -13,7 +13,9 @@ def strange_bodies(mission: Mission) -> list[str]:
     visited = {body for event in mission.events.values() for body in event.body.labels}
     visited |= {MOONS[body].host.name for body in visited & MOONS.keys()}
     visited |= {"earth"} if "earth-moon-barycenter" in visited else set()
-    words = dict.fromkeys(re.findall(r"[a-z]+", mission.name.lower()))
+    # That craft is named after a moon, but it is Jupiter that it orbits.
+    name = mission.name.lower().replace("europa clipper", "jupiter")
+    words = dict.fromkeys(re.findall(r"[a-z]+", name))
     return [w.title() for w in words if (w in PLANETS or w in MOONS) and w not in visited]
 
 

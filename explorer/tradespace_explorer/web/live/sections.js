@@ -10,6 +10,7 @@ import { findWindows } from "tradespace/live/windows.js";
 const WHEN = { date: "Date (UTC)", tof_days: "Leg (days)" };
 const REQUIRED = { isRequired: true };
 const ENTRY_KEYS = ["max_entry_speed_km_s", "entry_angle_deg", "entry_latitude_deg"];
+const NO_ORBIT = ["entry", "flyby", "rendezvous"];
 // A resonance fixes all of these.
 const LEG_KEYS = ["date", "tof_days", "revolutions", "branch", "midcourse"];
 // A change of one of these changes which fields there are.
@@ -103,7 +104,7 @@ function orbit(form, place, usual) {
   if (place.path === "arrival") plane.bplane_angle_deg = "B-plane (deg)";
   if (isEntry(place)) plane.entry_latitude_deg = "Entry latitude (deg)";
   const isMoon = form.offer.words.moon.includes(place.get("body"));
-  const inOrbit = !["entry", "flyby", "rendezvous"].includes(place.get("mode"));
+  const inOrbit = !NO_ORBIT.includes(place.get("mode"));
   const burnsAnywhere = inOrbit && !place.path.startsWith("stay");
   const approaches = form.offer.words.approach;
   return [
@@ -222,6 +223,7 @@ function entry(place) {
 }
 
 function finalOrbit(form) {
+  if (NO_ORBIT.includes(form.keys.arrival?.mode) && !form.keys.final_orbit) return null;
   const place = placeOf(form, "final_orbit", "Final orbit");
   const apsis = (key, label) =>
     inputField(
