@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 
 import tradespace
+from tradespace_explorer.engine.opening import open_study
 from tradespace_explorer.live import form
+from tradespace_schemas.files.reading import as_source
 
 pytestmark = pytest.mark.browser
 WIDE_MARS = """
@@ -36,6 +38,23 @@ def test_a_name_that_came_with_the_form_does_not_outlive_its_bodies(explorer):
     page.write("Mission name", "Like Mars Express")
     assert mission_in(page)["name"] == "Like Mars Express"
     assert "The name speaks of Mars" in page.page.locator(".verdict").inner_text()
+
+
+def test_a_moon_in_place_of_its_planet_is_warned_of_the_planets_orbit():
+    keys = form.offer({})["bundled"]["earth-mars-2028"]
+    keys["arrival"]["body"] = "phobos"
+    verdict = form.verdict(keys)
+    assert verdict["is_misnamed"]
+    assert "arrival.periapsis_km is measured from Phobos" in verdict["warnings"][0]
+    del keys["arrival"]["periapsis_km"]
+    assert form.verdict(keys)["warnings"] == []
+
+
+def test_a_trade_space_in_which_nothing_flies_says_why(mars):
+    assert open_study([as_source(mars)]).notices == ()
+    grounded = mars[mars.status != "ok"]
+    (notice,) = open_study([as_source(grounded)]).notices
+    assert notice.endswith(f"status is {grounded.status.mode()[0]}.")
 
 
 def test_every_bundled_mission_keeps_its_name():

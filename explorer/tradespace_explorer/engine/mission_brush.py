@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tradespace_explorer.engine.brushes import brushes_from_where, rows_passing
+from tradespace_explorer.engine.fields import blocks
 from tradespace_explorer.engine.state import Brush
 from tradespace_explorer.engine.table import SOURCE, Table
 from tradespace_schemas.errors import TradespaceError
@@ -29,7 +30,22 @@ def mission_brushes(table: Table, notices: list[str]) -> list[Brush]:
                 brushes.append(brush.model_copy(update={"on": not hidden}))
     except TradespaceError as error:
         notices.append(f"The mission's opening brush was left out. {error}")
+    if brushes and (status := _commonest_fault(table)):
+        notices.append(f"No design can fly. The commonest status is {status}.")
     return brushes[:_MOST_BRUSHES]
+
+
+def _commonest_fault(table: Table) -> str | None:
+    """If no design is ok, the page opens empty, and must say why."""
+    field = table.fields.get("status")
+    if field is None or field.kind != "category":
+        return None
+    counts = np.zeros(len(field.labels) + 1, np.int64)
+    for block in blocks(table.count):
+        counts += np.bincount(field.values[block].astype(np.int64) + 1, minlength=len(counts))
+        if "ok" in field.labels and counts[field.labels.index("ok") + 1]:
+            return None
+    return field.labels[int(counts[1:].argmax())] if counts[1:].any() else None
 
 
 def _opening_where(table: Table) -> Any:

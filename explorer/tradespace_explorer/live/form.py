@@ -3,6 +3,7 @@
 import json
 import threading
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
 from typing import Any
@@ -99,7 +100,8 @@ def verdict(draft: Raw | str) -> dict[str, Any]:
     found |= {"name": mission.name, "count": mission.sampling.count, "varied": varied}
     if strange := naming.strange_bodies(mission):
         found["warnings"].append(f"The name speaks of {strange[0]}, where the route does not go.")
-    found["is_misnamed"] = bool(strange) or naming.has_strange_year(mission)
+    found["warnings"] += _orbits_past_moons(mission)
+    found["is_misnamed"] = bool(strange) or naming.is_outdated(mission)
     try:
         if mission.search:
             found["search"] = _search_summary(mission, mission.search)
@@ -109,6 +111,19 @@ def verdict(draft: Raw | str) -> dict[str, Any]:
     except TradespaceError as error:
         found["limit"] = str(error)
     return found
+
+
+def _orbits_past_moons(mission: Mission) -> Iterator[str]:
+    """Choosing a moon in place of its planet leaves an orbit of the planet's size in the form."""
+    for name, event in mission.events.items():
+        for moon in mission.moons_at(event):
+            for key, base_km in (("periapsis_km", 0.0), ("altitude_km", moon.radius_km)):
+                given, most_km = getattr(event, key, None), moon.soi_km - base_km
+                if given and given.span[0] > most_km:
+                    yield (
+                        f"{name}.{key} is measured from {moon.name.title()}, and no such orbit "
+                        f"can fly. Bring it below {most_km:,.0f}, or set it to Default."
+                    )
 
 
 def _search_summary(mission: Mission, search: Search) -> str:

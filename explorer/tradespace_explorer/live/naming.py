@@ -19,7 +19,17 @@ def strange_bodies(mission: Mission) -> list[str]:
     return [w.title() for w in words if (w in PLANETS or w in MOONS) and w not in visited]
 
 
-def has_strange_year(mission: Mission) -> bool:
+def is_outdated(mission: Mission) -> bool:
+    """Whether the name is wrong in a way that is too slight to warn of."""
+    name = mission.name.lower()
+    stops_short = any(
+        f"to {moon.host.name}" in name and moon.name not in name
+        for moon in mission.moons_at(mission.arrival)
+    )
+    return stops_short or _has_strange_year(mission)
+
+
+def _has_strange_year(mission: Mission) -> bool:
     """Whether the name has years, and none of them is one of launch."""
     first, last = (int(format_date(int(end))[:4]) for end in mission.departure.date.span)
     years = [int(year) for year in re.findall(r"\b[12]\d{3}\b", mission.name)]
