@@ -9,6 +9,7 @@ import tradespace
 from support import oracle
 from support.missions import route, to
 from support.reflight import check_designs, periapsis_burn, powered_flyby
+from tradespace_generator.astro import flyby, prices
 
 JUPITER = to("jupiter", [900, 1100], mode="flyby")
 # Each with the leg that is given a burn.
@@ -35,10 +36,31 @@ ROUTES = {
         to("jupiter", date="1995-12-07", mode="flyby"),
     )),
 }  # fmt: skip
+ANY_DATE = ["2030-01-01", "2034-01-01"]
+# Legs whose cost has many hollows, most of them far too dear to fly.
+ROUGH = {
+    "Jupiter on any date": ("arrival", route(ANY_DATE, to("jupiter", [600, 1800]))),
+    "like Juno, widely": ("flyby1", route(
+        ["2011-06-01", "2011-10-01"], to("earth", [640, 860]), JUPITER
+    )),
+    "a return on any date": ("flyby1", route(ANY_DATE, to("earth", [300, 1200]), JUPITER)),
+    "from launch to a return": ("flyby1", route(
+        ["2023-12-20", "2024-01-30"], to("earth", [650, 690]), to("earth", resonance="2:1"),
+        to("jupiter", [600, 900], mode="flyby"),
+    )),
+    "after a return": ("arrival", route(
+        ["1989-10-10", "1989-11-10"], to("venus", [105, 125]), to("earth", [290, 310]),
+        to("earth", resonance="2:1"), to("jupiter", [900, 1300], mode="flyby"),
+    )),
+    "before a second burn": ("flyby1", route(
+        ["2011-07-20", "2011-08-25"], to("earth", [770, 820]),
+        to("jupiter", [800, 1200], midcourse="best"),
+    )),
+}  # fmt: skip
 
 
 def designs(name, midcourse, count=12):
-    leg, spec = ROUTES[name]
+    leg, spec = (ROUTES | ROUGH)[name]
     return tradespace.generate(spec, count=count, overrides={f"{leg}.midcourse": midcourse})
 
 
@@ -63,6 +85,43 @@ def test_best_is_never_worse_than_a_fixed_time_nor_that_than_no_burn(name, count
         fixed = ranks(designs(name, fraction, count))
         assert (fixed <= plain).all()
         assert (best <= fixed + 1e-4).all(), fraction
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ROUGH)
+def test_best_is_no_worse_than_a_fixed_time_on_rough_legs(name):
+    """None of these times is one that the search for the best starts from.
+
+    Two burns about one flyby are settled only to some m/s, as docs/routes.md says.
+    """
+    slack_km_s = 0.01 if name == "before a second burn" else 0.001
+    best, plain = (ranks(designs(name, midcourse, 60)) for midcourse in ("best", None))
+    assert (best < plain - 0.01).any()
+    for fraction in (0.135, 0.32, 0.55, 0.75, [0.01, 0.99]):
+        fixed = ranks(designs(name, fraction, 60))
+        assert (fixed <= plain).all()
+        assert (best <= fixed + slack_km_s).all(), fraction
+
+
+@pytest.mark.parametrize(
+    "name", ["a return on any date", pytest.param("after a return", marks=pytest.mark.slow)]
+)
+def test_a_burn_does_not_depend_on_the_designs_beside_it(name):
+    leg, spec = ROUGH[name]
+    many = designs(name, "best", 9)
+    few = tradespace.evaluate(spec, many[2:5], overrides={f"{leg}.midcourse": "best"})
+    np.testing.assert_array_equal(many.dv_total_km_s[2:5], few.dv_total_km_s)
+
+
+def test_a_flyby_is_priced_truly_when_its_speeds_are_far_apart():
+    """The search seeks out any error in a price."""
+    random, mu, body = np.random.default_rng(5), oracle.gm("earth"), np.zeros((3, 300))
+    came, goes = random.normal(size=(2, 3, 300)) * np.reshape([0.4, 8], (2, 1, 1))
+    periapsis_km, dv_km_s = flyby.solve(came, goes, body, mu)[:2]
+    priced = prices.limits(prices.flyby_price(body, goes, mu, 6678.0, 9e5), came)[0]
+    clears = periapsis_km > 6678
+    assert clears.sum() > 100
+    np.testing.assert_allclose(np.abs(priced[clears]), dv_km_s[clears], atol=1e-3)
 
 
 @pytest.mark.parametrize("name", ROUTES)
@@ -160,4 +219,21 @@ def test_a_burn_slows_a_return_until_its_flybys_can_bend_it(departs, days, fract
     onward = to("jupiter", 2050 - days - 2 * 365.25636, mode="flyby")
     found = tradespace.generate(route(departs, *legs, onward), count=1)
     assert ranks(found)[0] == pytest.approx(known_km_s, abs=0.002)
+    check_designs(found)
+
+
+@pytest.mark.slow
+def test_a_long_run_of_burns_finds_messengers_way_to_mercury():
+    """The unbroken arcs cost over 100 km/s, and no one pair of burns can mend that."""
+    passes = ("2008-01-14 19:04", 1), ("2008-10-06 08:40", 2), ("2009-09-29 21:55", 3)
+    spec = route(
+        "2004-08-03 06:16",
+        to("earth", resonance="1:1"),
+        to("venus", date="2006-10-24 08:34", revolutions=1, midcourse="best"),
+        to("venus", resonance="1:1"),
+        *(to("mercury", date=date, revolutions=laps, midcourse="best") for date, laps in passes),
+        to("mercury", date="2011-03-18 00:45", revolutions=5, midcourse="best", period_days=0.5),
+    )
+    found = tradespace.generate(spec, count=1, overrides={"arrival.altitude_km": 200})
+    assert ranks(found)[0] < 6.05
     check_designs(found)

@@ -170,11 +170,12 @@ def _flyby_limits(
     ours, theirs = speed * speed / mu, speed_other * speed_other / mu
 
     # The periapsis, by Newton's method from that of two hyperbolas at the mean speed.
-    floor_km = 0.1 * lowest_km
-    radius = (1 / math.sqrt(0.5 - 0.5 * cosine + 1e-12) - 1) * mu / (speed * speed_other)
-    radius, fall, falls = _closer(max(radius, floor_km), ours, theirs, bend, floor_km)
-    radius, fall, falls = _closer(radius, ours, theirs, bend, floor_km)
-    radius, fall, falls = _closer(radius, ours, theirs, bend, floor_km)
+    floor_km, goal = 0.1 * lowest_km, 1 / math.sqrt(0.5 - 0.5 * cosine + 1e-12)
+    radius = max((goal - 1) * mu / (speed * speed_other), floor_km)
+    radius = _closer(radius, ours, theirs, goal, floor_km)[0]
+    radius = _closer(radius, ours, theirs, goal, floor_km)[0]
+    radius = _closer(radius, ours, theirs, goal, floor_km)[0]
+    radius, fall, falls = _closer(radius, ours, theirs, goal, floor_km)
     well = 2 * mu / radius
     deep, deep_other = math.sqrt(speed * speed + well), math.sqrt(speed_other**2 + well)
     by_bend = 0.5 * well * (1 / deep - 1 / deep_other) / falls if radius > floor_km else 0.0
@@ -202,5 +203,15 @@ def _bend_at(radius_km: float, ours: float, theirs: float) -> tuple[float, float
 def _closer(
     radius_km: float, ours: float, theirs: float, goal: float, floor_km: float
 ) -> tuple[float, float, float]:
-    bend, fall, falls = _bend_at(radius_km, ours, theirs)
-    return max(radius_km * max(1 + (bend - goal) / falls, 0.1), floor_km), fall, falls
+    """A step towards 1 / sin(bend / 2) = goal, and the falls as `_bend_at` gives them.
+
+    That is linear in the radius at equal speeds, and nearly so at others. Steps on the bend itself
+    are slow when one speed is far the greater, and the search would be drawn to their error.
+    """
+    k_ours, k_theirs = radius_km * ours, radius_km * theirs
+    cot_ours, cot_theirs = math.sqrt(k_ours * (k_ours + 2)), math.sqrt(k_theirs * (k_theirs + 2))
+    cosine = (cot_ours * cot_theirs - 1) / ((1 + k_ours) * (1 + k_theirs))
+    fall = k_ours / ((1 + k_ours) * cot_ours)
+    falls, sine = fall + k_theirs / ((1 + k_theirs) * cot_theirs), math.sqrt(0.5 - 0.5 * cosine)
+    step = 2 * sine * (goal * sine - 1) / (falls * math.sqrt(0.5 + 0.5 * cosine))
+    return max(radius_km * max(1 + step, 0.35), floor_km), fall, falls

@@ -5,14 +5,15 @@ a burn only if the whole flight is the better for it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from tradespace_generator.astro import burn_search, prices
 from tradespace_generator.astro.burn_guesses import whole_revolutions
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.astro.vector_rows import length
+from tradespace_generator.astro.vector_rows import inner, length
 from tradespace_generator.models.consensus import Consensus
 from tradespace_generator.models.events.event import Direction, Place
 from tradespace_generator.models.events.flyby import Flyby
@@ -29,46 +30,88 @@ _CLEAR = 2.0
 _IN: Direction = "in"
 _OUT: Direction = "out"
 _LOOSE_WEIGHT = 0.1  # of the excess speed at a flyby that is not weighed
-_CONSENSUS_ROUNDS = 30
+_CONSENSUS_ROUNDS, _LAST_CONSENSUS_ROUNDS = 30, 100  # the last only where a time is free
 # Shares of a flyby's burn. The lower ones find paths that arrive much slower, or faster, than the
 # route goes on, and the last is so dear that the search keeps to the speed that it is given.
 _FREE_TOLLS, _HOLDING_TOLL = (1.0, 0.4), 10.0
 # Speeds tried for a return, as shares of the one that it has, and the steps to the best.
 _SPEED_SHARES, _SPEED_STEPS = (1.0, 0.98, 0.95, 0.9, 0.84, 1.04, 1.1), 14
+# Beside a return, the best time is sought from these fractions, and these turns of its crank.
+_HELD_FRACTIONS, _CRANK_TURNS, _FITS = (0.12, 0.3, 0.5, 0.7, 0.86), (-1.0, 1.0, -2.4, 2.4), 4
 
 
+@dataclass(frozen=True)
 class Burns:
     """`fractions` has the index of each leg with a burn, and its times, or None for the best."""
 
-    def __init__(
-        self,
-        places: Sequence[Place],
-        chains: Sequence[Chain],
-        fractions: Mapping[int, Array | None],
-    ) -> None:
-        self.places, self.chains, self.fractions = places, chains, fractions
+    places: Sequence[Place]
+    chains: Sequence[Chain]
+    fractions: Mapping[int, Array | None]
+    crank_turn: float = 0.0  # radians from its own crank at which each return is priced
+    retimed: bool = False  # as in `best_burns`; worth it only once a leg's neighbours are settled
 
     def best(self, unbroken: Legs) -> Legs:
         """Each design's cheapest legs, of those with the fewest faults."""
-        kept = _Kept(self.places, unbroken)
+        kept, pairs = _Kept(self.places, unbroken), list(self._pairs())
+        tied = [i for i in self.fractions if self._has_return(i) or any(i in p for p in pairs)]
         for index in self.fractions:
-            self._burn(kept, kept.legs, index)
-        pairs = list(self._pairs())
-        for first, second in pairs:
-            # Against a poor path on the other side of its flyby, a leg finds a poor one too. So
-            # each in turn is found without regard to the flyby, and the other follows.
-            self._burn(kept, self._burn(kept, kept.legs, second, loose="out"), first)
-            self._burn(kept, self._burn(kept, kept.legs, first, loose="in"), second)
-        if pairs:
-            self._together(kept, [second for first, second in pairs if second == first + 1])
+            replace(self, retimed=index not in tied)._burn(kept, kept.legs, index)
+        # Mending one pair gains nothing in a longer run, while the rest of it is poor.
+        long_runs = [run for run in _runs(pairs) if len(run) > 2]
+        for run in (*pairs, *long_runs):
+            self._afresh(kept, run)
+        shared = [second for first, second in pairs if second == first + 1]
+        self._together(kept, shared, _CONSENSUS_ROUNDS)
+        if free := [index for index in tied if self.fractions[index] is None]:
+            for index in free:
+                self._retime(kept, unbroken, index)
+            self._together(kept, shared, _LAST_CONSENSUS_ROUNDS)
         return kept.legs
 
-    def _together(self, kept: "_Kept", shared: list[int]) -> None:
+    def _afresh(self, kept: "_Kept", run: Sequence[int]) -> None:
+        """Against a poor path on the other side of its flyby, a leg finds a poor one too.
+
+        So each of these is found without regard to the flyby ahead, backwards and then forwards.
+        """
+        for order, ahead in ((run[::-1], _OUT), (run, _IN)):
+            legs = kept.legs
+            for index in order:
+                legs = self._burn(kept, legs, index, None if index == order[-1] else ahead)
+
+    def _retime(self, kept: "_Kept", unbroken: Legs, index: int) -> None:
+        """Looks at other times for a burn that is tied to a return, or to another burn.
+
+        Beside a return the prices are only a guide, and the path that they favour may not be the
+        best once the cranks are fitted. So paths from several times and cranks are each fitted.
+        """
+        if self._has_return(index):
+            legs = unbroken if len(self.fractions) == 1 else kept.legs
+            for fraction in _HELD_FRACTIONS:
+                times = {index: np.full_like(kept.least, fraction)}
+                held = replace(self, fractions={**self.fractions, **times})
+                self._fit(kept, held._burn(kept, legs, index), index)
+            for turn in _CRANK_TURNS:
+                self._fit(kept, replace(self, crank_turn=turn)._tried(kept.legs, index), index)
+        kept.offer(replace(self, retimed=True)._tried(kept.legs, index))
+        self._fit(kept, kept.legs, index)
+
+    def _fit(self, kept: "_Kept", legs: Legs, index: int) -> None:
+        """Takes a burn to the bottom of its hollow, in turn with any return beside it."""
+        own = _Kept(self.places, legs)
+        for _ in range(_FITS):
+            own.offer(legs := self._tried(legs, index, nearby=True))
+        if (chain := self._chain_beyond(index + 1, "in")) and chain.has_flyby_after:
+            self._try_speeds(own, index, chain, (1.0,), nearby=True)
+        kept.offer(own.legs)
+
+    def _together(self, kept: "_Kept", shared: list[int], rounds: int) -> None:
         """Settles the burns on both sides of each of these flybys."""
+        if not shared:
+            return
         legs, events = kept.legs, fly(self.places, kept.legs).events
         talks = {i: Consensus(event) for i in shared if isinstance(event := events[i], Flyby)}
         indices = sorted({index for event in shared for index in (event - 1, event)})
-        for _ in range(_CONSENSUS_ROUNDS):
+        for _ in range(rounds):
             for index in indices:
                 start = talks[index].price(1) if index in talks else events[index].price("out")
                 end = (
@@ -100,23 +143,31 @@ class Burns:
         fits = (c for c in self.chains if event == (c.first if side == "in" else c.last + 1))
         return next(fits, None) if self.places[event].given.kind == "flyby" else None
 
+    def _has_return(self, index: int) -> bool:
+        """Whether one lies beyond a flyby at either end of this leg."""
+        return bool(self._chain_beyond(index + 1, "in") or self._chain_beyond(index, "out"))
+
+    def _tried(
+        self, legs: Legs, index: int, loose: Direction | None = None, *, free_toll: float = 0.0,
+        nearby: bool = False,
+    ) -> Legs:  # fmt: skip
+        """These legs with a new burn on one, against its events as they stand."""
+        flight = fly(self.places, legs)
+        start, end = (
+            prices.burn_price(flight.events[event].state.v_km_s, _LOOSE_WEIGHT)
+            if side == loose
+            else self._price(flight, legs, event, side, free_toll)
+            for event, side in ((index, _OUT), (index + 1, _IN))
+        )
+        return self._with_burn(legs, index, start, end, nearby=nearby)
+
     def _burn(self, kept: "_Kept", legs: Legs, index: int, loose: Direction | None = None) -> Legs:
-        """These legs with a new burn on one of them. Each that is tried is offered to `kept`."""
-
-        def tried(legs: Legs, *, free_toll: float = 0.0, nearby: bool = False) -> Legs:
-            flight = fly(self.places, legs)
-            start, end = (
-                prices.burn_price(flight.events[event].state.v_km_s, _LOOSE_WEIGHT)
-                if side == loose
-                else self._price(flight, legs, event, side, free_toll)
-                for event, side in ((index, _OUT), (index + 1, _IN))
-            )
-            return self._with_burn(legs, index, start, end, nearby=nearby)
-
-        chain = self._chain_beyond(index + 1, "in")
-        if not (chain or self._chain_beyond(index, "out")):
+        """As `_tried`, with any returns beside the leg fitted to it. `kept` is offered them."""
+        tried = partial(self._tried, index=index, loose=loose)
+        if not self._has_return(index):
             kept.offer(legs := tried(legs))
             return legs
+        chain = self._chain_beyond(index + 1, "in")
         # Beside a return the cranks are first left free, and then fitted in turn with the burn.
         speed_matters = chain and chain.has_flyby_after and not loose
         free = [tried(legs, free_toll=toll) for toll in (_FREE_TOLLS if speed_matters else (1.0,))]
@@ -170,6 +221,8 @@ class Burns:
         if not (chain and isinstance(event, Flyby)):
             return event.price(side)
         price = event.price_beside(chain.nearest_km_s(legs, side))
+        if self.crank_turn:
+            _cranked(price, self.crank_turn)
         far = flight.events[chain.last + 1 if side == "in" else chain.first]
         is_handed_on = not isinstance(far, Flyby) and all(s is None for s in chain.speeds)
         if not free_toll:
@@ -197,6 +250,7 @@ class Burns:
             _given_revolutions(after),
             fraction,
             _as_a_guess(legs[index]) if nearby else None,
+            retimed=self.retimed,
         )
         burn = Point(first.tdb_s + found.fraction * tof_s, found.r_km)
         arcs = (
@@ -224,9 +278,26 @@ class _Kept:
         return is_better
 
 
+def _runs(pairs: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """Pairs joined wherever one ends with the leg that begins the next."""
+    runs: list[list[int]] = []
+    for first, second in pairs:
+        if not runs or runs[-1][-1] != first:
+            runs.append([first])
+        runs[-1].append(second)
+    return runs
+
+
 def _tolled(price: Array, share: float) -> Array:
     price[[prices.TOLL_UNDER, prices.TOLL_OVER]] *= share
     return price
+
+
+def _cranked(price: Array, angle: float) -> None:
+    """Turns the other side of a flyby about its planet's velocity."""
+    other, axis = price[prices.OTHER : prices.OTHER + 3], price[:3] / length(price[:3])
+    aside = other - inner(other, axis) * axis
+    other += (np.cos(angle) - 1) * aside + np.sin(angle) * np.cross(axis, aside, axis=0)
 
 
 def _as_a_guess(leg: Leg) -> Array:
