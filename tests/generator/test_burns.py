@@ -57,6 +57,11 @@ ROUGH = {
         to("jupiter", [800, 1200], midcourse="best"),
     )),
 }  # fmt: skip
+# The best burn beside a resonant return takes seconds, however few the designs.
+NAMES = [
+    pytest.param(name, marks=[pytest.mark.slow] * (name in ("like Lucy", "before a return")))
+    for name in ROUTES
+]
 
 
 def designs(name, midcourse, count=12):
@@ -77,7 +82,7 @@ def ranks(found):
     ],
     ids=["few", "many"],
 )
-@pytest.mark.parametrize("name", ROUTES)
+@pytest.mark.parametrize("name", NAMES)
 def test_best_is_never_worse_than_a_fixed_time_nor_that_than_no_burn(name, count, fractions):
     best, plain = (ranks(designs(name, midcourse, count)) for midcourse in ("best", None))
     assert (best < plain - 0.01).any()
@@ -124,7 +129,7 @@ def test_a_flyby_is_priced_truly_when_its_speeds_are_far_apart():
     np.testing.assert_allclose(np.abs(priced[clears]), dv_km_s[clears], atol=1e-3)
 
 
-@pytest.mark.parametrize("name", ROUTES)
+@pytest.mark.parametrize("name", NAMES)
 def test_random_burns_fly_in_spice(name):
     found = designs(name, "best").query("status == 'ok'")
     burning = found[found.filter(like="dv_midcourse").sum(axis=1) > 0]

@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 from support import oracle
 from tradespace_generator.designs.design import design_from_row
 
-LOWEST_KM = {"venus": 300, "earth": 300, "mars": 200, "jupiter": 60_000}
+LOWEST_KM = {"mercury": 200, "venus": 300, "earth": 300, "mars": 200, "jupiter": 60_000}
 # Two-body motion comes back to where it began, and the planet, which is perturbed, does not.
 RESONANT_GAP_KM = {"venus": 30_000, "earth": 50_000, "mars": 300_000}
 

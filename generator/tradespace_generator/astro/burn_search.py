@@ -6,7 +6,7 @@ backwards: the search behaves best when the coast is the shorter arc.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class _Effort:
     block_rows: int  # designs at a time, so that their guesses stay in the processor's cache
     second_tries: tuple[Callable[[Array, Array, Array], Guesses], ...] = (turned_about,)
     retimings: tuple[Callable[[Race], None], ...] = ()  # for a burn whose time is free
+    widely: bool = False  # as in `guesses`
 
 
 _BRISK = _Effort(
@@ -47,8 +48,9 @@ _THOROUGH = _Effort(
     (0.01, 0.07, 0.14, 0.22, 0.3, 0.38, 0.46, 0.55, 0.65, 0.77, 0.9),
     ((0, 80), (3, 24), (4, 10), (6, 5), (10, 3), (15, 2), (40, 0)),
     100,
-    retimings=(sweep, hop),
+    widely=True,
 )
+_RETIMED = replace(_THOROUGH, retimings=(sweep, hop))
 _NEARBY = _Effort((0.5,), ((5, 0),), 4000, ())
 _LAST_ROUNDS = ((3, 2), (3, 1), (8, 1), (25, 0))
 
@@ -98,7 +100,7 @@ def best_burns(
             both = both_ways(*(array.take(block, axis=1) for array in (leg, start, end)))
             if near is None:
                 fractions = effort.fractions if fraction is None else [both[0][coasting.EARLIEST]]
-                first = guesses(both[0], both[1], fractions, widely=effort is _THOROUGH)
+                first = guesses(both[0], both[1], fractions, widely=effort.widely)
             else:
                 first = from_both_ends(both[0], near.take(block, axis=1))
             found[:, block] = _search(Race(both), first, effort, retimed and fraction is None)
@@ -110,14 +112,21 @@ def _efforts(leg: Array, start: Array, end: Array) -> list[tuple[_Effort, Array]
     """Each effort, and the legs that need it, as found by comparing it with the greatest.
 
     A leg near the Hohmann transfer has one hollow, and one that goes most of the way round a few.
-    Flybys, laps, and a far planet reached the wrong way round add many more.
+    Time for a lap adds many more. Flybys, returns, laps that are asked for, and a far planet
+    reached the wrong way round add the most.
     """
     turns, ratio = turns_apart(leg[:3], leg[3:6]), length(leg[:3]) / length(leg[3:6])
     is_near = (ratio > 0.5) & (ratio < 2)
-    is_plain = leg[coasting.MOST] + start[prices.GM] + end[prices.GM] + start[prices.SLOWEST] == 0
-    is_plain &= is_near | ((turns > 0.25) & (turns < 0.75))
+    is_rough = start[prices.GM] + end[prices.GM] + start[prices.SLOWEST] != 0
+    is_rough |= (leg[coasting.FEWEST] > 0) | ~(is_near | ((turns > 0.25) & (turns < 0.75)))
+    is_plain = ~is_rough & (leg[coasting.MOST] == 0)
     is_short = (turns < np.where(is_near, 0.74, 0.62)) & (end[prices.WEIGHT] > 0)
-    return [(_BRISK, is_plain & is_short), (_CAREFUL, is_plain & ~is_short), (_THOROUGH, ~is_plain)]
+    return [
+        (_BRISK, is_plain & is_short),
+        (_CAREFUL, is_plain & ~is_short),
+        (_THOROUGH, ~is_plain & ~is_rough),
+        (_RETIMED, is_rough),
+    ]
 
 
 def _search(race: Race, first: Guesses, effort: _Effort, retimed: bool) -> Array:
