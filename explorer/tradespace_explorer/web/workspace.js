@@ -156,14 +156,16 @@ export class Workspace {
     const { link } = this.app;
     while (this.isShown && !link.isClosed) {
       const screen = this.screen();
+      // Taken now, since typing changes the form's keys in place while the answer is awaited.
+      const text = JSON.stringify(screen);
       // Added designs do not change the screen, but the disk may have refused them.
       const total = this.app.runs.status.total;
-      if (JSON.stringify(screen) === this.sent && total === this.total) return;
+      if (text === this.sent && total === this.total) return;
       const warning = await link
         .ask("keep", { screen })
         .catch((/** @type {Error} */ error) => `This view is not being kept. ${error.message}`);
       if (link.isClosed) return;
-      [this.sent, this.total] = [JSON.stringify(screen), total];
+      [this.sent, this.total] = [text, total];
       Object.assign(this.warning, { textContent: warning, hidden: !warning });
     }
   }
