@@ -51,7 +51,10 @@ TRANSFER = "transfer earth mars 2005-08-17 2006-03-15"
         (f"{TRANSFER} --plot t.docx --oem t.oem", ".png, .svg, .pdf, .html"),
         (f"{TRANSFER} --set arrival.revolutions=3 --oem t.oem", "no_solution"),
         ("porkchop earth-mars-2005 -o p.png --column c3", "Unknown column"),
-        ("porkchop earth-mars-2005 -o p.png --set departure.date=2005-08-17", "needs a range"),
+        (
+            "porkchop earth-mars-2005 -o p.png --set departure.date=2005-08-17 --set arrival.date=2006-03-10",
+            "needs a range",
+        ),
         (
             "porkchop earth-mars-2005 -o p.gif --sweep parking_eccentricity",
             "departure.eccentricity=[low, high]",

@@ -21,7 +21,7 @@ Counts = NDArray[np.int32]
 Places = NDArray[np.uint32]
 # The rank of a design without a value. An empty cell's is infinite.
 UNRANKED = 1e308
-_BLANK = {
+_BLANK: dict[str, np.generic] = {
     "count": np.int32(0),
     "least": np.float64(np.inf),
     "extent": np.float64(np.inf),
@@ -124,7 +124,7 @@ class Summary:
 
     @property
     def nbytes(self) -> int:
-        return math.prod(axis.size for axis in self.axes) * int(_BLANK[self.kind].nbytes)
+        return math.prod(axis.size for axis in self.axes) * _BLANK[self.kind].itemsize
 
     @property
     def merge(self) -> np.ufunc:
