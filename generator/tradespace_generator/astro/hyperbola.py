@@ -28,16 +28,29 @@ ARRIVING, DEPARTING = 1.0, -1.0
 
 @kernel
 def asymptote(v_km_s: Array, body_v_km_s: Array, pole: Array) -> Array:
-    """Rows: S (3), the excess speed, and S's right ascension and declination in degrees."""
+    """Rows: S (3) and the excess speed."""
     count = pole.shape[1]
-    out, tile = np.empty((6, count)), np.empty(6 * TILE)
+    out, tile = np.empty((4, count)), np.empty(4 * TILE)
     for start in range(0, count, TILE):
         for lane in range(min(TILE, count - start)):
             excess = minus(vector_at(v_km_s, start, lane), vector_at(body_v_km_s, start, lane))
             speed = norm(excess)
             x, y, z = scaled(1 / speed, to_equatorial(excess, vector_at(pole, start, lane)))
+            put(tile, lane, (x, y, z, speed))
+        flush(tile, out, start)
+    return out
+
+
+@kernel
+def sky_angles(s: Array) -> Array:
+    """Rows: the right ascension and the declination of S, in degrees."""
+    count = s.shape[1]
+    out, tile = np.empty((2, count)), np.empty(2 * TILE)
+    for start in range(0, count, TILE):
+        for lane in range(min(TILE, count - start)):
+            x, y, z = vector_at(s, start, lane)
             ra = full_circle_deg(DEGREES * atan2(y, x))
-            put(tile, lane, (x, y, z, speed, ra, DEGREES * atan2(z, math.sqrt(x * x + y * y))))
+            put(tile, lane, (ra, DEGREES * atan2(z, math.sqrt(x * x + y * y))))
         flush(tile, out, start)
     return out
 

@@ -46,11 +46,13 @@ class End:
     terminal: Terminal
     s: Array
     vinf_km_s: Array
-    ra_deg: Array
-    declination_deg: Array
     dv_km_s: Array
     burns: Array | None  # the rows of hyperbola.burn
     approach_km_s: Array  # the excess speed of the hyperbola itself, after any braking
+
+    def sky_angles_deg(self) -> Array:
+        """The asymptote's right ascension and declination, which many callers never need."""
+        return hyperbola.sky_angles(self.s)
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,7 @@ def solve_end(given: Terminal, v_km_s: Array) -> End:
         dv_km_s = vinf_km_s - approach_km_s
     else:
         dv_km_s = vinf_km_s if burns is None else burns[0]
-    return End(given, rows[:3], vinf_km_s, rows[4], rows[5], dv_km_s, burns, approach_km_s)
+    return End(given, rows[:3], vinf_km_s, dv_km_s, burns, approach_km_s)
 
 
 def with_periapsis(end: End, given: Terminal) -> End:

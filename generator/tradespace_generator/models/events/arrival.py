@@ -63,7 +63,8 @@ class Arrival(Event):
         end, given = self.end, self.orbit.terminal
         found = ends.shape_columns("capture", self.orbit) | self.final_km
         found["vinf_arrival_km_s"] = end.vinf_km_s
-        found["arrival_ra_deg"], found["arrival_declination_deg"] = end.ra_deg, end.declination_deg
+        if wanted.any("arrival_ra", "arrival_declination"):
+            found["arrival_ra_deg"], found["arrival_declination_deg"] = end.sky_angles_deg()
         if wanted.any(*_SHAPE):
             found |= self._shape()
         if wanted.any("capture_", "transfer_equator"):

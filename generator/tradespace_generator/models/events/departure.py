@@ -38,9 +38,9 @@ class Departure(Event):
         found = ends.shape_columns("parking", end) | {
             "c3_km2_s2": end.vinf_km_s**2,
             "vinf_departure_km_s": end.vinf_km_s,
-            "rla_deg": end.ra_deg,
-            "dla_deg": end.declination_deg,
         }
+        if wanted.any("rla_", "dla_") or self.place.mission.vehicle:  # a launcher has a DLA limit
+            found["rla_deg"], found["dla_deg"] = end.sky_angles_deg()
         if self.plane and wanted.any("parking_"):
             found |= ends.orientation_columns("parking", end, self.plane)
         return found

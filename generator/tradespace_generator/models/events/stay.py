@@ -61,6 +61,6 @@ class Stay(Event):
         del found[f"{name}_true_anomaly_deg"]
         for side, end in (("in", self.end_in), ("out", self.end_out)):
             found[f"{name}_vinf_{side}_km_s"] = end.vinf_km_s
-            found[f"{name}_declination_{side}_deg"] = end.declination_deg
+            found[f"{name}_declination_{side}_deg"] = end.sky_angles_deg()[1]
         found[f"{name}_period_days"] = ends.period_days(self.orbit)
         return found | {f"{name}_leave_utc": self.leave_utc_us}
