@@ -8,11 +8,12 @@ import numpy as np
 from tradespace_generator.answers.sensitivity import Burnout, sensitivities
 from tradespace_generator.astro import frames, hyperbola
 from tradespace_generator.astro.conics import Orbit
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.designs.design import Design
 from tradespace_generator.models.approaches import moon_at
 from tradespace_generator.models.ends import End, Plane, orientation_columns, plane_of
 from tradespace_generator.models.events.arrival import Arrival
-from tradespace_generator.models.legs import Arc, length
+from tradespace_generator.models.legs import Arc
 from tradespace_schemas import moons
 from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
 

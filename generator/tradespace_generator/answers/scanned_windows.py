@@ -10,8 +10,8 @@ import numpy as np
 from tradespace_generator.answers.date_plane import DatePlane
 from tradespace_generator.answers.windows import listed, span_us
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.flight import OK
-from tradespace_generator.models.legs import length
 from tradespace_generator.models.model import Model
 from tradespace_schemas.bodies import AU_KM, FIRST_DATE_US, LAST_DATE_US
 from tradespace_schemas.dates import DAY_US, format_date, parse_date

@@ -10,9 +10,9 @@ import numpy as np
 from tradespace_generator.astro import frames, hyperbola, moon_approach, prices
 from tradespace_generator.astro.clock import DAY_S
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import inner, length
 from tradespace_generator.models import ends
 from tradespace_generator.models.events.event import Faults, Place
-from tradespace_generator.models.legs import inner, length
 from tradespace_schemas.mission.inputs import leg_prefix
 from tradespace_schemas.moons import MOONS, Moon
 

@@ -8,8 +8,7 @@ import numpy as np
 from tradespace_generator.astro import lambert
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.frames import ECLIPTIC_POLE
-from tradespace_generator.astro.vector_rows import inner as inner
-from tradespace_generator.astro.vector_rows import length as length
+from tradespace_generator.astro.vector_rows import length
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 
 Path = TypeVar("Path")

@@ -9,12 +9,13 @@ from tradespace_generator.astro import kepler
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
 from tradespace_generator.astro.frames import from_equatorial
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.ends import End
 from tradespace_generator.models.events.event import Event, Side
 from tradespace_generator.models.events.flyby import Flyby
 from tradespace_generator.models.events.stay import Stay
 from tradespace_generator.models.flight import Flight
-from tradespace_generator.models.legs import Leg, length
+from tradespace_generator.models.legs import Leg
 from tradespace_generator.models.sky import Stop
 from tradespace_generator.nbody.junctions import Centre, Junction, Periapsis, Swing
 from tradespace_generator.nbody.planets import INDEX, MASSES, SUN, states_of

@@ -11,7 +11,7 @@ import numpy as np
 
 from tradespace_generator.astro import flyby, hyperbola
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.legs import inner, length
+from tradespace_generator.astro.vector_rows import inner, length
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.events import event_at
 from tradespace_generator.models.events.event import Burn, Wanted
 from tradespace_generator.models.flight import Flight
-from tradespace_generator.models.legs import Leg, length
+from tradespace_generator.models.legs import Leg
 from tradespace_generator.models.outputs import columns_of
 from tradespace_generator.nbody.courses import course_of, leg_ends
 from tradespace_generator.nbody.junctions import Periapsis

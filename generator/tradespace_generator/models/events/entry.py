@@ -6,10 +6,10 @@ import numpy as np
 
 from tradespace_generator.astro import entry, hyperbola
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.astro.vector_rows import inner, length
 from tradespace_generator.models import ends
 from tradespace_generator.models.events.arrival import Arrival
 from tradespace_generator.models.events.event import Faults, Place, Side, Wanted
-from tradespace_generator.models.legs import inner, length
 from tradespace_generator.samplers import Columns
 from tradespace_schemas.bodies import SPIN_DEG_DAY, is_earth
 

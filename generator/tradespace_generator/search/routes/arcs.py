@@ -11,7 +11,7 @@ from tradespace_generator.astro.clock import DAY_S
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
 from tradespace_generator.astro.frames import ECLIPTIC_POLE
-from tradespace_generator.models.legs import inner, length
+from tradespace_generator.astro.vector_rows import inner, length
 from tradespace_generator.search.routes.plan import Leg, Span, within
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.legs import inner
+from tradespace_generator.astro.vector_rows import inner
 from tradespace_generator.search.routes.arcs import END, START, Arcs, Post
 from tradespace_generator.search.routes.fronts import Front, plain_ways, together
 from tradespace_generator.search.routes.grid import Grid

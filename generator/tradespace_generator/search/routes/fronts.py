@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.legs import length
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.search.routes import joining as j
 from tradespace_generator.search.routes.arcs import Arcs, Post, speed_for_period
 from tradespace_generator.search.routes.plan import Ratio, Slot

@@ -10,7 +10,7 @@ import numpy as np
 from tradespace_generator.astro import kepler
 from tradespace_generator.astro.clock import DAY_S
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.legs import length
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.search.routes.arcs import (
     END,
     START,

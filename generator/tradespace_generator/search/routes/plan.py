@@ -13,7 +13,7 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
-from tradespace_generator.models.legs import length
+from tradespace_generator.astro.vector_rows import length
 from tradespace_generator.models.model import Model
 from tradespace_generator.models.sky import Stop
 from tradespace_generator.search.lattice import span_us, stepped

@@ -14,7 +14,7 @@ import numpy as np
 from tradespace_generator.astro import flyby, kepler
 from tradespace_generator.astro.clock import DAY_S
 from tradespace_generator.astro.compiled import Array
-from tradespace_generator.models.legs import inner, length
+from tradespace_generator.astro.vector_rows import inner, length
 from tradespace_generator.search.routes.arcs import axes_of, solve, speed_for_period
 from tradespace_generator.search.routes.plan import LEVERS, Kind, Plan, Slot, Span
 from tradespace_schemas.bodies import PLANETS, SUN_GM_KM3_S2
