@@ -1,5 +1,7 @@
 """Work that outlives a reload, a dropped connection and a killed server, in Chromium."""
 
+import time
+
 import pandas as pd
 import pytest
 
@@ -9,6 +11,7 @@ from explorer.outages import Tunnel, free_port, program
 from tradespace_explorer.server import LOOPBACK
 
 pytestmark = pytest.mark.browser
+ADDRESS_PAUSE_MS = 250
 SMALL = pd.DataFrame({"x": [1.5, 2.5, 3.5, 4.5], "y": [30.5, 10.5, 20.5, 40.5]})
 
 
@@ -95,6 +98,22 @@ def test_the_page_reconnects_with_its_designs_and_what_was_typed_meanwhile(
     assert notes(page) == ["typed while away"]
     assert page.count == len(before.query("status == 'ok' and dv_total_km_s <= 9"))
     pd.testing.assert_frame_equal(page.saved(tmp_path), before)
+
+
+def test_a_note_typed_as_a_slow_reload_begins_is_not_undone_by_the_old_address(explorer):
+    page = explorer(SMALL)
+    page.pin_row(0, "before")
+    page.page.wait_for_function("location.hash")
+    page.page.wait_for_timeout(2 * ADDRESS_PAUSE_MS)
+
+    def slowly(route):
+        time.sleep(4 * ADDRESS_PAUSE_MS / 1000)
+        route.continue_()
+
+    page.page.route(page.url, slowly)
+    page.page.evaluate("addEventListener('keyup', ({ key }) => key === '!' && location.reload())")
+    reconnected(page, lambda: page.write("Note", "after!"))
+    assert notes(page) == ["after!"]
 
 
 @pytest.mark.slow

@@ -12,6 +12,7 @@ import { el } from "tradespace/dom.js";
  * @property {string} [data] What the explorer was started on.
  * @property {boolean} [isOpen] Still true in a tab that was duplicated from an open one.
  * @property {string} [address] As the page last left it. Any other is a link to follow.
+ * @property {string} [lastAddress] As it was when the page went.
  * @property {Screen | null} [unsent]
  * @property {any[]} [past]
  */
@@ -23,6 +24,18 @@ const OLD_LINK =
   "check that each note still fits its design.";
 
 const address = () => location.search + location.hash;
+
+/**
+ * A reload opens the address at which it began, and the page may have rewritten that while the
+ * server answered. To follow it as a link would undo the last edits.
+ * @param {Memory} memory
+ */
+function isOwnAddress(memory) {
+  const [arrival] = /** @type {PerformanceNavigationTiming[]} */ (
+    performance.getEntriesByType("navigation")
+  );
+  return memory.address === ((arrival?.type === "reload" && memory.lastAddress) || address());
+}
 
 /** @param {number} seconds */
 export const timeText = (seconds) =>
@@ -46,7 +59,8 @@ export class Workspace {
     addEventListener("pageshow", () => this.remember({ isOpen: true }));
     addEventListener("pagehide", () => {
       const unsent = this.isKept ? null : this.screen();
-      this.remember({ isOpen: false, unsent, past: app.past?.slice(-UNDO_KEPT) });
+      const past = app.past?.slice(-UNDO_KEPT);
+      this.remember({ isOpen: false, lastAddress: address(), unsent, past });
     });
     addEventListener("beforeunload", (event) => this.warning.hidden || event.preventDefault());
   }
@@ -70,7 +84,7 @@ export class Workspace {
     const claim = { id: memory.id, is_duplicate: memory.isOpen, screen: memory.unsent, link };
     /** @type {Resumed} */
     const resumed = await app.link.ask("resume", { claim: { ...claim, visitor: visitor() } });
-    const isFollowed = app.ownsUrl && (memory.address !== address() || !resumed.screen.state);
+    const isFollowed = app.ownsUrl && (!isOwnAddress(memory) || !resumed.screen.state);
     this.id = resumed.id;
     store(() => sessionStorage, this.key, { id: this.id, data: resumed.data, isOpen: true });
     await this.show(resumed, isFollowed ? this.fromAddress(link) : {});
