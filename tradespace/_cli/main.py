@@ -6,6 +6,7 @@ import importlib
 import inspect
 import io
 import logging
+import os
 import sys
 import warnings
 from typing import Annotated, Any
@@ -89,7 +90,9 @@ def main() -> None:
     _report_plainly()
     # Importing numba makes objects by the hundred thousand and no garbage. Sweeping them, on the
     # way in and again on the way out, would take longer than solving 100,000 designs.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
+    # Our threads are Dask's. Those of NumPy's BLAS would only spin on the other cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)
     try:
         app(prog_name="tradespace")

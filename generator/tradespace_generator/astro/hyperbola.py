@@ -27,16 +27,23 @@ ARRIVING, DEPARTING = 1.0, -1.0
 
 
 @kernel
+def excess_speed(v_km_s: Array, body_v_km_s: Array) -> Array:
+    out = np.empty(v_km_s.shape[1])
+    for row in range(len(out)):
+        out[row] = norm(minus(vector_at(v_km_s, 0, row), vector_at(body_v_km_s, 0, row)))
+    return out
+
+
+@kernel
 def asymptote(v_km_s: Array, body_v_km_s: Array, pole: Array) -> Array:
-    """Rows: S (3) and the excess speed."""
+    """S."""
     count = pole.shape[1]
-    out, tile = np.empty((4, count)), np.empty(4 * TILE)
+    out, tile = np.empty((3, count)), np.empty(3 * TILE)
     for start in range(0, count, TILE):
         for lane in range(min(TILE, count - start)):
             excess = minus(vector_at(v_km_s, start, lane), vector_at(body_v_km_s, start, lane))
-            speed = norm(excess)
-            x, y, z = scaled(1 / speed, to_equatorial(excess, vector_at(pole, start, lane)))
-            put(tile, lane, (x, y, z, speed))
+            turned = to_equatorial(excess, vector_at(pole, start, lane))
+            put(tile, lane, scaled(1 / norm(excess), turned))
         flush(tile, out, start)
     return out
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from tradespace_generator.astro import lambert_time as equation
 from tradespace_generator.astro.compiled import TILE, Array, at, flush, inlined, kernel, put
+from tradespace_generator.astro.lanes import atan2, log
 from tradespace_generator.astro.vectors import (
     Vector,
     cross,
@@ -24,6 +25,7 @@ from tradespace_generator.astro.vectors import (
 # With the sine of the transfer angle under this, rounding would choose the transfer's plane.
 _LEAST_SINE = 1e-10
 _LAM, _GAP, _TIME, _X, _STEP, _TURNS, _SIDE = (row * TILE for row in range(7))
+_Y, _ROOT, _SINE, _COSINE, _PSI = (row * TILE for row in range(7, 12))
 
 
 @kernel
@@ -38,7 +40,7 @@ def solve(
 ) -> Array:
     """Velocities at both ends, (6, n), prograde about `pole`; NaN where there is no solution."""
     count = len(tof_s)
-    out, tile, work = np.empty((6, count)), np.empty(6 * TILE), np.empty(7 * TILE)
+    out, tile, work = np.empty((6, count)), np.empty(6 * TILE), np.empty(12 * TILE)
     for start in range(0, count, TILE):
         lanes = min(TILE, count - start)
         for lane in range(lanes):
@@ -99,11 +101,11 @@ def _guess(work: Array, lanes: int, turning: int) -> bool:
 @inlined
 def _iterate(work: Array, lanes: int, steps: int) -> None:
     for number in range(steps):
+        _find_psi(work, lanes)
         for lane in range(lanes):
             lam, gap, x = at(work, _LAM, lane), at(work, _GAP, lane), at(work, _X, lane)
-            y = equation.y_of(x, lam, gap)
-            turns = at(work, _TURNS, lane)
-            time = equation.closed_time(x, y, lam, turns)
+            y, turns = at(work, _Y, lane), at(work, _TURNS, lane)
+            time = equation.time_from(at(work, _PSI, lane), at(work, _ROOT, lane), x, y, lam)
             miss = time - at(work, _TIME, lane)
             slopes = equation.slopes(x, y, time, lam, gap)
             step = equation.householder_step(miss, slopes)
@@ -115,6 +117,25 @@ def _iterate(work: Array, lanes: int, steps: int) -> None:
             moves = (number < 3) | (turns > 0)
             work[np.uint64(_X + lane)] = x - step if moves else x
             work[np.uint64(_STEP + lane)] = error if moves else at(work, _STEP, lane)
+
+
+@inlined
+def _find_psi(work: Array, lanes: int) -> None:
+    """In short loops, since a processor overlaps the turns of a loop only if they are short."""
+    hyperbolas = 0
+    for lane in range(lanes):
+        lam, x = at(work, _LAM, lane), at(work, _X, lane)
+        work[np.uint64(_Y + lane)] = y = equation.y_of(x, lam, at(work, _GAP, lane))
+        root, sine, cosine = equation.psi_parts(x, y, lam)
+        work[np.uint64(_ROOT + lane)] = root
+        work[np.uint64(_SINE + lane)], work[np.uint64(_COSINE + lane)] = sine, cosine
+        hyperbolas += abs(x) >= 1
+    for lane in range(lanes):
+        angle = atan2(at(work, _SINE, lane), at(work, _COSINE, lane))
+        work[np.uint64(_PSI + lane)] = angle + at(work, _TURNS, lane) * math.pi
+    for lane in range(lanes if hyperbolas else 0):
+        psi = log(at(work, _SINE, lane) + at(work, _COSINE, lane))
+        work[np.uint64(_PSI + lane)] = psi if abs(at(work, _X, lane)) >= 1 else at(work, _PSI, lane)
 
 
 @inlined

@@ -52,12 +52,22 @@ def y_of(x: float, lam: float, gap: float) -> float:
 
 @inlined
 def closed_time(x: float, y: float, lam: float, revolutions: float) -> float:
+    root, sine, cosine = psi_parts(x, y, lam)
+    psi = atan2(sine, cosine) + revolutions * math.pi if abs(x) < 1 else log(sine + cosine)
+    return time_from(psi, root, x, y, lam)
+
+
+@inlined
+def psi_parts(x: float, y: float, lam: float) -> tuple[float, float, float]:
+    """sqrt|1 - x²|, and the sine and cosine of the angle ψ. On a hyperbola they are hyperbolic."""
     room = (1 - x) * (1 + x)
     root = math.sqrt(abs(room))
-    sine, cosine = (y - x * lam) * root, x * y + lam * room
-    elliptic, hyperbolic = atan2(sine, cosine) + revolutions * math.pi, log(sine + cosine)
-    psi = elliptic if room > 0 else hyperbolic
-    return (psi + (lam * y - x) * root) / (room * root)
+    return root, (y - x * lam) * root, x * y + lam * room
+
+
+@inlined
+def time_from(psi: float, root: float, x: float, y: float, lam: float) -> float:
+    return (psi + (lam * y - x) * root) / ((1 - x) * (1 + x) * root)
 
 
 @inlined

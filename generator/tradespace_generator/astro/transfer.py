@@ -31,6 +31,16 @@ def angles(r1_km: Array, v1_km_s: Array, r2_km: Array) -> Array:
 
 
 @kernel
+def long_way(r1_km: Array, v1_km_s: Array, r2_km: Array) -> Array:
+    """1 where the prograde angle from r1 to r2 is over 180 degrees, else 0; NaN with no v1."""
+    out = np.empty(r1_km.shape[1])
+    for row in range(len(out)):
+        normal = cross(vector_at(r1_km, 0, row), vector_at(r2_km, 0, row))
+        out[row] = (dot(normal, ECLIPTIC_POLE) < 0) + 0 * v1_km_s[0, row]
+    return out
+
+
+@kernel
 def seen_from_earth(earth_km: Array, target_km: Array) -> Array:
     """The target's distance in km and its angle from the Sun in degrees."""
     count = earth_km.shape[1]

@@ -60,7 +60,7 @@ class Approach:
         stop = replace(place.stop, planet=moon)
         self._given = ends.terminal(place.name, stop, mode, state, place.inputs)
         pole = np.sign(moon.motion_deg_day) * frames.pole_vectors(moon.pole, state.tdb_s)
-        self.pole = hyperbola.asymptote(pole, np.zeros_like(pole), state.pole)[:3]
+        self.pole = hyperbola.asymptote(pole, np.zeros_like(pole), state.pole)
         self.sin_declination = inner(at_planet.s, self.pole)
         safe_km = np.full_like(state.tdb_s, moon.host.radius_km + moon.host.flyby_altitude_km)
         far_km = np.full_like(safe_km, _APOAPSIS_SHARE_OF_SOI * moon.host.soi_km)

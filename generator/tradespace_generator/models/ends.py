@@ -1,7 +1,7 @@
 """Where a leg meets an orbit: the hyperbola, its plane, and the burn that joins the two."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -41,17 +41,27 @@ class Terminal:
 
 @dataclass(frozen=True)
 class End:
-    """One end, solved. Vectors are in the body's equatorial frame."""
+    """One end, solved. `s` is in the body's equatorial frame."""
 
     terminal: Terminal
-    s: Array
+    v_km_s: Array  # of the asymptote, about the Sun
     vinf_km_s: Array
     dv_km_s: Array
     burns: Array | None  # the rows of hyperbola.burn
     approach_km_s: Array  # the excess speed of the hyperbola itself, after any braking
+    # Not a cached_property, whose one lock would make the threads take turns on Python 3.11.
+    _found: Columns = field(default_factory=dict, init=False)
+
+    @property
+    def s(self) -> Array:
+        """The asymptote's direction, which a design's cost seldom needs."""
+        if not self._found:
+            state = self.terminal.state
+            self._found["s"] = hyperbola.asymptote(self.v_km_s, state.v_km_s, state.pole)
+        return self._found["s"]
 
     def sky_angles_deg(self) -> Array:
-        """The asymptote's right ascension and declination, which many callers never need."""
+        """The asymptote's right ascension and declination."""
         return hyperbola.sky_angles(self.s)
 
 
@@ -112,8 +122,7 @@ def _eccentricity(orbit: str, planet: Planet | None, periapsis_km: Array, inputs
 
 def solve_end(given: Terminal, v_km_s: Array) -> End:
     """The end whose asymptote is this heliocentric velocity less the body's."""
-    rows = hyperbola.asymptote(v_km_s, given.state.v_km_s, given.state.pole)
-    vinf_km_s, burns = rows[3], None
+    vinf_km_s, burns = hyperbola.excess_speed(v_km_s, given.state.v_km_s), None
     approach_km_s = vinf_km_s if given.free_km_s is None else np.minimum(vinf_km_s, given.free_km_s)
     if given.planet:
         orbit = given.periapsis_km, given.eccentricity, given.anomaly_deg
@@ -122,7 +131,7 @@ def solve_end(given: Terminal, v_km_s: Array) -> End:
         dv_km_s = vinf_km_s - approach_km_s
     else:
         dv_km_s = vinf_km_s if burns is None else burns[0]
-    return End(given, rows[:3], vinf_km_s, dv_km_s, burns, approach_km_s)
+    return End(given, v_km_s, vinf_km_s, dv_km_s, burns, approach_km_s)
 
 
 def with_periapsis(end: End, given: Terminal) -> End:

@@ -38,7 +38,7 @@ def columns_of(flight: Flight, wanted: Wanted) -> Columns:
             found[f"{event.name}_tof_days"] = (event.utc_us - before.leave_utc_us) / DAY_US
         found |= _leg(leg, before, event)
     if wanted.any("transfer_angle", "transfer_type", "transfer_inclination"):
-        found |= _transfer(flight.legs[0])
+        found |= _transfer(flight.legs[0], wanted)
     if flight.residual_km_s is not None:
         found["patch_residual_km_s"] = flight.residual_km_s
     burns = flight.burns
@@ -56,8 +56,11 @@ def nulls_like(values: Array, count: int) -> Array:
     return np.full(count, null, values.dtype)
 
 
-def _transfer(leg: Leg) -> Columns:
+def _transfer(leg: Leg, wanted: Wanted) -> Columns:
     first, last = leg.arcs[0], leg.arcs[-1]
+    if leg.kind == "lambert" and not wanted.any("transfer_angle", "transfer_inclination"):
+        is_long = transfer.long_way(first.start.r_km, first.v_start_km_s, last.end.r_km)
+        return {"transfer_type": is_long + (1 + 2 * first.revolutions)}
     angle_deg, tilt_deg = transfer.angles(first.start.r_km, first.v_start_km_s, last.end.r_km)
     revolutions = first.revolutions
     if leg.kind == "resonant":

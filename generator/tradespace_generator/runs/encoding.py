@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -15,7 +16,8 @@ def encode(table: Any) -> Any:
     """A whole Parquet file of one row group, in an Arrow buffer."""
     options = {"row_group_size": max(len(table), 1), **writer_options(table)}
     # A buffer that has to grow takes half as long again, and this is nearly always room enough.
-    room = pa.allocate_buffer(table.nbytes * 9 // 8 + _FOOTER_BYTES)
+    # NumPy's memory is used again, where Arrow's pool would give it back and fault it in afresh.
+    room = pa.py_buffer(np.empty(table.nbytes * 9 // 8 + _FOOTER_BYTES, np.uint8))
     with suppress(OSError):
         pq.write_table(table, fixed := pa.FixedSizeBufferWriter(room), **options)
         return room[: fixed.tell()]

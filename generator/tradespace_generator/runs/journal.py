@@ -1,7 +1,6 @@
 """A Parquet file being written, with a journal from which it can be picked up again."""
 
 import json
-import os
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict, dataclass
@@ -12,6 +11,7 @@ import numpy as np
 
 from tradespace_generator.runs import stitching
 from tradespace_generator.runs.tally import Tally
+from tradespace_schemas.files.destinations import settle
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class JournaledFile:
         self._count(row_group, chunk.tally)
         if self._flush is None or self._flush.done():
             self._await_flush()
-            self._flush = self._flusher.submit(os.fsync, self._pages.fileno())
+            self._flush = self._flusher.submit(settle, self._pages.fileno())
 
     def end(self, schema: Any) -> None:
         self._pages.write(stitching.ending(schema, self._row_groups, self.tally.rows))

@@ -13,6 +13,8 @@ from tradespace_schemas.progress import stage
 
 Location = str | os.PathLike[str]
 _ELSEWHERE = "Write somewhere else."
+# A usual trade space, which is about to be opened, stays in memory whole.
+_CACHED_BYTES = 32 << 20
 
 
 def local_path(location: Location) -> Path | None:
@@ -88,6 +90,18 @@ def publish(draft: Path, location: Location, *, force: bool, next_step: str = _E
         else:
             with stage("uploading"):
                 stores.put_file(*stores.filesystem(location), draft)
+
+
+def settle(descriptor: int) -> None:
+    """Puts a growing file on the disk, and lets the system forget all but its start.
+
+    Gigabytes of output would push all else out of the system's cache, and finding memory for them
+    can take longer than writing them.
+    """
+    os.fsync(descriptor)
+    if hasattr(os, "posix_fadvise"):
+        with suppress(OSError):
+            os.posix_fadvise(descriptor, _CACHED_BYTES, 0, os.POSIX_FADV_DONTNEED)
 
 
 def write_text(text: str, location: Location, *, force: bool) -> None:

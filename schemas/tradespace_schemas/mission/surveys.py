@@ -9,7 +9,7 @@ from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission.distributions import read_distribution
 from tradespace_schemas.mission.fields import NAME
 from tradespace_schemas.mission.model import Mission
-from tradespace_schemas.small_bodies.survey import NO_NUMBER
+from tradespace_schemas.small_bodies.records import NO_NUMBER
 from tradespace_schemas.where import Expression
 from tradespace_schemas.where.values import Value
 

@@ -8,6 +8,8 @@ from typing import Any
 
 from tradespace_schemas.errors import TradespaceWarning
 
+# A blank number, where blank text is "". A column so keeps its kind among any few of the bodies.
+NO_NUMBER = "nan"
 _NUMBERED = re.compile(r"\(?(\d+)\)?(?: (?![A-Z]{2}\d*$|[PT]-[L123]$)([^()]+))?")
 _PERIODIC = re.compile(r"(\d+[PDI](?:-[A-Z]{1,2})?)(?:/(.+?)(-[A-Z]{1,2})?)?")
 

@@ -11,13 +11,11 @@ from tradespace_schemas.errors import TradespaceError, TradespaceWarning
 from tradespace_schemas.files.tables import folded
 from tradespace_schemas.small_bodies.catalog import Orbits, orbits_of, records_in, warn_if_rounded
 from tradespace_schemas.small_bodies.elements import ELEMENT_NAMES
-from tradespace_schemas.small_bodies.records import Record
+from tradespace_schemas.small_bodies.records import NO_NUMBER, Record
 
 Facts = dict[str, float | str]
 
 MOST_BODIES = 200_000
-# A blank number, where blank text is "". A column so keeps its kind among any few of the bodies.
-NO_NUMBER = "nan"
 # The body's name is a column already, and its orbit's size and shape are given as a, e, i and q.
 _NOT_CARRIED = {
     "full_name", "fullname", "targetname", "name", "id", "equinox", "producer", "n", "a",

@@ -54,7 +54,7 @@ class Entry(Arrival):
 
     def direction_of(self, icrf: Array) -> Array:
         """As a unit vector in the planet's equatorial frame."""
-        return hyperbola.asymptote(icrf, np.zeros_like(icrf), self.state.pole)[:3]
+        return hyperbola.asymptote(icrf, np.zeros_like(icrf), self.state.pole)
 
     def to_earth(self) -> Array:
         """NaN at Earth itself."""
