@@ -1,6 +1,6 @@
 """Brushing, the best of each kind and the Pareto front, without the explorer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -61,11 +61,10 @@ def filter_to_file(
     import pyarrow as pa
 
     from tradespace_explorer.engine.filtering import Filter
-    from tradespace_generator.runs.executors import executor
+    from tradespace_generator.runs.executors import Readers
     from tradespace_schemas.files.reading import open_source
     from tradespace_schemas.files.tables.carried import as_written, with_hidden_cells
     from tradespace_schemas.files.writing import check_table_output, table_writer, write_table
-    from tradespace_schemas.mission.surveys import metadata_keeping
     from tradespace_schemas.progress import stage
     from tradespace_schemas.where.values import empty_table
 
@@ -78,9 +77,9 @@ def filter_to_file(
         write_table(as_written(table), output, metadata, force=force)
         return len(table), source.num_rows
     waiting, written = [as_written(empty_table(kept.schema))], 0
-    with executor(workers) as dask:
-        # The metadata is written ahead of the rows, so a catalogue's bodies are looked for first.
-        metadata = metadata_keeping(kept.metadata, kept.schema, partial(kept.values_passing, dask))
+    threads = Readers(workers)
+    # The metadata is written ahead of the rows, so a catalogue's bodies are looked for first.
+    metadata = _metadata(kept, partial(kept.values_passing, threads))
     with table_writer(output, waiting[0].schema, metadata, force=force) as write:
 
         def gather(table: Any) -> None:
@@ -91,8 +90,7 @@ def filter_to_file(
                 write(pa.concat_tables(waiting))
                 del waiting[1:]
 
-        with executor(workers) as dask:
-            kept.stream(dask, gather)
+        kept.stream(threads, gather)
         write(pa.concat_tables(waiting))
     return written, source.num_rows
 
@@ -100,12 +98,22 @@ def filter_to_file(
 def _in_memory(kept: "Filter", workers: int | None) -> tuple[Any, dict[str, Any]]:
     import pyarrow as pa
 
-    from tradespace_generator.runs.executors import executor
-    from tradespace_schemas.mission.surveys import metadata_holding
+    from tradespace_generator.runs.executors import Readers
     from tradespace_schemas.where.values import empty_table
 
     parts = [empty_table(kept.schema)]
-    with executor(workers) as dask:
-        kept.stream(dask, parts.append)
+    kept.stream(Readers(workers), parts.append)
     table = pa.concat_tables(parts)
-    return table, metadata_holding(kept.metadata, table) if len(table) else kept.metadata
+    if not len(table):
+        return table, kept.metadata
+    return table, _metadata(kept, lambda name: table[name].unique().to_pylist())
+
+
+def _metadata(kept: "Filter", values_of: Callable[[str], Collection[str]]) -> dict[str, Any]:
+    """With only those of a catalogue's bodies that are kept."""
+    mission = kept.metadata.get("mission")
+    if not (isinstance(mission, dict) and mission.get("small_bodies")):
+        return kept.metadata
+    from tradespace_schemas.mission.surveys import metadata_keeping
+
+    return metadata_keeping(kept.metadata, kept.schema, values_of)

@@ -1,6 +1,7 @@
 """The `tradespace` program: its commands, and how it reports."""
 
 import atexit
+import copy
 import gc
 import importlib
 import inspect
@@ -86,6 +87,13 @@ def _report_plainly() -> None:
     warnings.showwarning = show
 
 
+def _with_only(names: list[str]) -> typer.Typer:
+    """The program less its other commands, each of whose options Typer would otherwise prepare."""
+    program, commands = copy.copy(app), app.registered_commands
+    program.registered_commands = [each for each in commands if each.name in names] or commands
+    return program
+
+
 def main() -> None:
     _report_plainly()
     # Importing numba makes objects by the hundred thousand and no garbage. Sweeping them, on the
@@ -95,7 +103,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     atexit.register(gc.freeze)
     try:
-        app(prog_name="tradespace")
+        _with_only(sys.argv[1:2])(prog_name="tradespace")
     except TradespaceError as error:
         print(f"Error: {plain(str(error))}", file=sys.stderr)
         sys.exit(2)

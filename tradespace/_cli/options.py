@@ -71,6 +71,8 @@ def joined(clauses: list[str] | None) -> str | None:
 
 
 def overrides(settings: list[str] | None) -> dict[str, Any]:
+    if not settings:
+        return {}
     from tradespace_schemas.mission.overrides import parse_settings
 
-    return parse_settings(settings or [])
+    return parse_settings(settings)

@@ -1,17 +1,18 @@
 """The derived columns that `filter` adds to a table, or computes anew."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
 from tradespace_schemas.columns import lookup
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.files.reading import Source
-from tradespace_schemas.mission import own
-from tradespace_schemas.mission.overrides import apply
 from tradespace_schemas.where import parse
 from tradespace_schemas.where.values import empty_table
+
+if TYPE_CHECKING:
+    from tradespace_schemas.mission.own import Derived
 
 
 class FilterColumns:
@@ -27,19 +28,29 @@ class FilterColumns:
                 "the designs again with `tradespace evaluate`."
             )
         self._source, self._mission = source, source.metadata.get("mission") or {}
-        stored = self._mission.get("derived", {})
+        self._all: dict[str, Derived] = {}
+        self._new: dict[str, Derived] = {}
+        if settings:
+            self._define(settings)
+        self.schema = self.added(empty_table(source.schema), self._new).schema
+
+    def _define(self, settings: Mapping[str, Any]) -> None:
+        # Loading the mission's keys takes longer than a plain filter of a million designs.
+        from tradespace_schemas.mission import own
+        from tradespace_schemas.mission.overrides import apply
+
+        source, stored = self._source, self._mission.get("derived", {})
         raw = {"derived": {name: dict(keys) for name, keys in stored.items()}}
         apply(raw, settings)
-        self._all = {name: _built(name, given) for name, given in raw["derived"].items()}
-        own.check_names({}, self._all)
-        self._new: dict[str, own.Derived] = {}
-        for name in own.in_order(self._all):
+        built = {name: _built(name, given) for name, given in raw["derived"].items()}
+        own.check_names({}, built)
+        self._all, self._order = built, own.in_order(built)
+        for name in self._order:
             given = self._all[name]
             if name in source.schema.names and name not in stored:
                 raise TradespaceError(f"{source.name} has a column {name}. Choose another name.")
             if raw["derived"][name] != stored.get(name) or self._new.keys() & set(given.uses()):
                 self._new[name] = given
-        self.schema = self.added(empty_table(source.schema), self._new).schema
 
     def sources(self, names: Iterable[str]) -> list[str]:
         """The file's columns that must be read to have `names`."""
@@ -63,7 +74,7 @@ class FilterColumns:
         if not (self._mission and self._new):
             return found
         known, kept = set(self._mission.get("inputs", {})), {}
-        for name in own.in_order(self._all):
+        for name in self._order:
             if all(lookup(used) or used in known for used in self._all[name].uses()):
                 known.add(name)
         for name in filter(known.__contains__, self._all):
@@ -80,16 +91,18 @@ class FilterColumns:
         return needed
 
 
-def _built(name: str, given: Any) -> own.Derived:
+def _built(name: str, given: Any) -> "Derived":
+    from tradespace_schemas.mission.own import Derived
+
     try:
-        return own.Derived.model_validate(given)
+        return Derived.model_validate(given)
     except ValueError as error:
         problem: Any = getattr(error, "errors", list)()[0]
         reason = problem.get("ctx", {}).get("error") or problem["msg"]
         raise TradespaceError(f"derived.{name}: {reason}") from None
 
 
-def _values(name: str, given: own.Derived, table: Any) -> Any:
+def _values(name: str, given: "Derived", table: Any) -> Any:
     if given.expression is None:
         if given.call is None:
             raise TradespaceError(f"derived.{name} needs its Python function. Pass it again.")

@@ -11,6 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from tradespace_explorer.engine.filter_columns import FilterColumns
+from tradespace_explorer.engine.row_groups import Read, Sieve, remembering
 from tradespace_generator.runs import best_per
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.runs.tally import tally_of
@@ -25,8 +26,6 @@ from tradespace_schemas.where.values import Value, column_value, empty_table, ro
 Direction = Literal["min", "max"]
 Objective = tuple[str, Direction]
 Floats = NDArray[np.float64]
-# Reads some columns of one row group.
-Read = Callable[[Sequence[str]], Any]
 # Takes a group's first row, its size and its reader.
 Task = Callable[[int, int, Read], Any]
 _ROW = "\x1frow"
@@ -81,44 +80,44 @@ class Filter:
     ) -> None:
         self._source, self._columns = source, FilterColumns(source, settings)
         self.schema, self.metadata = self._columns.schema, self._columns.metadata()
-        self._where = None if where is None else parse(where)
-        self._deciding = list(self._where.columns) if self._where else []
-        self._names, self._per = self.schema.names, best_per_column
-        if self._where:
-            self._where.require(self._names)
+        condition = None if where is None else parse(where)
+        self._sieve, self._tested = Sieve(condition), condition.columns if condition else ()
+        self._names, self._per, self._ranking = self.schema.names, best_per_column, list[str]()
+        if condition:
+            condition.require(self._names)
         if self._per is not None:
-            self._deciding += best_per.columns_read(self._per, self._names)
+            self._ranking += best_per.columns_read(self._per, self._names)
             self.schema = best_per.best_of(empty_table(self.schema), self._per).schema
         own = own_columns(self.metadata.get("mission"))
         self._objectives = (
             [] if pareto is None else parse_objectives(pareto, self.schema.names, own)
         )
-        self._deciding += [name for name, _ in self._objectives if name in self._names]
+        self._ranking += [name for name, _ in self._objectives if name in self._names]
 
     @property
     def is_ranked(self) -> bool:
         """Whether a row's fate depends on the others, and so few are kept."""
         return self._per is not None or bool(self._objectives)
 
-    def stream(self, dask: Executor, consume: Callable[[Any], object]) -> None:
+    def stream(self, threads: Executor, consume: Callable[[Any], object]) -> None:
         """Calls `consume` with tables of the rows that are kept, in their order."""
         if self.is_ranked:
-            consume(self._ranked(dask))
+            consume(self._ranked(threads))
         else:
-            self._each_group(dask, self._passing, self._names, consume)
+            self._each_group(threads, self._passing, self._names, consume)
 
-    def values_passing(self, dask: Executor, name: str) -> set[Any]:
+    def values_passing(self, threads: Executor, name: str) -> set[Any]:
         """The values of one column in the rows that pass `where`, reading no more than it must."""
 
-        def values(_start: int, _count: int, read: Read) -> Any:
-            return _only(read([name]), self._deciders(read)[1])[name].unique().to_pylist()
+        def values(_start: int, count: int, read: Read) -> Any:
+            return _only(read([name]), self._passed(count, read))[name].unique().to_pylist()
 
         found: set[Any] = set()
-        self._each_group(dask, values, [name], found.update)
+        self._each_group(threads, values, [name], found.update)
         return found
 
     def _each_group(
-        self, dask: Executor, task: Task, names: list[str], consume: Callable[[Any], object]
+        self, threads: Executor, task: Task, names: list[str], consume: Callable[[Any], object]
     ) -> None:
         """Consumes what `task` makes of each group, unless None. It reads no more than `names`."""
         with stage("designs", self._source.num_rows) as counted:
@@ -129,62 +128,64 @@ class Filter:
                 counted.advance(done[0])
 
             if (pieces := self._source.pieces()) is None:
-                for batch in self._source.batches(self._sources(names)):
-                    keep(
-                        (
-                            len(batch),
-                            task(counted.done, len(batch), pa.Table.from_batches([batch]).select),
-                        )
-                    )
+                # The first column stands in where a clause names none.
+                needed = self._sources([*self._tested, *names, *self._source.schema.names[:1]])
+                for batch in self._source.batches(needed):
+                    read = pa.Table.from_batches([batch]).select
+                    keep((len(batch), task(counted.done, len(batch), read)))
                 return
             starts = accumulate((count for count, _ in pieces), initial=0)
             groups = [(start, *piece) for start, piece in zip(starts, pieces, strict=False)]
-            dask.run(lambda group: (group[1], task(*group)), groups, keep)
 
-    def _sources(self, names: list[str]) -> list[str]:
+            def make(group: tuple[int, int, Read]) -> tuple[int, Any]:
+                start, count, read = group
+                return count, task(start, count, remembering(read))
+
+            threads.run(make, groups, keep)
+
+    def _sources(self, names: Sequence[str]) -> list[str]:
         """At least one, which gives the count of rows."""
-        first = self._columns.sources(self._deciding) or self._source.schema.names[:1]
-        return list(dict.fromkeys([*first, *self._columns.sources(names)]))
+        return self._columns.sources(names) or self._source.schema.names[:1]
 
-    def _deciders(self, read: Read) -> tuple[Any, Any]:
-        """The columns that decide, and which of their rows pass."""
-        table = self._columns.added(read(self._sources([])), self._deciding)
-        return table, self._where.mask(table) if self._where else np.ones(len(table), bool)
+    def _with(self, read: Read, names: Sequence[str]) -> Any:
+        """A table that has these columns, be they the file's or derived."""
+        return self._columns.added(read(self._sources(names)), names)
 
-    def _whole_rows(self, read: Read, passed: Any, had: Mapping[str, Any]) -> Any:
-        names = self._columns.sources(self._names)
-        rest = read([name for name in names if name not in had]) if set(names) - set(had) else {}
-        fields = [self._source.schema.field(name) for name in names]
-        columns = [had[name] if name in had else rest[name] for name in names]
-        table = pa.Table.from_arrays(columns, schema=pa.schema(fields))
-        return self._columns.added(_only(table, passed), self._names).select(self._names)
+    def _passed(self, count: int, read: Read) -> Any:
+        return self._sieve.passing(count, partial(self._with, read))
 
-    def _passing(self, _start: int, _count: int, read: Read) -> Any:
-        table, passed = self._deciders(read)
-        had = dict(zip(table.schema.names, table.columns, strict=True))
-        return self._whole_rows(read, passed, had) if passed.any() else None
+    def _whole_rows(self, read: Read, passed: Any) -> Any:
+        table = _only(read(self._sources(self._names)), passed)
+        return self._columns.added(table, self._names).select(self._names)
+
+    def _passing(self, _start: int, count: int, read: Read) -> Any:
+        passed = self._passed(count, read)
+        return self._whole_rows(read, passed) if passed.any() else None
 
     def _candidates(self, start: int, count: int, read: Read) -> Any:
-        """The deciding columns and the row numbers of those that no other in the group beats."""
-        table, passed = self._deciders(read)
-        table = table.append_column(
-            _ROW, to_arrow(Value("number", start + np.arange(count, dtype=float)))
+        """The ranking columns and the row numbers of those that no other in the group beats."""
+        passed, numbers = (
+            self._passed(count, read),
+            Value("number", np.arange(count) + float(start)),
         )
+        table = self._with(read, self._ranking).append_column(_ROW, to_arrow(numbers))
         if self._per is not None:
             return best_per.best_of(_only(table, passed), self._per)
         return _front(table, self._objectives, np.flatnonzero(passed))
 
-    def _ranked(self, dask: Executor) -> Any:
+    def _ranked(self, threads: Executor) -> Any:
         found: list[Any] = []
-        self._each_group(dask, self._candidates, [], found.append)
+        self._each_group(threads, self._candidates, self._ranking, found.append)
         if not found:
             return empty_table(self.schema)
-        best = pa.concat_tables(found) if self._per is None else best_per.best_per(found, self._per)
+        best = pa.concat_tables(found)
+        if self._per is not None:
+            best = best_per.best_of(best, self._per)
         if self._objectives:
             best = _front(best, self._objectives, np.arange(len(best)))
         parts = [empty_table(self._columns.schema)]
         self._each_group(
-            dask,
+            threads,
             partial(self._rows_at, column_value(_ROW, best[_ROW]).data),
             self._names,
             parts.append,
@@ -201,7 +202,7 @@ class Filter:
         first, last = np.searchsorted(rows, [start, start + count])
         passed = np.zeros(count, bool)
         passed[rows[first:last].astype(np.intp) - start] = True
-        return self._whole_rows(read, passed, {}) if last > first else None
+        return self._whole_rows(read, passed) if last > first else None
 
 
 def _only(table: Any, passed: Any) -> Any:

@@ -1,4 +1,4 @@
-"""The flyable design of least total Δv for each value of a column, from a stream of batches."""
+"""The flyable design of least total Δv for each value of a column."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -13,7 +13,6 @@ from tradespace_schemas.where import parse
 from tradespace_schemas.where.values import column_value, rows_of
 
 COST, COUNT = "dv_total_km_s", "viable_count"
-_LEAST_ROWS_TO_MERGE = 100_000
 
 
 def columns_read(column: str, names: Iterable[str]) -> list[str]:
@@ -53,18 +52,6 @@ def best_of(designs: Any, column: str) -> Any:
     if COUNT in names:
         return kept.set_column(names.index(COUNT), COUNT, count)
     return kept.append_column(COUNT, count)
-
-
-def best_per(batches: Iterable[Any], column: str) -> Any:
-    """`best_of` one or more batches or tables, holding little more than a row for each value."""
-    kept: list[Any] = []
-    rows, limit = 0, _LEAST_ROWS_TO_MERGE
-    for batch in batches:
-        kept.append(best_of(batch, column))
-        if (rows := rows + len(kept[-1])) > limit:
-            kept = [best_of(pa.concat_tables(kept), column)]
-            rows, limit = len(kept[0]), max(limit, 2 * len(kept[0]))
-    return best_of(pa.concat_tables(kept), column)
 
 
 def _is(table: Any, name: str, word: str) -> Any:

@@ -1,10 +1,12 @@
 """Where tasks run: on Dask's threads here, or on a cluster."""
 
+import os
 import sys
 import threading
 import warnings
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Protocol, TypeVar
@@ -17,6 +19,8 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MOST_WORKERS = 1024
+# More would only wait for the disk and the interpreter lock, each holding rows.
+_MOST_READERS = 8
 # Graphs of this many items at a time keep the scheduler's memory flat.
 _WAVE = 1024
 # The scheduler of a command that has no such option, and so nothing to advise.
@@ -69,6 +73,30 @@ class Threads:
                 pool.shutdown(wait=False, cancel_futures=True)
 
 
+class Readers:
+    """Plain threads, for a command that only reads a file and may end before Dask could load."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        _check(workers)
+        keep_freed_memory()
+        cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+        self.workers = workers or min(len(cores) if cores else os.cpu_count() or 1, _MOST_READERS)
+
+    def run(
+        self, task: Callable[[Any], Any], items: Sequence[Any], consume: Callable[[Any], object]
+    ) -> None:
+        pool, waiting = ThreadPoolExecutor(self.workers), deque[Future[Any]]()
+        try:
+            for item in items:
+                waiting.append(pool.submit(task, item))
+                if len(waiting) > 4 * self.workers:
+                    consume(waiting.popleft().result())
+            while waiting:
+                consume(waiting.popleft().result())
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
 def results(
     dask: Executor, task: Callable[[Item], Result], items: Sequence[Item], things: str
 ) -> list[Result]:
@@ -97,8 +125,7 @@ def executor(
 
     A cluster may keep a task waiting for ever. `on_wait` is called meanwhile, and may raise.
     """
-    if workers is not None and not 1 <= workers <= MOST_WORKERS:
-        raise TradespaceError(f"{workers} workers is out of range. Give 1 to {MOST_WORKERS}.")
+    _check(workers)
     if scheduler is None:
         _mention_unused_cluster()
     if scheduler is None or scheduler is _NOT_OFFERED:
@@ -116,6 +143,11 @@ def executor(
 
     with connected(scheduler, on_wait) as cluster:
         yield cluster
+
+
+def _check(workers: int | None) -> None:
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise TradespaceError(f"{workers} workers is out of range. Give 1 to {MOST_WORKERS}.")
 
 
 def _mention_unused_cluster() -> None:

@@ -12,13 +12,14 @@ import pyarrow.parquet as pq
 from tradespace_schemas import metadata as meta
 from tradespace_schemas import units
 from tradespace_schemas.errors import TradespaceError
-from tradespace_schemas.files.destinations import Location, check_output, whole_file
+from tradespace_schemas.files.destinations import Location, check_output, settle, whole_file
 from tradespace_schemas.files.nested import as_text
 from tradespace_schemas.files.parquet_encoding import writer_options
 
 Format = Literal["parquet", "csv"]
 Write = Callable[[Any], None]
 
+_SETTLE_EVERY_BYTES = 32 << 20
 _FORMULA_START = r"^(\s*[=+\-@＝＋－＠]|[\t\r])"
 _PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
@@ -46,7 +47,16 @@ def table_writer(
         draft.open("wb") as file,
         _writer(file, file_format, schema, metadata) as write,
     ):
-        yield write
+        settled_bytes = 0
+
+        def write_through(table: Any) -> None:
+            nonlocal settled_bytes
+            write(table)
+            if file.tell() > settled_bytes + _SETTLE_EVERY_BYTES:
+                settle(file.fileno())
+                settled_bytes = file.tell()
+
+        yield write_through
 
 
 def write_table(
