@@ -50,6 +50,8 @@ FLAGS = [
     "--disable-component-update", "--disable-sync", "--no-first-run",
 ]  # fmt: skip
 PATIENCE_MS = 120_000
+# After a drag, the page saves its workspace and address. The peer's clock has a pause of its own.
+CALM_MS = 500
 SCREEN = {"width": 1440, "height": 900}
 
 # Each clock resolves with the time from the first `event` to the paint after the last change.
@@ -158,6 +160,7 @@ def show_counting_views(served: Served) -> None:
 def drag_explorer(served: Served) -> float:
     page, (start, end) = served.page, served.next_drag()
     page.locator(".explorer[aria-busy=false]").wait_for()
+    page.wait_for_timeout(CALM_MS)
     plot, drawn = (
         page.locator("[data-kind=parallel] .plot"),
         "({ plot }) => String(plot.picture.bars[0].selected)",

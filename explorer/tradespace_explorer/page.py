@@ -18,6 +18,8 @@ from tradespace_explorer.workspaces.kept_tab import KeptTab
 from tradespace_schemas.errors import TradespaceError
 
 _WEB = Path(__file__).parent / "web"
+# NumPy works a type's name out afresh each time, and a frame has a hundred arrays.
+_TYPE_NAMES = {np.dtype(name): name for name in ("uint8", "int32", "uint32", "float32", "float64")}
 _log = logging.getLogger(__name__)
 
 
@@ -100,7 +102,7 @@ def pack(message: dict[str, Any]) -> dict[str, Any]:
             return value.item()
         array = np.frombuffer(value, np.uint8) if isinstance(value, bytes) else np.asarray(value)
         buffer.extend(bytes(-len(buffer) % 8))
-        place = [array.dtype.name, len(buffer), array.shape]
+        place = [_TYPE_NAMES[array.dtype], len(buffer), array.shape]
         buffer.extend(array.tobytes())
         return {"\0array": place}
 

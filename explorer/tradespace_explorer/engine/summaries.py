@@ -4,10 +4,12 @@ Summaries of separate sets of rows can be merged, which is what lets `slabs` ans
 """
 
 import math
+import threading
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
+from weakref import WeakValueDictionary
 
 import numba
 import numpy as np
@@ -27,19 +29,16 @@ _BLANK: dict[str, np.generic] = {
     "extent": np.float64(np.inf),
     "best": np.complex128(np.inf, -1),
 }
+_KEYS: "WeakValueDictionary[Hashable, Key]" = WeakValueDictionary()
+_KEYS_LOCK = threading.Lock()
 
 
 class Key:
-    """A tuple that keeps its hash, since a frame looks each one up many times."""
+    """One object for all equal tuples, since a frame looks each one up many times."""
 
-    def __init__(self, *parts: Hashable) -> None:
-        self._parts, self._hash = parts, hash(parts)
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Key) and self._parts == other._parts
+    def __new__(cls, *parts: Hashable) -> "Key":
+        with _KEYS_LOCK:
+            return _KEYS.setdefault(parts, super().__new__(cls))
 
 
 @dataclass(frozen=True)

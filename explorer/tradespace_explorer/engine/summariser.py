@@ -46,7 +46,7 @@ class Summariser:
         return asked
 
     def _compute(self, summaries: Sequence[Summary]) -> list[Array]:
-        return summarise(summaries, self._batches()) if summaries else []
+        return summarise(summaries, self._batches() if summaries and self.rows.count else ())
 
     def _batches(self) -> Iterable[Batch]:
         if self.rows.count > _MOST_ROWS_SHARED:

@@ -90,10 +90,12 @@ class Colouring:
 
     def stacked(self, counts: Counts) -> Counts:
         """Counts by plane, along the first axis, as counts by level."""
-        stacks = np.zeros((len(self.palette), counts.shape[1]), np.int32)
-        starts = np.flatnonzero(np.diff(self.levels, prepend=-1))
-        np.add.at(stacks, self.levels[starts], np.add.reduceat(counts, starts, dtype=np.int32))
-        return stacks
+        return np.asarray(self._level_of_plane @ counts, np.int32)
+
+    @cached_property
+    def _level_of_plane(self) -> Floats:
+        """Ones and zeros, as floats because those multiply quickest and hold any count exactly."""
+        return np.asarray(np.arange(len(self.palette))[:, None] == self.levels, float)
 
     def best_last(self, rows: Indices) -> Indices:
         return rows[np.argsort(-self.ranks.of(rows))]

@@ -35,11 +35,11 @@ def bars(scene: Scene, names: Sequence[str], bar_count: int, by_colour: bool = T
         "all": [counts[None] for counts in scene.everything(alone)],
         "front": [counts[None] for counts in scene.on_front(alone)],
     }
+    starts = np.array([*range(0, BINS, BINS // bar_count), BINS, BINS + 1, BINS + 2])
 
     def merged(slots: Counts, name: str) -> Counts:
         if scene.scale(name).bins(0) or bar_count == BINS:
             return slots
-        starts = [*range(0, BINS, BINS // bar_count), BINS, BINS + 1, BINS + 2]
         return np.add.reduceat(slots, starts, axis=1, dtype=np.int32)
 
     return {

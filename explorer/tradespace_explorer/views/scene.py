@@ -100,6 +100,7 @@ class Scene:
         has_focus = focus is not None and 0 <= focus < self.table.count
         self.focus = np.array([focus] if has_focus else [], np.int64)
         self._colourings: dict[str, Colouring] = {}
+        self._scales: dict[tuple[str, Limits | None], Scale] = {}
         self._binned: dict[tuple[str, int], Feature] = {}
         self._lock = threading.Lock()
 
@@ -110,6 +111,11 @@ class Scene:
         self.preparer.prepare(self.selected.end_frame())
 
     def scale(self, name: str, zoom: Limits | None = None) -> Scale:
+        if (name, zoom) not in self._scales:
+            self._scales[name, zoom] = self._scale(name, zoom)
+        return self._scales[name, zoom]
+
+    def _scale(self, name: str, zoom: Limits | None) -> Scale:
         if name == SCORE:
             return Scale(0.0, 1.0)
         if name == SUBSET:
@@ -128,7 +134,8 @@ class Scene:
     def axis(self, name: str, tick_count: float, zoom: Limits | None = None) -> Picture:
         """What the page needs to label an axis, and to turn a drag along it into values."""
         scale = self.scale(name, zoom)
-        marks = ticks(self.selection.field(name), scale, min(round(tick_count), 12))
+        key = (self.selection.field(name), scale, min(round(tick_count), 12))
+        marks = self.memory.keep(("ticks", name, key[-1]), key, lambda: ticks(*key))
         return {"column": name, **vars(scale), "ticks": marks}
 
     def codes(self, name: str, scale: Scale) -> Bytes:

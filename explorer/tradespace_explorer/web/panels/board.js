@@ -75,7 +75,8 @@ class Tile {
     this.title.textContent = nameOf(view);
     this.node.classList.toggle("wide", view.wide);
     this.node.classList.toggle("enlarged", isEnlarged);
-    plot.repaintBrushes();
+    // A dragged plot draws its own brush, and the others follow with their next picture.
+    if (!app.isDragging) plot.repaintBrushes();
     const key = [isEnlarged, plot.tool, Boolean(view.zoom_x)].join();
     if (key === this.actionsKey) return;
     this.actionsKey = key;
@@ -163,6 +164,7 @@ export class Board {
   followSystem() {
     useTheme(systemDark.matches);
     for (const tile of this.tiles.values()) tile.askedSize = null;
+    this.hasMoved = true;
     this.app.refresh();
   }
 
@@ -251,9 +253,13 @@ export class Board {
   }
 
   wantedViews() {
-    const visible = this.visibleTiles();
-    for (const tile of this.tiles.values())
+    const tiles = [...this.tiles.values()];
+    // Measuring would lay the page out before the request could go.
+    const isSame = this.app.isDragging && !this.hasMoved;
+    const visible = isSame ? tiles.filter((tile) => tile.askedSize) : this.visibleTiles();
+    for (const tile of isSame ? [] : tiles)
       tile.askedSize = visible.includes(tile) ? tile.size() : null;
+    this.hasMoved = false;
     const byId = (valueOf) =>
       Object.fromEntries(visible.map((tile) => [tile.view.id, valueOf(tile)]));
     return {
@@ -268,7 +274,9 @@ export class Board {
   refreshIfStale() {
     this.markContents();
     const isStale = (tile) => String(tile.askedSize) !== String(tile.size());
-    if (this.visibleTiles().some(isStale)) this.app.refresh();
+    if (!this.visibleTiles().some(isStale)) return;
+    this.hasMoved = true;
+    this.app.refresh();
   }
 
   showFrame() {

@@ -31,14 +31,17 @@ export class Box {
 }
 
 const canvases = new WeakMap();
+// Making a canvas for each picture would take longer than drawing them.
+const easel = new OffscreenCanvas(1, 1).getContext("2d");
 
 function canvasOf(pixels) {
   if (!canvases.has(pixels)) {
     const [height, width] = pixels.shape;
     const data = new Uint8ClampedArray(pixels.buffer, pixels.byteOffset, pixels.length);
-    const canvas = new OffscreenCanvas(width, height);
-    canvas.getContext("2d").putImageData(new ImageData(data, width, height), 0, 0);
-    canvases.set(pixels, canvas);
+    if (easel.canvas.width !== width || easel.canvas.height !== height)
+      Object.assign(easel.canvas, { width, height });
+    easel.putImageData(new ImageData(data, width, height), 0, 0);
+    canvases.set(pixels, easel.canvas.transferToImageBitmap());
   }
   return canvases.get(pixels);
 }
