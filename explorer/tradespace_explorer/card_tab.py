@@ -17,15 +17,21 @@ Width = Annotated[int, Field(ge=100, le=4000)]
 class CardTab(Tab):
     @slow_request
     def drawing(self, row: int, index: int, width_px: Width, enlarged: bool = False) -> Answer:
-        """One of a design's figures, with its burns. They are asked for in turn, while `more`."""
+        """One of a design's figures, with its burns and doubts. The next is asked for if `more`."""
         if "mission" not in self.table.metadata_of(row):
-            return {"burns": [], "figures": [], "more": False}
+            return {"burns": [], "doubts": [], "figures": [], "more": False}
         from tradespace_explorer.figures import cards
+        from tradespace_generator.designs.faults import doubts
 
         design = card.design_at(self.table, row)
         groups = cards.groups_of(design)[index:]
         figures = [cards.figure(group, width_px, side_by_side=enlarged) for group in groups[:1]]
-        return {"burns": card.burns(design), "figures": figures, "more": len(groups) > 1}
+        return {
+            "burns": card.burns(design),
+            "doubts": [] if index else list(doubts(design)),
+            "figures": figures,
+            "more": len(groups) > 1,
+        }
 
     @slow_request
     def paths(self, rows: list[int], width_px: Width) -> list[dict[str, str]]:

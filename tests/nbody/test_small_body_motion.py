@@ -10,6 +10,8 @@ import tradespace
 from support import oracle
 from support.published_gravity import APOPHIS_STATES, CERES, apophis_at, tdb_s
 from tradespace import TradespaceError, TradespaceWarning
+from tradespace_generator.designs.design import design_from_row
+from tradespace_generator.designs.faults import doubts
 from tradespace_generator.models.model import Model
 from tradespace_schemas.mission import load_mission
 
@@ -50,6 +52,46 @@ def test_meeting_a_body_inside_a_planets_sphere_is_warned_of():
     overrides = {"arrival.catalog": horizons_table({2462161.5: APOPHIS_STATES[2462161.5]})}
     with pytest.warns(TradespaceWarning, match="inside Earth's sphere of influence on 2029-04-13"):
         tradespace.transfer("earth", "Apophis", "2028-09-20", "2029-04-13", overrides=overrides)
+
+
+def among_sixty(propagation):
+    """Apophis, and bodies of the main belt that pass nothing."""
+    epoch = {"epoch": 2462161.5}
+    others = [{"name": f"Rock {k}", **CERES, **epoch, "om": 6 * k} for k in range(59)]
+    typed = [*others, {"name": "Apophis", **apophis_at(2462161.5)}]
+    dates = {"choice": ["2029-04-13 18:00", "2029-09-01"]}
+    return {
+        "departure": {"body": "earth", "date": "2028-09-20"},
+        "arrival": {"date": dates, "elements": typed, "propagation": propagation},
+    }
+
+
+@pytest.mark.parametrize(
+    "verb",
+    [
+        lambda mission: tradespace.generate(mission, count=120, sampler="grid", chunk_size=50),
+        lambda mission: tradespace.search(mission),
+        lambda mission: tradespace.evaluate(mission, {"arrival_body": "Apophis", "arrival_utc": ["2029-04-13 18:00", "2029-09-01"]}),
+    ],
+)  # fmt: skip
+@pytest.mark.parametrize(
+    ("propagation", "words"),
+    [("planets", "is inside Earth's sphere of influence"), ("two-body", "passes Earth")],
+)
+def test_the_passes_of_many_bodies_are_warned_of(verb, propagation, words):
+    with pytest.warns(TradespaceWarning, match=f"^Apophis {words} on 2029-04-13") as told:
+        verb(among_sixty(propagation))
+    assert not [each for each in told if "Rock" in str(each.message)]
+
+
+def test_of_many_bodies_only_the_designs_kept_are_in_doubt():
+    with warnings.catch_warnings(action="error", category=TradespaceWarning):
+        late = tradespace.generate(among_sixty("planets"), count=120, sampler="grid", where="tof_days > 300")  # fmt: skip
+    row = late[late.arrival_body == "Apophis"].iloc[0].to_dict()
+    assert not list(doubts(design_from_row(late.attrs["tradespace"], row)))
+    row["arrival_utc"] = "2029-04-13 18:00"
+    (text,) = doubts(design_from_row(late.attrs["tradespace"], row))
+    assert text.startswith("Apophis is inside Earth's sphere")
 
 
 def test_typed_elements_are_two_body_unless_asked():

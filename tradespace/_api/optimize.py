@@ -57,8 +57,11 @@ def optimum(
 
     import pyarrow as pa
 
+    from tradespace_generator.models.doubts import doubts_of
+    from tradespace_generator.models.given import inputs_from_row
     from tradespace_generator.models.mass import warn_of_launch_limit
     from tradespace_generator.models.model import Model
+    from tradespace_generator.nbody.passes import warn_of_doubts
     from tradespace_generator.runs.job import provenance
     from tradespace_generator.search.optimizer import Optimizer
     from tradespace_generator.search.routes.resonant import with_resonances
@@ -71,7 +74,8 @@ def optimum(
         check_table_output(output, force=force)
     limits = None if where is None else parse(where)
     mission = surveys.prefiltered(with_resonances(mission), limits)
-    space, seed, tried = Space(Model(mission), limits), mission.sampling.seed, list[Any]()
+    model, seed, tried = Model(mission), mission.sampling.seed, list[Any]()
+    space = Space(model, limits)
     search = Optimizer(space, goal, 1 if minimize else -1, None if output is None else tried.append)
     try:
         search.run(seed)
@@ -88,4 +92,6 @@ def optimum(
     if (design := search.design()) is None:
         raise TradespaceError(search.obstacles.explanation())
     warn_of_launch_limit([design], mission.vehicle)
+    if mission.small_bodies:
+        warn_of_doubts(doubts_of(model, inputs_from_row(mission, design)))
     return design, search.tried

@@ -8,6 +8,7 @@ import numpy as np
 from tradespace_generator.designs.design import Design
 from tradespace_generator.models.events.moon import MoonStay
 from tradespace_generator.models.flight import Flight, is_return, rides_along
+from tradespace_generator.nbody import passes
 from tradespace_schemas.bodies import AU_KM, SUN_GM_KM3_S2
 
 # Of the planet's year: under two days at Earth.
@@ -33,6 +34,15 @@ def explained(design: Design) -> Iterator[str]:
                 f"No capture at the planet fits in half of {event.name}. Give more stay_days, "
                 "widen the limits on its apsides, or remove approach."
             )
+
+
+def doubts(design: Design) -> Iterator[str]:
+    """The close passes of its small bodies, which leave its status `ok`."""
+    for event in design.visits:
+        if body := design.mission.small_bodies.get(event.stop.name):
+            met_s = np.append(event.state.tdb_s, event.leave.tdb_s)
+            if text := passes.doubt(body, event.stop.track, met_s):
+                yield f"{event.stop.name} {text}"
 
 
 def _missed_resonances(flight: Flight) -> Iterator[str]:

@@ -38,8 +38,9 @@ class Sky:
         for name, event in mission.events.items():
             low_s, high_s = self.clock.tdb_s(np.array(windows_us[name]))
             self.stops[name] = [_stop(body, mission, low_s, high_s) for body in event.body.labels]
-            small = [stop.name for stop in self.stops[name] if stop.name in mission.small_bodies]
-            warn_of_passes({body: mission.small_bodies[body] for body in small}, low_s, high_s)
+            small = [stop for stop in self.stops[name] if stop.name in mission.small_bodies]
+            tracks = {stop.name: (mission.small_bodies[stop.name], stop.track) for stop in small}
+            warn_of_passes(tracks, low_s, high_s)
         self.earth_at_arrival = planet_track(EARTH, low_s, high_s)
         self._catalog = catalog_columns(mission)
         self.fact_labels = {

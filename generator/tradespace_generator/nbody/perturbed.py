@@ -39,8 +39,14 @@ class Perturbed:
     def _key(self) -> tuple[int, float, float]:
         return id(self.body), self.low_tdb_s, self.high_tdb_s
 
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """Its dates, and those on the way from the nearest epoch, where a close pass may lie."""
+        epochs_s = epochs_tdb_s(self.body)
+        return min(self.low_tdb_s, epochs_s[-1]), max(self.high_tdb_s, epochs_s[0])
+
     def state(self, tdb_s: Array) -> State:
-        """NaN outside its dates, and beyond where it hits a planet."""
+        """NaN outside its span, and beyond where it hits a planet."""
         heliocentric = _path(self).states(tdb_s) - states_of(SUN, tdb_s)
         return State.without_pole(tdb_s, np.ascontiguousarray(heliocentric.T))
 
@@ -54,7 +60,7 @@ def _path(track: Perturbed) -> Path:
     epochs_s = epochs_tdb_s(track.body)
     at = small_body_track(track.body).state(epochs_s)
     starts = np.vstack([at.r_km, at.v_km_s]).T + states_of(SUN, epochs_s)
-    low_s, high_s = track.low_tdb_s - _SPARE_S, track.high_tdb_s + _SPARE_S
+    low_s, high_s = track.span_s[0] - _SPARE_S, track.span_s[1] + _SPARE_S
     shares_s = np.clip([low_s, *(epochs_s[:-1] + epochs_s[1:]) / 2, high_s], low_s, high_s)
     pieces = [
         _piece(starts[row], epochs_s[row], shares_s[row], shares_s[row + 1])

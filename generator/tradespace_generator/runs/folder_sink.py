@@ -7,6 +7,7 @@ so that is done file by file, in an order that a resumed run can take up at any 
 Nothing is removed but by name, from a fresh listing, and only if the name is one of ours.
 """
 
+import hashlib
 import json
 import re
 from collections.abc import Iterator
@@ -27,8 +28,10 @@ from tradespace_schemas.files.destinations import already_exists
 from tradespace_schemas.files.folders import (
     MANIFEST,
     PLACE_KEY,
+    RUN_KEY,
     UNFINISHED_MARKER,
     UNFINISHED_SUFFIX,
+    run_of,
 )
 from tradespace_schemas.files.parquet_files import open_parquet
 from tradespace_schemas.progress import stage
@@ -85,7 +88,7 @@ def folder_sink(job: Job, location: str, *, resume: bool, force: bool) -> Iterat
             beside.clear()  # what the run that is being thrown away had yet to move in
             beside.remove_if_empty()
         _begin(folder, marker := record.describe(job), location)
-    done = _finished_parts(job, folder)
+    done = _finished_parts(job, folder, marker)
     left = [i for i in range(job.chunk_count) if i not in done] if done else range(job.chunk_count)
     make = partial(write_part, job, folder, location, marker)
     try:
@@ -106,7 +109,10 @@ def write_part(job: Job, folder: _Folder, location: str, marker: bytes, index: i
     table, tally = job.chunk(index)
     name = _part_name(job, index)
     own = {_TALLY_KEY: json.dumps(asdict(tally)), PLACE_KEY: f"{name} of {job.chunk_count}"}
-    labelled = metadata.attach(table.schema, job.metadata).metadata
+    about = job.metadata_holding(tally.bodies)
+    if about is not job.metadata:  # the parts' missions then differ
+        own[RUN_KEY] = _digest(marker)
+    labelled = metadata.attach(table.schema, about).metadata
     data = encode(table.replace_schema_metadata({**labelled, **own}))
     with stores.reaching(f"{location} from a worker"):
         if folder.marker() != marker:
@@ -116,6 +122,10 @@ def write_part(job: Job, folder: _Folder, location: str, marker: bytes, index: i
             )
         folder.put(name, data)
     return tally
+
+
+def _digest(marker: bytes) -> str:
+    return hashlib.sha256(marker).hexdigest()
 
 
 def _part_name(job: Job, index: int) -> str:
@@ -163,15 +173,16 @@ def _begin(folder: _Folder, marker: bytes, location: str) -> None:
     folder.put(UNFINISHED_MARKER, marker)
 
 
-def _finished_parts(job: Job, folder: _Folder) -> dict[int, Tally]:
+def _finished_parts(job: Job, folder: _Folder, marker: bytes) -> dict[int, Tally]:
     """A part that does not open, or is another run's, is made again."""
     listed = stores.entries(folder.fs, folder.path)
-    ours = metadata.attach(job.schema, job.metadata).metadata[metadata.KEY.encode()].decode()
+    about = metadata.attach(job.schema, job.metadata).metadata[metadata.KEY.encode()].decode()
+    ours = about, _digest(marker)
 
     def tally(name: str) -> Tally | None:
         with suppress(TradespaceError, KeyError):
             part = open_parquet(folder.fs, f"{folder.path}/{name}", name, listed[name]["size"])
-            if part.labels[metadata.KEY.encode()] == ours:
+            if run_of(part) in ours:
                 return Tally(**json.loads(part.labels[_TALLY_KEY]))
         return None
 

@@ -8,7 +8,9 @@ import pyarrow as pa
 
 from tradespace_generator.models.allocator import keep_freed_memory
 from tradespace_generator.models.arrow import to_truths
+from tradespace_generator.models.doubts import doubts_of
 from tradespace_generator.models.model import Model
+from tradespace_generator.nbody.passes import MOST_CHECKED_AHEAD
 from tradespace_generator.runs import sifting
 from tradespace_generator.runs.tally import HEADLINE, Tally, tally_of
 from tradespace_generator.samplers import Sampler
@@ -18,6 +20,7 @@ from tradespace_schemas.columns import unknown_column
 from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.metadata import Metadata
 from tradespace_schemas.mission import Mission, surveys
+from tradespace_schemas.where.values import column_value
 
 MOST_CHUNK_ROWS = 10_000_000
 _CHUNK_ROWS = (8_192, 65_536)
@@ -94,9 +97,16 @@ class Job:
         keep_freed_memory()
         batch = self._batch(start, stop)
         kept = pa.Table.from_batches([batch.select(self.schema.names)])
+        for at, name in enumerate(self.schema.names):
+            if name in self.model.sky.fact_labels:  # or each chunk would list the whole catalogue
+                kept = kept.set_column(at, name, kept[name].cast(pa.string()).dictionary_encode())
         tally = tally_of(batch, drawn=stop - start)
         if self._body:
             tally = replace(tally, bodies=batch[self._body].unique().to_pylist())
+        if len(self.model.mission.small_bodies) > MOST_CHECKED_AHEAD:
+            rows = column_value("design_id", batch["design_id"]).data.astype(int) - start
+            inputs = {name: drawn[rows] for name, drawn in self.sampler.rows(start, stop).items()}
+            tally = replace(tally, doubts=doubts_of(self.model, inputs))
         return kept, tally
 
     def metadata_holding(self, bodies: Collection[str]) -> Metadata:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from tradespace_generator.nbody.passes import warn_of_doubts
 from tradespace_generator.runs import record
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.runs.file_sink import file_sink
@@ -67,4 +68,5 @@ def _drain(sink: Sink, executor: Executor, count: int) -> Tally:
 
     with stage("designs", count, total.drawn) as counted:
         executor.run(sink.make, sink.left, consume)
+    warn_of_doubts(total.doubts)
     return total

@@ -20,7 +20,8 @@ HEADLINE = (
 class Tally:
     """`best` is the headline of the flyable design with the least total Δv.
 
-    `bodies` are those of a whole catalogue that the designs visit.
+    `bodies` are those of a whole catalogue that the designs visit, and `doubts` says of some why
+    their designs may be wrong.
     """
 
     drawn: int = 0
@@ -28,13 +29,15 @@ class Tally:
     statuses: dict[str, int] = field(default_factory=dict)
     best: dict[str, Any] | None = None
     bodies: list[str] = field(default_factory=list)
+    doubts: dict[str, str] = field(default_factory=dict)
 
     def __add__(self, other: "Tally") -> "Tally":
         bests = [best for best in (self.best, other.best) if best]
         best = min(bests, key=lambda b: (b["dv_total_km_s"], b.get("design_id") or 0), default=None)
         statuses = dict(Counter(self.statuses) + Counter(other.statuses))
         bodies = list(dict.fromkeys([*self.bodies, *other.bodies]))
-        return Tally(self.drawn + other.drawn, self.rows + other.rows, statuses, best, bodies)
+        drawn, rows = self.drawn + other.drawn, self.rows + other.rows
+        return Tally(drawn, rows, statuses, best, bodies, self.doubts | other.doubts)
 
 
 def tally_of(batch: Any, drawn: int = 0) -> Tally:

@@ -4,13 +4,16 @@ import logging
 import math
 import warnings
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from tradespace_generator.models.arrow import to_batch
+from tradespace_generator.models.doubts import doubts_of
 from tradespace_generator.models.model import Model
+from tradespace_generator.nbody.passes import warn_of_doubts
 from tradespace_generator.samplers import Columns
 from tradespace_generator.search.checkpoints import NothingFlies
 from tradespace_generator.search.study import Estimate, Found, Tasks
@@ -24,6 +27,7 @@ from tradespace_schemas.errors import TradespaceWarning
 from tradespace_schemas.mission import Mission, surveys
 from tradespace_schemas.where import Expression
 
+_DOUBTS = "close passes"  # no column's name
 MOST_ROWS, _LEAST_ROWS_A_CASE = 1_000_000, 20
 _ARCS_A_TASK, _ARCS_A_CASE, _PRICED_A_TASK = 2_000_000, 250_000, 50_000
 # Seconds of one core, for the estimate.
@@ -44,6 +48,12 @@ def takes(mission: Mission, best_per: str | None = None) -> bool:
         if len(between) > 1 or between[0].kind != "stay" or mission.model == "soi" or not alike:
             return False
     return bool(mission.small_bodies or best_per)
+
+
+def _priced(model: Model, inputs: Columns) -> Columns:
+    """The designs' columns, and pairs of a body and the doubt about it."""
+    found = model.evaluate(inputs)
+    return found | {_DOUBTS: np.array(list(doubts_of(model, inputs).items()), str)}
 
 
 class Survey:
@@ -146,7 +156,9 @@ class Survey:
         }
         chunks = np.split(np.arange(len(cases)), sorted(firsts)[1:])
         inputs = [self.sweep.inputs(taken(designs, rows), cases[rows]) for rows in chunks]
-        found = picking.joined(tasks.map("batches to price", self.model.evaluate, inputs))
+        parts = tasks.map("batches to price", partial(_priced, self.model), inputs)
+        warn_of_doubts(dict(pair for part in parts for pair in part.pop(_DOUBTS).tolist()))
+        found = picking.joined(parts)
         if self.sweep.best_per:
             found["viable_count"] = designs["count"]
         order = np.argsort(found["dv_total_km_s"], kind="stable")

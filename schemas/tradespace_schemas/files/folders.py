@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date, datetime
+from itertools import chain
 from typing import Any
 from urllib.parse import unquote
 
@@ -22,6 +23,8 @@ UNFINISHED_SUFFIX = ".unfinished"
 # Each part says "part-000003.parquet of 18" under this key. Version 0.1 counted them in a manifest
 # instead, but Polars refuses a folder with any other kind of file in it.
 PLACE_KEY = b"tradespace_place"
+# A part of a run over a catalogue embeds only its own bodies, and names its run under this key.
+RUN_KEY = b"tradespace_run"
 MANIFEST = "_tradespace.json"
 _NULLS = ("__HIVE_DEFAULT_PARTITION__", "NULL")
 
@@ -79,6 +82,11 @@ def unfinished(name: str) -> TradespaceError:
     )
 
 
+def run_of(part: ParquetFile) -> str | None:
+    """What the parts of one run have in common, and those of another do not."""
+    return part.labels.get(RUN_KEY) or part.labels.get(meta.KEY.encode())
+
+
 def _walk(fs: Any, path: str, name: str, values: dict[str, str]) -> Iterator[_Found]:
     listed = stores.entries(fs, path)
     if UNFINISHED_MARKER in listed or path.endswith(UNFINISHED_SUFFIX):
@@ -121,7 +129,7 @@ def _check_one_run(name: str, files: dict[str, ParquetFile]) -> None:
     places = [file.labels.get(PLACE_KEY, "").partition(" of ") for file in files.values()]
     if not files or [own_name for own_name, _, _ in places] != list(files):
         return
-    if len({file.labels.get(meta.KEY.encode()) for file in files.values()}) > 1:
+    if len(set(map(run_of, files.values()))) > 1:
         raise TradespaceError(
             f"{name} holds parts of different runs. Copy it again, into an empty folder."
         )
@@ -186,8 +194,10 @@ def _wider(field: Any, other: Any, name: str) -> Any:
 
 
 def _common_metadata(files: list[ParquetFile], name: str) -> meta.Metadata:
-    distinct = {file.labels.get(meta.KEY.encode()): file for file in files}
-    first, *others = (meta.extract(f.labels, f.name) for f in [files[0], *distinct.values()])
+    runs: dict[str | None, list[ParquetFile]] = {}
+    for file in files:
+        runs.setdefault(run_of(file), []).append(file)
+    first, *others = map(_metadata_of_run, runs.values())
 
     def physics(about: meta.Metadata) -> Any:
         mission = about.get("mission")
@@ -199,6 +209,27 @@ def _common_metadata(files: list[ParquetFile], name: str) -> meta.Metadata:
             "for all. To keep each one's own, give `explore` the files by name."
         )
     return first
+
+
+def _metadata_of_run(parts: list[ParquetFile]) -> meta.Metadata:
+    """That of any part, with the bodies of all where each embeds only its own."""
+    held = [part for part in parts if part.num_rows and RUN_KEY in part.labels] or parts[:1]
+    first, *others = (meta.extract(part.labels, part.name) for part in held)
+    for other in others:
+        _add_bodies(first["mission"], other["mission"])
+    return first
+
+
+def _add_bodies(ours: Any, theirs: Any) -> None:
+    """To a written mission, or a table or list in it, from one that differs only in its bodies."""
+    for key, value in enumerate(theirs) if isinstance(theirs, list) else theirs.items():
+        if key == "small_bodies":
+            ours[key] |= value
+        elif key == "body" and ours[key] != value:
+            choices = (b["choice"] if isinstance(b, dict) else [b] for b in (ours[key], value))
+            ours[key] = {"choice": list(dict.fromkeys(chain(*choices)))}
+        elif ours[key] != value:
+            _add_bodies(ours[key], value)
 
 
 def _warn(message: str) -> None:

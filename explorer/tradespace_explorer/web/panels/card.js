@@ -24,7 +24,8 @@ export class Card {
     [this.head, this.top, this.values] = [el("header"), el(".top"), el("table.values")];
     this.figures = new CardFigures(app);
     this.refining = new Refining(app);
-    const parts = [this.top, this.refining.node, this.figures.node, this.figures.burns, this.values];
+    const { doubts, node, burns } = this.figures;
+    const parts = [this.top, doubts, this.refining.node, node, burns, this.values];
     const content = el(".content", {}, parts);
     this.node = el("aside.card", { hidden: true, "aria-label": "Design card" }, this.head, content);
     app.on("table", () => (this.node.hidden = true));
