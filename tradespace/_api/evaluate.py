@@ -21,7 +21,7 @@ def evaluate(
     encoding: str | None = None,
     progress: bool = False,
 ) -> "pd.DataFrame":
-    """Solve the user's own designs: a file of any table format, a frame, or an astropy table.
+    """Solve the user's own designs: a file of any table format, a frame, or a dict of columns.
 
     Headers are the names of input columns, or usual ones such as "Launch date" and "TOF (years)".
     An input that the mission holds constant may be left out, and other columns are carried through

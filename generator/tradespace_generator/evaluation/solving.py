@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,11 @@ import pyarrow as pa
 
 from tradespace_generator.evaluation import headers
 from tradespace_generator.evaluation.spellings import with_input_names
+from tradespace_generator.models.doubts import doubts_of
 from tradespace_generator.models.given import inputs_from_table, label_for, read_cells
 from tradespace_generator.models.model import Model
-from tradespace_generator.models.timeline import windows_of
+from tradespace_generator.models.timeline import timeline_of, windows_of
+from tradespace_generator.nbody.passes import warn_of_doubts
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.samplers import Columns
 from tradespace_schemas.columns import lookup
@@ -26,6 +29,7 @@ from tradespace_schemas.progress import stage
 from tradespace_schemas.where.values import column_value
 
 _CHUNK_ROWS = 32_768
+_SEARCHED = "found_by", "viable_count"
 
 
 def evaluate_table(
@@ -50,10 +54,11 @@ def evaluate_table(
     aside = headers.set_aside(mission, overrides)
     used = headers.input_columns(named, mission, aside, name)
     # The legs that a search fills in have no keys by which to take more inputs than their own.
+    dated = [c for c in used if c.endswith("_utc") and _is_open(c, mission)]
     used = [c for c in used if c in inputs_of(mission) or not _is_open(c, mission)]
-    given = headers.read_inputs(named.select(used), mission, name)
+    given = headers.read_inputs(named.select([*used, *dated]), mission, name)
     mission = load_mission(source, {**overrides, **_widening(given, used, mission, name)})
-    inputs = inputs_from_table(mission, given, name)
+    inputs = _with_flyby_dates(inputs_from_table(mission, given, name), given, dated, mission)
     numbers = [c for c in used if given[c].type == pa.float64() and given[c].null_count == 0]
     warn_of_unlikely({c: (np.min(given[c]), np.max(given[c])) for c in numbers}, mission)
     designs = _solved(Model(mission, windows_of(mission, inputs)), inputs, executor)
@@ -61,8 +66,20 @@ def evaluate_table(
     solved = headers.is_solved(table)
     unused = settable_inputs(mission).keys() - {*used} - (aside if solved else set())
     _warn_of_unused(designs, named, table.schema.names, unused, mission, name)
-    own = table.select([i for i, column in enumerate(named.schema.names) if column not in used])
-    return mission, _with_own_columns(designs, _unrefined(own, name), solved, written)
+    own = table.select([i for i, c in enumerate(named.schema.names) if c not in {*used, *dated}])
+    own = _unrefined(_unsearched(own, designs) if solved else own, name)
+    written = {c: text for c, text in written.items() if not (solved and c in _SEARCHED)}
+    return mission, _with_own_columns(designs, own, solved, written)
+
+
+def _with_flyby_dates(inputs: Columns, given: Any, dated: list[str], mission: Mission) -> Columns:
+    """The flybys that a search fills in go by their flight times, so their dates become those."""
+    for before, event in pairwise(mission.events):
+        if (column := f"{event}_utc") in dated:
+            left = timeline_of(mission, inputs).leave_us[before].view("datetime64[us]")
+            days = (column_value(column, given[column]).data - left) / np.timedelta64(1, "D")
+            inputs = inputs | {f"{event}_tof_days": days}
+    return inputs
 
 
 def _solved(model: Model, inputs: Columns, executor: Executor) -> Any:
@@ -74,6 +91,7 @@ def _solved(model: Model, inputs: Columns, executor: Executor) -> Any:
             counted.advance(len(batch))
 
         executor.run(partial(_solved_chunk, model), list(_chunks(inputs)), keep)
+    warn_of_doubts(doubts_of(model, inputs))
     return pa.Table.from_batches(batches)
 
 
@@ -159,6 +177,19 @@ def _warn_of_unused(
             TradespaceWarning,
             stacklevel=2,
         )
+
+
+def _unsearched(own: Any, designs: Any) -> Any:
+    """What a search said of a design is blank where the design now costs something else."""
+    if not (columns := [c for c in _SEARCHED if c in own.schema.names]):
+        return own
+    before, now = (column_value("Δv", table["dv_total_km_s"]) for table in (own, designs))
+    # Loose enough for a CSV file that a spreadsheet has rounded.
+    is_same = before.kind == "number" and np.isclose(before.data, now.data, rtol=1e-8, atol=0)
+    rows = pa.array(np.arange(len(own)), mask=~np.broadcast_to(is_same, len(own)))
+    for column in columns:
+        own = own.set_column(own.schema.get_field_index(column), column, own[column].take(rows))
+    return own
 
 
 def _unrefined(own: Any, name: str) -> Any:

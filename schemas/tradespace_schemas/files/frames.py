@@ -1,6 +1,7 @@
 """Other libraries' tables as Arrow: pandas, Polars, Dask, DuckDB, astropy, or any Arrow stream."""
 
 import sys
+from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias
 
 from tradespace_schemas import metadata as meta
@@ -17,7 +18,7 @@ class _ArrowStream(Protocol):
     def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
 
 
-Frame: TypeAlias = _HasColumns | _ArrowStream
+Frame: TypeAlias = _HasColumns | _ArrowStream | Mapping[str, Any]
 
 
 def to_arrow(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
@@ -28,7 +29,7 @@ def to_arrow(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
         from tradespace_schemas.files.tables.astropy_tables import from_astropy
 
         return from_astropy(frame, name)
-    frame = _computed(frame)
+    frame = _from_columns(frame, name) if isinstance(frame, Mapping) else _computed(frame)
     try:
         if is_pandas(frame):
             return _from_pandas(frame, name)
@@ -40,6 +41,28 @@ def to_arrow(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
     columns = list(map(_without_views, table.columns))
     metadata = meta.extract(table.schema.metadata or {}, name)
     return pa.Table.from_arrays(columns, table.schema.names), metadata
+
+
+def _from_columns(columns: Mapping[str, Any], name: str) -> Any:
+    """A pandas frame, in which a lone value stands for every row."""
+    import numpy as np
+    import pandas as pd
+
+    def is_lone(value: Any) -> bool:
+        return not isinstance(value, list | tuple) and np.ndim(value) == 0
+
+    lengths = {len(values) for values in columns.values() if not is_lone(values)} or {1}
+    if len(lengths) > 1 or any(isinstance(values, Mapping) for values in columns.values()):
+        raise TradespaceError(f"Give each column of {name} one value, or a list of one length.")
+
+    def cells(values: Any) -> Any:
+        if is_lone(values):
+            return [values] * max(lengths)
+        if is_astropy(values, "Time", "TimeDelta", "Quantity"):
+            return list(values)  # pandas would drop the unit of an array, and keeps a cell's
+        return values.reset_index(drop=True) if is_pandas(values) else values
+
+    return pd.DataFrame({header: cells(values) for header, values in columns.items()})
 
 
 def _without_views(column: Any) -> Any:
@@ -72,7 +95,7 @@ def _computed(frame: Any) -> Any:
         return wrapped.collect().to_native()
     if isinstance(wrapped, nw.Series) or not hasattr(frame, "__arrow_c_stream__"):
         raise TradespaceError(
-            "Give a path, or a pandas, Polars, Arrow, Dask or astropy table, "
+            "Give a path, or a pandas, Polars, Arrow, Dask or astropy table, or a dict of columns, "
             f"not a {type(frame).__name__}."
         )
     return frame
