@@ -88,6 +88,7 @@ SECTIONS = {
     "Burns": (),
     "Errors at burnout": ("sensitivity_", "miss_"),
     "Mass": ("isp_", "launch_", "propellant_", "delivered_"),
+    "From the catalogue": (),
     "Your own": (),
 }  # fmt: skip
 

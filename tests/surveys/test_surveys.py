@@ -1,4 +1,5 @@
 import itertools
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -165,6 +166,26 @@ def test_generate_embeds_only_the_bodies_kept():
     assert list(lone.stay1_body) == ["Far"] * 5
 
 
+def test_each_part_of_a_folder_embeds_only_its_own_bodies():
+    options = {"count": 400, "where": "class != 'ATE' and dv_total_km_s < 25", "chunk_size": 90}
+    tradespace.generate(round_trip(), "parts/", **options)
+    for part in map(tradespace.load, Path("parts").iterdir()):
+        held = part.attrs["tradespace"]["mission"]["small_bodies"]
+        assert set(part.stay1_body.cat.categories) == set(part.stay1_body)
+        assert set(held) == set(part.stay1_body) or (part.empty and len(held) == 1)
+    written = {part: part.stat().st_mtime_ns for part in Path("parts").iterdir()}
+    tradespace.generate(round_trip(), "parts/", resume=True, **options)
+    assert written == {part: part.stat().st_mtime_ns for part in written}
+    with warnings.catch_warnings(action="error", category=TradespaceWarning):
+        whole = tradespace.load("parts")
+    assert whole.stay1_body.nunique() > 1
+    assert whole.attrs == tradespace.generate(round_trip(), **options).attrs
+    tradespace.generate(round_trip(), "other/", seed=9, **options)
+    Path("other/part-000001.parquet").replace("parts/part-000001.parquet")
+    with pytest.raises(TradespaceError, match="parts of different runs"):
+        tradespace.load("parts")
+
+
 def test_a_column_blank_for_every_body_held_keeps_its_kind():
     Path("rocks.csv").write_text(CATALOG.replace("ATE", ""))
     derived = {"stony": "class == 'APO' or diameter > 1"}
@@ -187,6 +208,15 @@ def test_optimize_starts_from_every_body_that_where_leaves():
     assert list(tried.dv_total_km_s[: len(grid)]) == pytest.approx(list(grid.dv_total_km_s))
     assert "Third" not in set(tried.stay1_body)
     assert best.dv_total_km_s < grid.dv_total_km_s.min()
+
+
+def test_a_catalogues_columns_print_as_what_they_are(cli):
+    lines = CATALOG.splitlines()[:2]
+    Path("rocks.csv").write_text(f"{lines[0]},pdes,sigma_e,first_obs\n{lines[1]},99942,5.7556E-9,2004-03-15\n")  # fmt: skip
+    tradespace.generate(round_trip(), "a.parquet", count=2, where="pdes == 99942")
+    said = cli("optimize", "a.parquet", "--minimize", "dv_total_km_s").out
+    listed = dict(map(str.split, said.partition("From the catalogue\n")[2].splitlines()))
+    assert [listed[name] for name in ("pdes", "sigma_e", "first_obs")] == ["99942", "5.756e-09", "2004-03-15"]  # fmt: skip
 
 
 def test_a_file_cut_from_another_embeds_only_its_own_bodies(cli):

@@ -32,6 +32,8 @@ def command(
     force: options.Force = False,
 ) -> None:
     """Find the one design that is best in a column or an expression."""
+    from tradespace_schemas.mission.surveys import catalog_columns
+
     minimize, maximize = _only(least), _only(greatest)
     resolved = read_mission(mission, options.overrides(settings), seed=seed)
     best, tried = optimum(resolved, output, minimize, maximize, options.joined(clauses), force)
@@ -46,7 +48,7 @@ def command(
     )
     printing.say(
         f"{'Least' if minimize else 'Greatest'} {goal}: {value}, of {tried:,} designs tried",
-        *printing.report_lines(best),
+        *printing.report_lines(best, resolved.describe, list(catalog_columns(resolved))[1:]),
         *([printing.how_to_open(output)] if output else []),
     )
 

@@ -6,7 +6,7 @@ import re
 import shlex
 import subprocess
 import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from tradespace_schemas.columns import Column
@@ -39,32 +39,39 @@ def aligned(rows: Iterable[Sequence[str]], indent: str = "  ") -> list[str]:
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in table]
 
 
-def quantity(value: Any, unit: str = "") -> str:
+def quantity(value: Any, unit: str = "", *, any_size: bool = False) -> str:
+    """To the decimals that suit our own columns, or for one of `any_size`, to at least 3 digits."""
     if value is None:
         return "-"
     if unit == "UTC" and isinstance(value, str) and value.endswith("Z"):
         return f"{format_date(parse_date(value), exact=False)} UTC"
     if isinstance(value, float):
         digits = 0 if abs(value) >= 1e6 else _DIGITS.get(unit, 4)
-        value = f"{value:z,.{digits if unit or value % 1 else 0}f}"
+        is_small = any_size and 0 < abs(value) < 10 ** (2 - digits)
+        value = format(value, ".4g" if is_small else f"z,.{digits if unit or value % 1 else 0}f")
     return f"{value} {unit}".rstrip()
 
 
 def design_lines(design: Mapping[str, Any], describe: Describe = describe) -> list[str]:
     """A text for each value, with a long one wrapped under its own start."""
-    rows = [(c.label, quantity(design[c.name], c.unit)) for c in map(describe, design)]
+    rows = [
+        (c.label, quantity(design[c.name], c.unit, any_size=section_of(c.name) == "Your own"))
+        for c in map(describe, design)
+    ]
     under = " " * (max((len(label) for label, _ in rows), default=0) + 4)
     return [textwrap.fill(line, _WIDTH, subsequent_indent=under) for line in aligned(rows)]
 
 
-def report_lines(design: Mapping[str, Any], describe: Describe = describe) -> list[str]:
-    """A whole design by section, without what does not apply to it."""
+def report_lines(
+    design: Mapping[str, Any], describe: Describe = describe, listed: Collection[str] = ()
+) -> list[str]:
+    """A whole design by section, without what does not apply. `listed` are a catalogue's."""
     sections: dict[str, list[str]] = {title: [] for title in SECTIONS}
     known = {name: value for name, value in design.items() if value is not None}
     if "dv_total_km_s" in known:
         known["dv_total_km_s"] = known.pop("dv_total_km_s")  # after the burns that it adds up
     for name, line in zip(known, design_lines(known, describe), strict=True):
-        sections[section_of(name)].append(line)
+        sections["From the catalogue" if name in listed else section_of(name)].append(line)
     titles = _exact_titles(known)
     return [
         line for t, lines in sections.items() if lines for line in ("", titles.get(t, t), *lines)

@@ -1,7 +1,9 @@
 """Every body of a catalogue, with the catalogue's own columns: what `body = "*"` stands for."""
 
 import math
+import re
 import warnings
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,8 @@ _NOT_CARRIED = {
     "full_name", "fullname", "targetname", "name", "id", "equinox", "producer", "n", "a",
     *(name for element, aliases in ELEMENT_NAMES.items() for name in (element, *aliases)),
 }  # fmt: skip
+# Digits that are a name are text, which an expression can still compare with a number.
+_NAMES_AN_IDENTIFIER = re.compile(r"^(pdes|des|designation|number|num|no|spk_?id|object)$|_id$")
 
 
 def every_body(path: Path) -> dict[str, tuple[Orbits, Facts]]:
@@ -61,6 +65,7 @@ def _carried(rows: list[dict[str, Any]]) -> dict[str, list[float | str]]:
         given = [cell for cell in cells if cell is not None]
         if given and folded(header) not in _NOT_CARRIED:
             numeric = all(type(cell) in (int, float) for cell in given)
+            numeric &= not _NAMES_AN_IDENTIFIER.search(folded(header))
             name = f"catalog_{header}" if lookup(header) else header
             columns[name] = [_cell(cell, numeric) for cell in cells]
     return columns
@@ -69,7 +74,15 @@ def _carried(rows: list[dict[str, Any]]) -> dict[str, list[float | str]]:
 def _cell(cell: Any, numeric: bool) -> float | str:
     if cell is None or (numeric and not math.isfinite(cell)):
         return NO_NUMBER if numeric else ""
-    return float(cell) if numeric else str(cell)
+    return float(cell) if numeric else _text(cell)
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime):
+        return cell.strftime("%Y-%m-%d %H:%M:%S").removesuffix(" 00:00:00")
+    return str(cell)
 
 
 def _shape(orbit: dict[str, Any]) -> Facts:
