@@ -147,6 +147,30 @@ def test_during_a_stay_the_craft_is_with_its_planet():
 
 
 @pytest.mark.slow
+def drawn(mission):
+    return drawings(tradespace.generate(mission, count=1).iloc[0])
+
+
+def test_a_small_moon_is_drawn_in_kilometres():
+    arrival = drawn({
+        "departure": {"body": "earth", "date": "2028-11-17"},
+        "arrival": {"body": "phobos", "tof_days": 290, "periapsis_km": 33, "eccentricity": 0},
+    })["arrival"]  # fmt: skip
+    orbit = next(mark for mark in arrival.marks if mark.label.startswith("Capture"))
+    assert arrival.x_label == "km"
+    assert np.hypot(*orbit.xy) == pytest.approx(33)
+
+
+def test_a_comets_line_reaches_to_where_it_is_at_launch():
+    comet = {"q": 1.055, "e": 0.659, "i": 11.7, "om": 82.2, "w": 356.3, "tp": "2018-12-12"}
+    above = drawn({
+        "departure": {"body": "earth", "date": "2018-02-15"},
+        "arrival": {"body": "Comet", "tof_days": 300, "mode": "flyby", "elements": comet},
+    })["ecliptic"]  # fmt: skip
+    at_launch, line = above.motion.xyz[:2, 1, :1], above.marks[1].xy
+    assert np.hypot(*at_launch) > 3 and np.hypot(*(line - at_launch)).min() < 0.03
+
+
 def test_the_globe_shades_an_entry_by_night():
     """Within 25 degrees of the equator, the Sun is up from 7 to 17 and down from 19 to 5."""
     changes = {"arrival.entry_latitude_deg": [-25, 25]}

@@ -27,6 +27,7 @@ from tradespace_generator.models.ends import End
 from tradespace_schemas.bodies import Planet
 
 _X, _Y = np.eye(3)[:2]
+_MOST_IN_KM = 5000  # a figure that reaches further is in thousands
 
 
 def approach(
@@ -40,7 +41,7 @@ def approach(
     assert planet and end.burns is not None
     _, radius_km, across, outward = end.burns[:, 0]
     reach_km = 4 * (entry_km or radius_km)
-    marks: list[Mark] = [Area(circle(planet.radius_km / 1000), PALE, planet.name.title())]
+    marks: list[Mark] = [Area(circle(planet.radius_km), PALE, planet.name.title())]
     if given.has_ellipse:
         ellipse = Orbit.through(radius_km * _X, outward * _X + across * _Y, planet.gm_km3_s2)
         reach_km = max(reach_km, 0.7 * float(ellipse.radius_km(math.pi)))
@@ -49,7 +50,7 @@ def approach(
             f"Capture orbit, e = {ellipse.eccentricity:.3f}",
             _facts(xy_km, ellipse, planet),
         )
-        marks.append(Line(xy_km / 1000, BLUE, label, arrow=0.72, facts=facts))
+        marks.append(Line(xy_km, BLUE, label, arrow=0.72, facts=facts))
     inbound = _branch(end, reach_km, entry_km or radius_km, VERMILION, "Hyperbola")
     marks.append(inbound)
     if leaving:
@@ -60,7 +61,9 @@ def approach(
         marks.append(Line(_mirrored(inbound).xy, VERMILION, width=1, dash="dotted"))
     event = "Entry" if entry_km else "Burn" if given.has_ellipse else "Periapsis"
     marks.append(Dots(inbound.xy[:, -1:], INK, f"{event} at {entry_km or radius_km:,.0f} km", 5))
-    return Drawing(f"{title}, to scale", marks, "1,000 km", "1,000 km")
+    unit_km, unit = (1, "km") if reach_km < _MOST_IN_KM else (1000, "1,000 km")
+    scaled = [replace(mark, xy=mark.xy / unit_km) for mark in marks]
+    return Drawing(f"{title}, to scale", scaled, unit, unit)
 
 
 def _branch(end: End, from_km: float, to_km: float, colour: str, name: str) -> Line:
@@ -71,8 +74,8 @@ def _branch(end: End, from_km: float, to_km: float, colour: str, name: str) -> L
     radii_km = to_km + (from_km - to_km) * np.linspace(1, 0, 150) ** 3
     cosines = np.clip((orbit.latus_km / radii_km - 1) / orbit.eccentricity, -1, 1)
     xy_km = orbit.points_km(-np.arccos(cosines))[:2]
-    label = f"{name}, e = {orbit.eccentricity:.3f}"
-    return Line(xy_km / 1000, colour, label, arrow=0.2, facts=_facts(xy_km, orbit, planet))
+    label = f"{name}, e = {orbit.eccentricity:,.{3 if orbit.eccentricity < 100 else 0}f}"
+    return Line(xy_km, colour, label, arrow=0.2, facts=_facts(xy_km, orbit, planet))
 
 
 def _mirrored(inbound: Line) -> Line:

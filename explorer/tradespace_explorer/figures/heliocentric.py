@@ -83,10 +83,13 @@ def _views(
 ) -> tuple[Drawing, Drawing]:
     farthest_au = max(float(np.linalg.norm(mark.xy, axis=0).max()) for mark in marks)
     calls = {call.body: call for journey in journeys for call in journey.calls}
-    orbits = [_orbit(calls[body], colour, farthest_au) for body, colour in bodies.items()]
+    motion = _motion(journeys, colours, bodies)
+    # Of a comet's orbit, enough to hold it on every day of the flight, unless that dwarfs the path.
+    roamed_au = np.fmax.reduce(np.linalg.norm(motion.xyz, axis=0), axis=None)
+    reach_au = float(np.clip(1.1 * roamed_au, 2.5 * farthest_au, 5 * farthest_au))
+    orbits = [_orbit(calls[body], colour, reach_au) for body, colour in bodies.items()]
     sun = Dots(np.zeros((3, 1)), SUN, size=10 if farthest_au < 8 else 4)
     solids: list[Solid] = [*orbits, sun, *marks]
-    motion = _motion(journeys, colours, bodies)
     above = [replace(mark, xy=mark.xy[:2]) for mark in solids]
     beside = [replace(mark, xy=mark.xy[::2], label="") for mark in solids]
     return (
@@ -158,9 +161,9 @@ def _call(call: Call, journey: Journey, colour: str, label: str) -> Dots:
     return Dots(_au(states), colour, label, facts=facts)
 
 
-def _orbit(call: Call, colour: str, farthest_au: float) -> Line:
+def _orbit(call: Call, colour: str, reach_au: float) -> Line:
     orbit = Orbit.through(call.state.r_km, call.state.v_km_s, SUN_GM_KM3_S2)
-    return Line(_au(orbit.outline_km(2.5 * farthest_au * AU_KM)[:, ::2]), colour, width=0.7)
+    return Line(_au(orbit.outline_km(reach_au * AU_KM)[:, ::2]), colour, width=0.7)
 
 
 def _facts(name: str, tdb_s: Array, states: Array, journey: Journey) -> Facts:
