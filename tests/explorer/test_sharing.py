@@ -93,6 +93,27 @@ def test_the_url_holds_the_view_and_tabs_keep_to_themselves(serve, visit, mars, 
         assert reason in page.page.locator(".notice").inner_text()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("served", [[], [pd.DataFrame({"x": [7.5, 8.5]})]])
+def test_a_link_to_an_uploaded_table_says_that_it_is_not_there(serve, visit, tmp_path, served):
+    (upload := tmp_path / "mine & yours.csv").write_text("x\n1.5\n2.5\n3.5\n")
+    sender = visit(serve(*served).url)
+    sender.drop(upload)
+    if served:
+        sender.choose("Open in place of this table")
+    sender.page.locator(".count", has_text="3 of 3").wait_for()
+    sender.type("Where", "x > 2")
+    sender.menu("Share", "Link to this view")
+    assert "a link holds only the view" in sender.page.get_by_role("dialog").inner_text()
+    colleague = visit(sender.page.get_by_label("Link", exact=True).input_value())
+    said = colleague.page.locator(".notices").inner_text()
+    assert "view of mine & yours, which was uploaded" in said
+    assert ("instead" in said) == bool(served)
+    sender.kept()
+    sender.reload()
+    assert sender.count == 2 and "This link" not in sender.page.locator(".notices").inner_text()
+
+
 def test_a_link_from_the_first_release_opens_and_says_how_it_knows_its_pins(serve, visit):
     view = {"version": 1, "pins": [{"row": 1, "design_id": None, "note": "old"}]}
     packed = base64.urlsafe_b64encode(zlib.compress(json.dumps(view).encode(), wbits=-15))

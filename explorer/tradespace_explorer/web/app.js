@@ -131,7 +131,7 @@ export class App {
     if (!this.ownsUrl) return;
     clearTimeout(this.addressTimer);
     const write = async () => {
-      history.replaceState(null, "", await linkTo(this.state));
+      history.replaceState(null, "", await linkTo(this));
       this.workspace.keepAddress();
     };
     this.addressTimer = setTimeout(write, ADDRESS_PAUSE_MS);

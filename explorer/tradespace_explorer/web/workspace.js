@@ -1,7 +1,7 @@
 // @ts-check
 // The tab's workspace: sent to the server as it changes, and taken up again when the page opens.
 
-import { stateInAddress, whereInAddress } from "tradespace/address.js";
+import { stateInAddress, tableInAddress, whereInAddress } from "tradespace/address.js";
 import { el } from "tradespace/dom.js";
 
 /**
@@ -87,7 +87,9 @@ export class Workspace {
     const isFollowed = app.ownsUrl && (!isOwnAddress(memory) || !resumed.screen.state);
     this.id = resumed.id;
     store(() => sessionStorage, this.key, { id: this.id, data: resumed.data, isOpen: true });
+    const table = tableInAddress();
     await this.show(resumed, isFollowed ? this.fromAddress(link) : {});
+    if (isFollowed && link) this.sayIfLacking(table);
     const isSame = memory.id === this.id && memory.data === resumed.data;
     if (isSame && !(isFollowed && link) && memory.past?.length) {
       app.past.unshift(...memory.past);
@@ -101,8 +103,22 @@ export class Workspace {
 
   /** Follows a link that was pasted over this page's own. */
   async followLink() {
-    await this.app.openView(this.fromAddress(await stateInAddress()));
+    const [table, link] = [tableInAddress(), await stateInAddress()];
+    await this.app.openView(this.fromAddress(link));
     this.keepAddress();
+    if (link) this.sayIfLacking(table);
+  }
+
+  /** @param {string | null} table The one that a link was made on, if only its sender has it. */
+  sayIfLacking(table) {
+    const { state, about, overlays } = this.app;
+    if (state && (table === null || table === about.name)) return;
+    const what = table
+      ? `${table}, which was uploaded or made in another tab and is not here`
+      : "a table that is not open here";
+    const shown = state ? ` It is shown on ${about.name} instead.` : "";
+    const next = "Ask for the file that Save makes, which holds the view too, and open that.";
+    overlays.notify(`This link is a view of ${what}.${shown} ${next}`, false, true);
   }
 
   /** @param {any} link */

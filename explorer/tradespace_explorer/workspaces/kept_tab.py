@@ -75,8 +75,11 @@ class KeptTab(LiveTab):
 
     def answer(self, name: str, arguments: dict[str, Any]) -> Any:
         found = super().answer(name, arguments)
+        if name != "open":
+            return found
         # A run that began before a reload may add rows between this answer and the next.
-        return found | {"total": self.table.count if self.study else 0} if name == "open" else found
+        total = self.table.count if self.study else 0
+        return found | {"total": total, "is_in_tab_only": self.record.has_own_table}
 
     @slow_request
     def keep(self, screen: Screen) -> str | None:

@@ -112,13 +112,16 @@ export async function saveDesigns(app, part) {
 async function showLink(app) {
   const input = el("input.address", {
     readOnly: true,
-    value: await linkTo(app.state),
+    value: await linkTo(app),
     "aria-label": "Link",
   });
   const about = el(
     "p.hint",
     {},
-    "It opens this view wherever this explorer can be reached. Otherwise, send a Parquet download.",
+    app.about.is_in_tab_only
+      ? "This table was uploaded or made in this tab, and a link holds only the view. " +
+          "To show a colleague, use Save and send the file."
+      : "It opens this view wherever this explorer can be reached. Otherwise, send a Parquet download.",
   );
   app.overlays.dialog("Link to this view", input, about);
   input.select();
