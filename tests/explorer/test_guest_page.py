@@ -150,3 +150,8 @@ def test_in_jupyterlab_keys_work_and_nothing_is_lost_to_a_reload_or_a_restart(ch
         tab.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
         run_cell(tab, 3)
         assert page.plot("parallel", "plot.node.scrollWidth <= plot.node.clientWidth")
+
+        tab.evaluate("jupyterapp.commands.execute('apputils:change-theme', { theme: 'JupyterLab Dark' })")  # fmt: skip
+        tab.locator(".explorer.dark").wait_for()
+        page.settle()
+        assert sum(page.root.evaluate("root => root.app.frame.legend.palette[0]")) > 450

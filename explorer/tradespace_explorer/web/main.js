@@ -16,6 +16,7 @@ import { showOwnViews } from "tradespace/panels/own_views.js";
 import { preferencePanel } from "tradespace/panels/preferences.js";
 import { shortlistPanel } from "tradespace/panels/shortlist.js";
 import { subsetPanel } from "tradespace/panels/subsets.js";
+import { hostTheme } from "tradespace/plots/theme.js";
 
 // Panel renders again when a layout around the page changes, and the work in it must stay.
 const BUILT = new WeakMap();
@@ -29,6 +30,9 @@ export function render({ model, view }) {
 
 function build(model) {
   const root = el(".explorer.empty", { tabIndex: -1, "aria-busy": true });
+  const followTheme = () => root.classList.toggle("dark", hostTheme.isDark);
+  hostTheme.addEventListener("change", followTheme);
+  followTheme();
   const app = (root.app = new App(model, root));
   const board = new Board(app);
   app.form = new MissionForm(app);

@@ -10,7 +10,7 @@ import { Listing } from "tradespace/plots/listing.js";
 import { Matrix } from "tradespace/plots/matrix.js";
 import { Parallel } from "tradespace/plots/parallel.js";
 import { Plane } from "tradespace/plots/plane.js";
-import { isDark, systemDark, useTheme } from "tradespace/plots/theme.js";
+import { hostTheme, isDark, useTheme } from "tradespace/plots/theme.js";
 
 export const KINDS = {
   parallel: {
@@ -154,7 +154,7 @@ export class Board {
     for (const event of ["target", "hover"]) {
       app.on(event, () => this.tiles.forEach((tile) => tile.plot.repaintBrushes()));
     }
-    systemDark.addEventListener("change", () => {
+    hostTheme.addEventListener("change", () => {
       this.followSystem();
       app.emit("theme");
     });
@@ -162,7 +162,7 @@ export class Board {
   }
 
   followSystem() {
-    useTheme(systemDark.matches);
+    useTheme(hostTheme.isDark);
     for (const tile of this.tiles.values()) tile.askedSize = null;
     this.hasMoved = true;
     this.app.refresh();
@@ -294,7 +294,7 @@ export class Board {
     this.enlarge(null);
     await this.app.refresh();
     this.showsAll = false;
-    if (systemDark.matches) setTimeout(() => this.followSystem());
+    if (hostTheme.isDark) setTimeout(() => this.followSystem());
     return this.app.state.views
       .map(({ id }) => this.tiles.get(id))
       .filter((tile) => tile.plot.picture);

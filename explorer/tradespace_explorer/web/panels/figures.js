@@ -3,6 +3,7 @@
 // once, to Bokeh's JSON; from then on it lives in this page alone.
 
 import { el, fill, iconButton } from "tradespace/dom.js";
+import { hostTheme } from "tradespace/plots/theme.js";
 
 /** @typedef {{ title: string, item: string }} Figure */
 
@@ -11,7 +12,6 @@ const THEMED = { "#1f2933": "--ink", "#d9dee3": "--edge", "#fffffe": "--paper" }
 // Someone stepping through the table sees values at once, and figures where they pause.
 const PAUSE_MS = 120;
 const SHORTLIST_PX = 480;
-const DARK = matchMedia("(prefers-color-scheme: dark)");
 
 /** @param {number} ms */
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -47,7 +47,7 @@ class Gallery {
   /** @param {Figure[]} figures */
   async add(figures) {
     const { enlarge, figures: shown } = this;
-    DARK.addEventListener("change", this.retheme);
+    hostTheme.addEventListener("change", this.retheme);
     for (const { title, item } of figures) {
       const index = shown.push({ title, item }) - 1;
       const holder = el("div");
@@ -60,7 +60,7 @@ class Gallery {
   }
 
   clear() {
-    DARK.removeEventListener("change", this.retheme);
+    hostTheme.removeEventListener("change", this.retheme);
     this.views.splice(0).forEach(discard);
     this.figures = [];
     fill(this.node);
@@ -97,6 +97,7 @@ export class CardFigures {
     this.app = app;
     this.node = el(".figures");
     this.burns = el("table.burns", { "aria-label": "Burns, in order" });
+    this.doubts = el(".doubts");
     this.gallery = new Gallery(this.node, (index) => app.attempt(() => this.enlarge(index)));
     this.isStale = false;
     /** @type {Promise<void> | null} */
@@ -109,6 +110,7 @@ export class CardFigures {
     this.node.ariaBusy = "true";
     this.node.classList.add("stale");
     fill(this.burns);
+    fill(this.doubts);
     if (this.app.focus === null) this.gallery.clear();
     else if (!this.node.querySelector("figure")) this.say("Drawing the trajectory…");
     return (this.working ??= this.catchUp());
@@ -136,6 +138,10 @@ export class CardFigures {
         this.gallery.clear();
         this.node.classList.remove("stale");
         fill(this.burns, answer.burns.length > 1 && answer.burns.map(this.burnLine, this));
+        fill(
+          this.doubts,
+          answer.doubts.map((/** @type {string} */ text) => el("p.problem", {}, text)),
+        );
       }
       await this.gallery.add(answer.figures);
       more = answer.more;

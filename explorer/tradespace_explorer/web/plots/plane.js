@@ -119,7 +119,8 @@ export class Plane extends Plot {
     }
     paste(pen, labels);
     const columns = contours_offered.map((name) => this.app.column(name));
-    this.keys = drawContourKey(pen, columns, contours, box.right, box.top - 12);
+    const best = image ? this.picture.legend.palette[0] : null;
+    this.keys = drawContourKey(pen, columns, contours, box.right, box.top - 12, best);
   }
 
   /** The lines stay as they are while brushes move, so they are drawn once, on canvases apart. */

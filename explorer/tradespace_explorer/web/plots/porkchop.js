@@ -22,6 +22,7 @@ const LOOKS = {
 };
 const OTHER = { tag: "", light: "#11161d", dark: "#ffffff", dash: [2, 5] };
 const LABEL_SIZE = 9.5;
+const SAMPLE_PX = 24;
 const LEAST_LABELLED_PX = 70;
 // Where along a line its label is tried, as shares of its length.
 const LABEL_PLACES = [0.5, 0.3, 0.7, 0.15, 0.85, 0.4, 0.6, 0.22, 0.78, 0.07, 0.93];
@@ -109,30 +110,34 @@ function labelPlace(points, box, reach, taken) {
 
 /**
  * A sample of each family's line with its name, faint if it is not drawn. Returns where each is.
+ * As in the plot, the line runs from the paper onto the colour of the best cells, if there are any.
  * @param {Pen} pen
  * @param {{ name: string, label: string, unit: string }[]} columns
  * @param {Family[]} families
  * @param {number} right
  * @param {number} y
+ * @param {number[] | null} best Its red, green and blue.
  */
-export function drawContourKey(pen, columns, families, right, y) {
+export function drawContourKey(pen, columns, families, right, y, best) {
   /** @type {(texts: string[]) => number} */
-  const widthOf = (texts) => texts.reduce((sum, text) => sum + pen.measure(text, 10.5) + 32, 0);
+  const widthOf = (texts) => texts.reduce((sum, text) => sum + pen.measure(text, 10.5) + SAMPLE_PX + 14, 0);
   const titles = columns.map(({ label, unit }) => (unit ? `${label} (${unit})` : label));
   const texts = widthOf(titles) < right - 12 ? titles : columns.map(({ label }) => label);
   let left = Math.max(right - widthOf(texts) + 10, 10);
   return columns.map(({ name }, k) => {
-    const { stroke, dash } = lookOf(name);
     const family = families.find(({ column }) => column === name);
     const box = new Box(left, y - 8, widthOf([texts[k]]) - 8, 16);
     pen.context.globalAlpha = family?.lines.length ? 1 : 0.35;
-    pen.path(
-      [0, 18].map((x) => [left + x, y]),
-      /** @type {any} */ ({ stroke, dash, width: 1.4 }),
-    );
+    drawSample(pen, name, left, y, isDark);
+    if (best) {
+      /** @type {Area} */
+      const cell = new Box(left + SAMPLE_PX / 3, y - 6, (2 * SAMPLE_PX) / 3, 12);
+      pen.rect(cell.left, cell.top, cell.width, cell.height, `rgb(${best.slice(0, 3)})`, null);
+      pen.within(cell, () => drawSample(pen, name, left, y, !isDark));
+    }
     pen.text(
       texts[k],
-      left + 22,
+      left + SAMPLE_PX + 4,
       y,
       /** @type {any} */ ({ align: "left", size: 10.5, colour: INK }),
     );
@@ -140,6 +145,21 @@ export function drawContourKey(pen, columns, families, right, y) {
     left += widthOf([texts[k]]);
     return { name, box, problem: family?.problem };
   });
+}
+
+/**
+ * @param {Pen} pen
+ * @param {string} column
+ * @param {number} left
+ * @param {number} y
+ * @param {boolean} onDark
+ */
+function drawSample(pen, column, left, y, onDark) {
+  const { stroke, dash } = lookOf(column, onDark);
+  pen.path(
+    [0, SAMPLE_PX].map((x) => [left + x, y]),
+    /** @type {any} */ ({ stroke, dash, width: 1.4 }),
+  );
 }
 
 /**

@@ -1,5 +1,5 @@
 // @ts-check
-// The canvases' colours, which follow the system's theme as those in controls.css do.
+// The canvases' colours, which follow the host's theme as those in controls.css do.
 
 const THEMES = {
   light: {
@@ -28,7 +28,25 @@ const THEMES = {
   },
 };
 
-export const systemDark = matchMedia("(prefers-color-scheme: dark)");
+/** JupyterLab's theme inside JupyterLab, and elsewhere the system's. It tells of each "change". */
+class HostTheme extends EventTarget {
+  system = matchMedia("(prefers-color-scheme: dark)");
+
+  constructor() {
+    super();
+    const changed = () => this.dispatchEvent(new Event("change"));
+    this.system.addEventListener("change", changed);
+    const attributeFilter = ["data-jp-theme-light"];
+    new MutationObserver(changed).observe(document.body, { attributeFilter });
+  }
+
+  get isDark() {
+    const { jpThemeLight } = document.body.dataset;
+    return jpThemeLight ? jpThemeLight === "false" : this.system.matches;
+  }
+}
+
+export const hostTheme = new HostTheme();
 
 export let isDark = false;
 export let { PAPER, INSET, GRID, GHOST, RULE, BARS, MUTED, INK, ACCENT, HOVER } = THEMES.light;
@@ -40,4 +58,4 @@ export function useTheme(dark) {
     THEMES[dark ? "dark" : "light"]);
 }
 
-useTheme(systemDark.matches);
+useTheme(hostTheme.isDark);
