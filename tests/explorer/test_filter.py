@@ -33,6 +33,16 @@ def test_the_command_streams_the_front_of_the_brushed_rows(cli, mixed, tmp_path)
     pd.testing.assert_frame_equal(pd.read_parquet(output), expected)
 
 
+def test_clauses_that_empty_most_row_groups_keep_what_pandas_keeps(mixed, tmp_path):
+    mixed.to_parquet(source := tmp_path / "in.parquet", row_group_size=5_000)
+    where = "kind == 'red' and c < 40 and a > 3.6"
+    expected = mixed.query(where).reset_index(drop=True)
+    assert 0 < len(expected) < 30
+    pd.testing.assert_frame_equal(tradespace.filter(source, where=where), expected)
+    with pytest.raises(TradespaceError, match="kind > 3"):
+        tradespace.filter(source, where="a > 99 and kind > 3")
+
+
 def test_a_refusal_exits_2_and_leaves_the_output_alone(cli, mixed, tmp_path):
     mixed[:100].to_parquet(source := tmp_path / "in.parquet")
     (output := tmp_path / "out.csv").write_text("mine")
