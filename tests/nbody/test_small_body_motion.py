@@ -94,6 +94,16 @@ def test_of_many_bodies_only_the_designs_kept_are_in_doubt():
     assert text.startswith("Apophis is inside Earth's sphere")
 
 
+@pytest.mark.slow
+def test_optimize_doubts_only_the_body_that_it_picks():
+    mission = among_sixty("planets")
+    with pytest.warns(TradespaceWarning, match="Apophis is inside") as told:
+        tradespace.optimize(mission, minimize="c3_km2_s2")
+    assert len(told) == 1
+    with warnings.catch_warnings(action="error", category=TradespaceWarning):
+        tradespace.optimize(mission, minimize="dv_total_km_s", where="c3_km2_s2 > 400")
+
+
 def test_typed_elements_are_two_body_unless_asked():
     elements = apophis_at(2462161.5)
     with pytest.warns(TradespaceWarning, match="passes Earth"):

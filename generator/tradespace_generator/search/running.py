@@ -6,6 +6,7 @@ import logging
 from dataclasses import dataclass
 from typing import Any
 
+from tradespace_generator.nbody.passes import warn_of_doubts
 from tradespace_generator.runs.executors import Executor
 from tradespace_generator.runs.job import provenance
 from tradespace_generator.search.checkpoints import checkpoints
@@ -51,6 +52,7 @@ class Request:
 
     def found(self, study: Study, tasks: Tasks) -> tuple[Any, Metadata]:
         found = study.run(tasks)
+        warn_of_doubts(found.doubts)
         options = {"best_per": self.best_per, "polish": self.polish, "request": self.digest()}
         made = provenance(found.mission, "search", None, len(found.table))
         return found.table, made | {"where": self.where, "search": options}

@@ -32,10 +32,11 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Found:
-    """An Arrow table of the designs, and the mission that prices them."""
+    """An Arrow table of the designs, the mission that prices them, and their bodies in doubt."""
 
     table: Any
     mission: Mission
+    doubts: dict[str, str]
 
 
 class Tasks:

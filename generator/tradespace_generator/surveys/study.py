@@ -13,7 +13,6 @@ import pyarrow as pa
 from tradespace_generator.models.arrow import to_batch
 from tradespace_generator.models.doubts import doubts_of
 from tradespace_generator.models.model import Model
-from tradespace_generator.nbody.passes import warn_of_doubts
 from tradespace_generator.samplers import Columns
 from tradespace_generator.search.checkpoints import NothingFlies
 from tradespace_generator.search.study import Estimate, Found, Tasks
@@ -117,10 +116,10 @@ class Survey:
                 TradespaceWarning,
                 stacklevel=2,
             )
-        table = self._table(designs, tasks)
+        table, doubts = self._table(designs, tasks)
         body = f"{surveys.surveyed_event(self.model.mission)}_body"
         held = table[body].unique().to_pylist() if body in table.schema.names else ()
-        return Found(table, surveys.holding(self.model.mission, held))
+        return Found(table, surveys.holding(self.model.mission, held), doubts)
 
     def _span_us(self) -> tuple[int, int]:
         windows = self.model.mission.windows_us()
@@ -145,8 +144,8 @@ class Survey:
             for start in starts
         ]
 
-    def _table(self, designs: Columns, tasks: Tasks) -> Any:
-        """The designs as the whole mission's model prices them, the cheapest first."""
+    def _table(self, designs: Columns, tasks: Tasks) -> tuple[Any, dict[str, str]]:
+        """The designs as the whole mission's model prices them, the cheapest first; and doubts."""
         designs = taken(designs, np.argsort(designs["case"], kind="stable"))
         cases = designs["case"]
         # A task integrates a hundred bodies at most.
@@ -157,7 +156,7 @@ class Survey:
         chunks = np.split(np.arange(len(cases)), sorted(firsts)[1:])
         inputs = [self.sweep.inputs(taken(designs, rows), cases[rows]) for rows in chunks]
         parts = tasks.map("batches to price", partial(_priced, self.model), inputs)
-        warn_of_doubts(dict(pair for part in parts for pair in part.pop(_DOUBTS).tolist()))
+        doubts = dict(pair for part in parts for pair in part.pop(_DOUBTS).tolist())
         found = picking.joined(parts)
         if self.sweep.best_per:
             found["viable_count"] = designs["count"]
@@ -167,7 +166,7 @@ class Survey:
             used, codes = np.unique(np.append(found[name], -1), return_inverse=True)
             found[name], labels[name] = codes[:-1] - 1, tuple(labels[name][i] for i in used[1:])
         batch = to_batch({"design_id": np.arange(len(order)), **found}, labels)
-        return pa.Table.from_batches([batch])
+        return pa.Table.from_batches([batch]), doubts
 
     def _obstacle(self, blame: Any) -> str:
         clauses, counts = self.sweep.limits.clauses, Counter(blame.tolist()).most_common()

@@ -29,8 +29,10 @@ def to_arrow(frame: Any, name: str) -> tuple[Any, meta.Metadata]:
         from tradespace_schemas.files.tables.astropy_tables import from_astropy
 
         return from_astropy(frame, name)
-    frame = _from_columns(frame, name) if isinstance(frame, Mapping) else _computed(frame)
+    frame = frame if isinstance(frame, Mapping) else _computed(frame)
     try:
+        if isinstance(frame, Mapping):
+            frame = _from_columns(frame, name)
         if is_pandas(frame):
             return _from_pandas(frame, name)
         table = pa.table(frame)

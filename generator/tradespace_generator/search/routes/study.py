@@ -14,8 +14,11 @@ import numpy as np
 import pyarrow as pa
 
 from tradespace_generator.astro.compiled import Array
+from tradespace_generator.models.doubts import doubts_of
 from tradespace_generator.models.flight import OK
+from tradespace_generator.models.given import inputs_from_table
 from tradespace_generator.models.model import Model
+from tradespace_generator.nbody.passes import MOST_CHECKED_AHEAD
 from tradespace_generator.runs.best_per import best_of, columns_read
 from tradespace_generator.runs.executors import results
 from tradespace_generator.search.checkpoints import NothingFlies
@@ -80,8 +83,11 @@ class RouteStudy:
             raise NothingFlies(search.obstacle(tasks))
         if self.best_per:
             table = best_of(table, self.best_per)
+        model, doubts = search.plan.model, {}
+        if len(model.mission.small_bodies) > MOST_CHECKED_AHEAD:
+            doubts = doubts_of(model, inputs_from_table(model.mission, table, "The search"))
         ids = pa.array(np.arange(len(table), dtype=np.int64))
-        return Found(table.set_column(0, "design_id", ids), search.plan.model.mission)
+        return Found(table.set_column(0, "design_id", ids), model.mission, doubts)
 
 
 class RouteSearch:
