@@ -10,6 +10,7 @@ from support import oracle
 from support.missions import route, to
 from support.reflight import check_designs, periapsis_burn, powered_flyby
 from tradespace_generator.astro import flyby, prices
+from tradespace_generator.astro.evolution import evolved
 
 JUPITER = to("jupiter", [900, 1100], mode="flyby")
 # Each with the leg that is given a burn.
@@ -37,8 +38,20 @@ ROUTES = {
     )),
 }  # fmt: skip
 ANY_DATE = ["2030-01-01", "2034-01-01"]
-# Legs whose cost has many hollows, most of them far too dear to fly.
+ROCK = {"epoch": 2462500.5, "a": 1.3, "e": 0.6, "i": 22, "om": 80, "w": 73, "ma": 20}
+# Legs whose cost has many hollows, most of them far too dear to fly, or is not all in its prices.
 ROUGH = {
+    "Mars in haste": ("arrival", route(ANY_DATE, to("mars", [80, 130], mode="flyby"))),
+    "an inclination": ("arrival", route(
+        ["2005-07-15", "2005-10-01"], to("mars", [250, 330], inclination_deg=20)
+    )),
+    "a moon": ("arrival", route(["2030-11-01", "2031-03-01"], to("phobos", [380, 500]))),
+    "an asteroid": ("arrival", route(
+        ANY_DATE, to("Rock", [60, 600], elements=ROCK, propagation="planets")
+    )),
+    "between flybys on any dates": ("flyby2", route(
+        ANY_DATE, to("venus", [100, 400]), to("earth", [100, 700]), JUPITER
+    )),
     "Jupiter on any date": ("arrival", route(ANY_DATE, to("jupiter", [600, 1800]))),
     "like Juno, widely": ("flyby1", route(
         ["2011-06-01", "2011-10-01"], to("earth", [640, 860]), JUPITER
@@ -71,7 +84,7 @@ def designs(name, midcourse, count=12):
 
 def ranks(found):
     """Any design that flies comes before any that does not."""
-    return (found.dv_total_km_s + 1000 * (found.status != "ok")).fillna(np.inf)
+    return (found.dv_total_km_s + 1e6 * (found.status != "ok")).fillna(np.inf)
 
 
 @pytest.mark.parametrize(
@@ -95,27 +108,62 @@ def test_best_is_never_worse_than_a_fixed_time_nor_that_than_no_burn(name, count
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ROUGH)
 def test_best_is_no_worse_than_a_fixed_time_on_rough_legs(name):
-    """None of these times is one that the search for the best starts from.
-
-    Two burns about one flyby are settled only to some m/s, as docs/routes.md says.
-    """
-    slack_km_s = 0.01 if name == "before a second burn" else 0.001
+    """None of these times is one that the search for the best starts from."""
     best, plain = (ranks(designs(name, midcourse, 60)) for midcourse in ("best", None))
     assert (best < plain - 0.01).any()
-    for fraction in (0.135, 0.32, 0.55, 0.75, [0.01, 0.99]):
+    for fraction in (0.135, 0.555, [0.01, 0.99]):
         fixed = ranks(designs(name, fraction, 60))
         assert (fixed <= plain).all()
-        assert (best <= fixed + slack_km_s).all(), fraction
+        assert (best <= fixed + 1e-4).all(), fraction
+
+
+@pytest.mark.parametrize("name", ["Mars in haste", "an inclination", "a moon"])
+def test_no_twentieth_of_a_rough_leg_beats_the_best(name):
+    leg, spec = ROUGH[name]
+    best = designs(name, "best", 30)
+    copies = best.loc[best.index.repeat(19), ["departure_utc", "tof_days"]]
+    copies["midcourse_fraction"] = np.tile(np.arange(1, 20) / 20, len(best))
+    fixed = tradespace.evaluate(spec, copies, overrides={f"{leg}.midcourse": [0.01, 0.99]})
+    least = ranks(fixed).to_numpy().reshape(len(best), -1).min(axis=1)
+    assert (ranks(best) <= least + 1e-5).all()
+    assert (ranks(best) < least - 1e-4).any()
+
+
+def test_a_burn_brings_an_asymptote_just_within_reach_of_an_inclination():
+    spec, best = ROUGH["an inclination"][1], designs("an inclination", "best", 30)
+    any_plane = {**spec, "arrival": to("mars", [250, 330], midcourse="best")}
+    free = tradespace.evaluate(any_plane, best[["departure_utc", "tof_days"]])
+    is_mended = (free.arrival_declination_deg.abs() > 20) & (best.status == "ok")
+    mended = best[is_mended & (best.dv_midcourse_km_s > 0)]
+    assert len(mended) >= 2
+    np.testing.assert_allclose(mended.arrival_declination_deg.abs(), 20, atol=0.01)
+    check_designs(mended[:2])
 
 
 @pytest.mark.parametrize(
-    "name", ["a return on any date", pytest.param("after a return", marks=pytest.mark.slow)]
+    "name",
+    [
+        "a return on any date",
+        "an inclination",
+        pytest.param("after a return", marks=pytest.mark.slow),
+        pytest.param("before a second burn", marks=pytest.mark.slow),
+    ],
 )
 def test_a_burn_does_not_depend_on_the_designs_beside_it(name):
     leg, spec = ROUGH[name]
     many = designs(name, "best", 9)
     few = tradespace.evaluate(spec, many[2:5], overrides={f"{leg}.midcourse": "best"})
     np.testing.assert_array_equal(many.dv_total_km_s[2:5], few.dv_total_km_s)
+
+
+def test_evolution_follows_a_curved_crease_to_a_wall():
+    walls = np.array([0.3, 0.8])
+
+    def costs_of(problems):
+        return lambda p: np.where(p[0] > walls[problems], np.inf, 5 * abs(p[1] - p[0] ** 2) - p[0])
+
+    found = evolved(costs_of, np.zeros((2, 2)), np.full(2, 0.1), 1e-7)
+    np.testing.assert_allclose(found, [walls, walls**2], atol=1e-3)
 
 
 def test_a_flyby_is_priced_truly_when_its_speeds_are_far_apart():

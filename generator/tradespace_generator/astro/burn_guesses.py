@@ -12,6 +12,8 @@ from tradespace_generator.astro.prices import three
 from tradespace_generator.astro.vector_rows import inner, length
 from tradespace_schemas.bodies import SUN_GM_KM3_S2
 
+SCATTERED = 64
+
 _MU = SUN_GM_KM3_S2
 _POLE = np.array(ECLIPTIC_POLE)[:, None]
 
@@ -46,6 +48,26 @@ def guesses(
     return on_each_branch(legs, trial, closing)
 
 
+def scattered(leg: Array, first_km_s: Array, last_km_s: Array) -> Array:
+    """A random first and last velocity and fraction for each of a design's SCATTERED columns.
+
+    Half are about these velocities, and half are anywhere. Every design gets the same draws.
+    """
+    random, designs = np.random.default_rng(1), leg.shape[1] // SCATTERED
+    draws = np.tile(random.normal(size=(2, 3, SCATTERED)), designs)
+    is_about = np.arange(leg.shape[1]) % 2
+    found = [
+        is_about * v_km_s + np.where(is_about, 0.25, 0.7) * draw * np.sqrt(_MU / length(r_km))
+        for v_km_s, r_km, draw in zip(
+            (first_km_s, last_km_s), (leg[:3], leg[3:6]), draws, strict=True
+        )
+    ]
+    # Hollows are narrowest in time near the ends of the leg.
+    return np.vstack(
+        [*found, np.tile(0.5 - 0.49 * np.cos(np.pi * random.random(SCATTERED)), designs)]
+    )
+
+
 def on_each_branch(legs: Array, trial: Array, closing: Array) -> Guesses:
     """A closing arc with revolutions has two branches, and with fewer than none has none."""
     each = np.repeat(np.arange(len(legs)), (closing >= 0).astype(np.intp) + (closing > 0))
@@ -59,11 +81,15 @@ def whole_revolutions(r_km: Array, v_km_s: Array, time_s: Array) -> Array:
     return np.asarray(np.floor(time_s * per_axis * np.sqrt(_MU * per_axis) / (2 * np.pi)))
 
 
-def has_time_to_lap(r1_km: Array, r2_km: Array, tof_s: Array) -> Array:
-    """Whether an orbit about as large as those of the ends has time for an extra revolution."""
+def mean_period_s(r1_km: Array, r2_km: Array) -> Array:
+    """Of an orbit about as large as those of a leg's ends."""
     axis_km = (length(r1_km) + length(r2_km)) / 2
-    period_s = 2 * np.pi * axis_km * np.sqrt(axis_km / _MU)
-    return np.asarray(tof_s > 0.8 * (1 + turns_apart(r1_km, r2_km)) * period_s)
+    return np.asarray(2 * np.pi * axis_km * np.sqrt(axis_km / _MU))
+
+
+def has_time_to_lap(r1_km: Array, r2_km: Array, tof_s: Array) -> Array:
+    """Whether such an orbit has time for an extra revolution."""
+    return np.asarray(tof_s > 0.8 * (1 + turns_apart(r1_km, r2_km)) * mean_period_s(r1_km, r2_km))
 
 
 def _first_velocities(leg: Array, start: Array, *, widely: bool) -> Iterator[tuple[Array, Array]]:

@@ -52,9 +52,8 @@ class Race:
         self.path[:, changed] = _flown(self.both[0], self._best.take(changed, axis=1))
 
     def winners(self) -> Array:
-        """Each path flown forwards, and under it its cost. NaN where there is none."""
-        forward = np.where(self._best[_LEG] % 2, mirrored(self.path), self.path)
-        return np.vstack([forward, self._best[_COST] + 0 * self.path[-1]])
+        """Each path flown forwards. NaN where there is none."""
+        return np.where(self._best[_LEG] % 2, mirrored(self.path), self.path)
 
 
 @dataclass

@@ -6,7 +6,7 @@ backwards: the search behaves best when the coast is the shorter arc.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from tradespace_generator.astro.burn_guesses import (
     Guesses,
     guesses,
     has_time_to_lap,
+    mean_period_s,
     turns_apart,
 )
 from tradespace_generator.astro.burn_paths import (
@@ -24,7 +25,6 @@ from tradespace_generator.astro.burn_paths import (
     turned_about,
 )
 from tradespace_generator.astro.burn_race import Race, Rounds
-from tradespace_generator.astro.burn_times import hop, sweep
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.vector_rows import length
 from tradespace_schemas.mission.fields import FRACTION
@@ -36,7 +36,6 @@ class _Effort:
     rounds: Rounds
     block_rows: int  # designs at a time, so that their guesses stay in the processor's cache
     second_tries: tuple[Callable[[Array, Array, Array], Guesses], ...] = (turned_about,)
-    retimings: tuple[Callable[[Race], None], ...] = ()  # for a burn whose time is free
     widely: bool = False  # as in `guesses`
 
 
@@ -50,90 +49,92 @@ _THOROUGH = _Effort(
     100,
     widely=True,
 )
-_RETIMED = replace(_THOROUGH, retimings=(sweep, hop))
 _NEARBY = _Effort((0.5,), ((5, 0),), 4000, ())
+_TO_THE_BOTTOM = _Effort((0.5,), ((5, 4), (5, 2), (10, 2), (15, 2), (35, 0)), 1000, ())
 _LAST_ROUNDS = ((3, 2), (3, 1), (8, 1), (25, 0))
 
 
-@dataclass(frozen=True)
-class Burns:
-    """A path for each design, NaN where none was found. Vectors are (3, n)."""
+def leg_between(
+    r1_km: Array, r2_km: Array, tof_s: Array, revolutions: Array, fraction: Array | None
+) -> Array:
+    """A leg as `coasting` describes it, with the burn at `fraction`, or with None at any time.
 
-    fraction: Array
-    r_km: Array
-    v_start_km_s: Array
-    v_before_km_s: Array
-    v_after_km_s: Array
-    v_end_km_s: Array
-    cost_km_s: Array  # of the burn and both ends; over UNFLYABLE_KM_S if a flyby is out of bounds
-
-
-def best_burns(
-    r1_km: Array,
-    r2_km: Array,
-    tof_s: Array,
-    start: Array,
-    end: Array,
-    revolutions: Array,
-    fraction: Array | None = None,
-    near: Array | None = None,
-    *,
-    retimed: bool = True,
-) -> Burns:
-    """With the burn at `fraction` of each leg, or with None at the best time.
-
-    `start` and `end` are from `prices`. A leg with no revolutions may take one, if it is long
-    enough. Given `near`, whose rows are a path's first and last velocity and its fraction, the
-    search only takes a few steps from there, which is far quicker. Without `retimed`, the best
-    time is not checked against held ones, which on a rough leg is most of the work.
+    One with no revolutions may take one, if it is long enough.
     """
-    count = len(tof_s)
     r1_km, r2_km = np.ascontiguousarray(r1_km), np.ascontiguousarray(r2_km)
-    span = np.full((2, count), [[FRACTION.low], [FRACTION.high]] if fraction is None else fraction)
+    bounds = [[FRACTION.low], [FRACTION.high]] if fraction is None else fraction
     most = np.maximum(revolutions, has_time_to_lap(r1_km, r2_km, tof_s))
-    leg = np.vstack([r1_km, r2_km, tof_s, span, revolutions, most])
-    found = np.full((17, count), np.nan)
-    for effort, suits in _efforts(leg, start, end) if near is None else [(_NEARBY, tof_s > 0)]:
-        rows = np.flatnonzero(suits & (tof_s > 0))
-        size = effort.block_rows * (1 if fraction is None else len(effort.fractions))
+    return np.vstack([r1_km, r2_km, tof_s, np.full((2, len(tof_s)), bounds), revolutions, most])
+
+
+def best_paths(
+    leg: Array, start: Array, end: Array, near: Array | None = None, *, briefly: bool = True
+) -> Array:
+    """The cheapest path of each design, as in `burn_paths`, or NaN where none was found.
+
+    `start` and `end` are from `prices`. Given `near`, whose rows are a path's first and last
+    velocity and its fraction, the search only goes down from there, and `briefly` only a few steps.
+    """
+    earliest, latest = leg[coasting.EARLIEST], leg[coasting.LATEST]
+    is_free, is_forward = (earliest < latest).any(), leg[coasting.TIME] > 0
+    nearby = [(_NEARBY if briefly else _TO_THE_BOTTOM, is_forward)]
+    found = np.full((16, len(earliest)), np.nan)
+    for effort, suits in _efforts(leg, start, end) if near is None else nearby:
+        rows = np.flatnonzero(suits & is_forward)
+        size = effort.block_rows * (1 if is_free else len(effort.fractions))
         for block in (rows[at : at + size] for at in range(0, len(rows), size)):
             both = both_ways(*(array.take(block, axis=1) for array in (leg, start, end)))
             if near is None:
-                fractions = effort.fractions if fraction is None else [both[0][coasting.EARLIEST]]
+                fractions = effort.fractions if is_free else [both[0][coasting.EARLIEST]]
                 first = guesses(both[0], both[1], fractions, widely=effort.widely)
             else:
                 first = from_both_ends(both[0], near.take(block, axis=1))
-            found[:, block] = _search(Race(both), first, effort, retimed and fraction is None)
-    at = found[0] if fraction is None else fraction + 0 * found[0]
-    return Burns(at, found[1:4], found[4:7], found[7:10], found[10:13], found[13:16], found[16])
+            found[:, block] = _search(Race(both), first, effort)
+    found[0] = found[0] if is_free else earliest + 0 * found[0]
+    return found
+
+
+def is_tame(leg: Array, start: Array, end: Array) -> Array:
+    """The legs on which one search with the time free finds the best path.
+
+    They join neighbouring planets, and go a short way round or else at about those planets' pace.
+    With no gravity at an end, a burn may stand in for the one there, and that adds hollows.
+    """
+    turns = turns_apart(leg[:3], leg[3:6]) + leg[coasting.MOST]
+    lag = leg[coasting.TIME] / mean_period_s(leg[:3], leg[3:6]) - turns
+    is_captured = end[prices.WELL] > 0
+    is_short = (turns < 0.62) & (is_captured | (end[prices.WEIGHT] == 0))
+    keeps_pace = (lag > -0.1) & (lag < 0.33) & is_captured
+    is_plain = _is_near(leg) & ~_is_rough(leg, start, end) & (start[prices.WELL] > 0)
+    return np.asarray(is_plain & (is_short | keeps_pace))
+
+
+def _is_near(leg: Array) -> Array:
+    ratio = length(leg[:3]) / length(leg[3:6])
+    return (ratio > 0.5) & (ratio < 2)
+
+
+def _is_rough(leg: Array, start: Array, end: Array) -> Array:
+    """Where there is a flyby, a return, or a lap that is asked for."""
+    has_limits = start[prices.GM] + end[prices.GM] + start[prices.SLOWEST] != 0
+    return np.asarray(has_limits | (leg[coasting.FEWEST] > 0))
 
 
 def _efforts(leg: Array, start: Array, end: Array) -> list[tuple[_Effort, Array]]:
     """Each effort, and the legs that need it, as found by comparing it with the greatest.
 
     A leg near the Hohmann transfer has one hollow, and one that goes most of the way round a few.
-    Time for a lap adds many more. Flybys, returns, laps that are asked for, and a far planet
-    reached the wrong way round add the most.
+    Time for a lap adds many more, and so does a far planet reached the wrong way round.
     """
-    turns, ratio = turns_apart(leg[:3], leg[3:6]), length(leg[:3]) / length(leg[3:6])
-    is_near = (ratio > 0.5) & (ratio < 2)
-    is_rough = start[prices.GM] + end[prices.GM] + start[prices.SLOWEST] != 0
-    is_rough |= (leg[coasting.FEWEST] > 0) | ~(is_near | ((turns > 0.25) & (turns < 0.75)))
-    is_plain = ~is_rough & (leg[coasting.MOST] == 0)
+    turns, is_near = turns_apart(leg[:3], leg[3:6]), _is_near(leg)
+    is_plain = ~_is_rough(leg, start, end) & (leg[coasting.MOST] == 0)
+    is_plain &= is_near | ((turns > 0.25) & (turns < 0.75))
     is_short = (turns < np.where(is_near, 0.74, 0.62)) & (end[prices.WEIGHT] > 0)
-    return [
-        (_BRISK, is_plain & is_short),
-        (_CAREFUL, is_plain & ~is_short),
-        (_THOROUGH, ~is_plain & ~is_rough),
-        (_RETIMED, is_rough),
-    ]
+    return [(_BRISK, is_plain & is_short), (_CAREFUL, is_plain & ~is_short), (_THOROUGH, ~is_plain)]
 
 
-def _search(race: Race, first: Guesses, effort: _Effort, retimed: bool) -> Array:
-    """The rows of `Burns`."""
+def _search(race: Race, first: Guesses, effort: _Effort) -> Array:
     race.run(first, effort.rounds)
     for second_try in effort.second_tries:
         race.run(second_try(race.both[0], race.legs, race.path), _LAST_ROUNDS)
-    for retiming in effort.retimings if retimed else ():
-        retiming(race)
     return race.winners()

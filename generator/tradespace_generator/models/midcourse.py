@@ -1,43 +1,41 @@
 """Legs with a deep-space burn, each found against the events on both its sides.
 
-Both arcs are exact two-body solutions, so whatever the search ends on can be flown. A design keeps
-a burn only if the whole flight is the better for it.
+Both arcs are exact two-body solutions, so whatever the search ends on can be flown. `burn_ladder`
+puts these searches together, and keeps a burn only if the whole flight is the better for it.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from tradespace_generator.astro import burn_search, prices
-from tradespace_generator.astro.burn_guesses import whole_revolutions
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.vector_rows import inner, length
+from tradespace_generator.models.approaches import moon_at
+from tradespace_generator.models.burn_legs import BurnLeg
 from tradespace_generator.models.consensus import Consensus
 from tradespace_generator.models.events.event import Direction, Place
 from tradespace_generator.models.events.flyby import Flyby
-from tradespace_generator.models.flight import Flight, fly, slowest_return_km_s
-from tradespace_generator.models.legs import Arc, Leg, Point, chosen
+from tradespace_generator.models.flight import Flight, fly
+from tradespace_generator.models.legs import Leg, chosen
 from tradespace_generator.models.resonance import Chain, orbit_speed_km_s, with_returns
-from tradespace_schemas.mission.inputs import leg_prefix
+from tradespace_generator.models.subsets import taken
 
 Legs = tuple[Leg, ...]
 # A burn that saves less is the unbroken arc, found again.
 _LEAST_GAIN_KM_S = 1e-6
-# A return keeps to this many times the speed at which it would only ride along with its planet.
-_CLEAR = 2.0
 _IN: Direction = "in"
 _OUT: Direction = "out"
 _LOOSE_WEIGHT = 0.1  # of the excess speed at a flyby that is not weighed
-_CONSENSUS_ROUNDS, _LAST_CONSENSUS_ROUNDS = 30, 100  # the last only where a time is free
+_CONSENSUS_ROUNDS = 30
 # Shares of a flyby's burn. The lower ones find paths that arrive much slower, or faster, than the
 # route goes on, and the last is so dear that the search keeps to the speed that it is given.
 _FREE_TOLLS, _HOLDING_TOLL = (1.0, 0.4), 10.0
 # Speeds tried for a return, as shares of the one that it has, and the steps to the best.
 _SPEED_SHARES, _SPEED_STEPS = (1.0, 0.98, 0.95, 0.9, 0.84, 1.04, 1.1), 14
-# Beside a return, the best time is sought from these fractions, and these turns of its crank.
-_HELD_FRACTIONS, _CRANK_TURNS, _FITS = (0.12, 0.3, 0.5, 0.7, 0.86), (-1.0, 1.0, -2.4, 2.4), 4
+_FITS = 4  # of a burn and the return beside it, in turn
 
 
 @dataclass(frozen=True)
@@ -47,28 +45,95 @@ class Burns:
     places: Sequence[Place]
     chains: Sequence[Chain]
     fractions: Mapping[int, Array | None]
-    crank_turn: float = 0.0  # radians from its own crank at which each return is priced
-    retimed: bool = False  # as in `best_burns`; worth it only once a leg's neighbours are settled
+    crank_turn: Array | None = None  # radians from its own crank at which each return is priced
 
-    def best(self, unbroken: Legs) -> Legs:
-        """Each design's cheapest legs, of those with the fewest faults."""
-        kept, pairs = _Kept(self.places, unbroken), list(self._pairs())
-        tied = [i for i in self.fractions if self._has_return(i) or any(i in p for p in pairs)]
-        for index in self.fractions:
-            replace(self, retimed=index not in tied)._burn(kept, kept.legs, index)
+    def taken(self, rows: Array) -> "Burns":
+        places = taken(self.places, rows)
+        chains = [Chain(chain.first, places[chain.first : chain.last + 2]) for chain in self.chains]
+        return Burns(places, chains, taken(self.fractions, rows))
+
+    @property
+    def free(self) -> list[int]:
+        """The legs whose burn is at the best time."""
+        return [index for index, fraction in self.fractions.items() if fraction is None]
+
+    @property
+    def is_lone(self) -> bool:
+        """Whether it is one burn, with no resonant return beside it."""
+        return len(self.fractions) == 1 and not self.beside_returns
+
+    @property
+    def is_priced_truly(self) -> bool:
+        """Prices only come near the way to a moon, and a patch at the spheres of influence."""
+        places = self.places[min(self.fractions) : max(self.fractions) + 2]
+        return places[0].mission.model != "soi" and not any(map(moon_at, places))
+
+    @property
+    def beside_returns(self) -> list[int]:
+        """The legs that have one beyond a flyby at either end."""
+        beyond = self._chain_beyond
+        return [index for index in self.fractions if beyond(index + 1, _IN) or beyond(index, _OUT)]
+
+    def runs(self) -> list["Burns"]:
+        """The burns in sets, none of which has a bearing on another."""
+        tied, runs = {second for _, second in self._pairs()}, list[dict[int, Array | None]]()
+        for index, fraction in self.fractions.items():
+            if index not in tied:
+                runs.append({})
+            runs[-1][index] = fraction
+        return [replace(self, fractions=run) for run in runs]
+
+    def leg(self, index: int) -> BurnLeg:
+        return BurnLeg(self.places[index], self.places[index + 1], self.fractions[index])
+
+    def is_tame(self, flight: Flight) -> Array:
+        """Where one search with the time free is enough."""
+        index, events = min(self.fractions), flight.events
+        ends = events[index].price("out"), events[index + 1].price("in")
+        is_simple = self.is_lone and self.is_priced_truly
+        return burn_search.is_tame(*self.leg(index).posed(*ends)) & is_simple
+
+    def searched(self, unbroken: Legs) -> Legs:
+        """Each design's cheapest legs, of those with the fewest faults, for one of the `runs`.
+
+        A lone burn is given as it was found, even if it is no gain: at another time it may be.
+        """
+        run, pairs = list(self.fractions), list(self._pairs())
+        if self.is_lone:
+            return self._tried(unbroken, run[0])
+        kept = Kept(self.places, unbroken)
+        for index in run:
+            self._burn(kept, kept.legs, index)
         # Mending one pair gains nothing in a longer run, while the rest of it is poor.
-        long_runs = [run for run in _runs(pairs) if len(run) > 2]
-        for run in (*pairs, *long_runs):
-            self._afresh(kept, run)
-        shared = [second for first, second in pairs if second == first + 1]
-        self._together(kept, shared, _CONSENSUS_ROUNDS)
-        if free := [index for index in tied if self.fractions[index] is None]:
-            for index in free:
-                self._retime(kept, unbroken, index)
-            self._together(kept, shared, _LAST_CONSENSUS_ROUNDS)
+        for some in (*pairs, run) if len(run) > 2 else pairs:
+            self._afresh(kept, some)
+        for index in self._together(kept):
+            self._burn(kept, kept.legs, index)
         return kept.legs
 
-    def _afresh(self, kept: "_Kept", run: Sequence[int]) -> None:
+    def cranked(self, legs: Legs, index: int, turn: Array) -> Legs:
+        """With a new burn on a leg, as if the returns beside it were turned by these radians."""
+        return replace(self, crank_turn=turn)._tried(legs, index)
+
+    def descended(self, legs: Legs, index: int, near: Array) -> Legs:
+        """With a new burn on a leg, at the bottom of the hollow that a guess lies in."""
+        leg, flight = self.leg(index), fly(self.places, legs)
+        ends = self._price(flight, legs, index, _OUT), self._price(flight, legs, index + 1, _IN)
+        path = burn_search.best_paths(*leg.posed(*ends), near, briefly=False)
+        return self._along(legs, index, path)
+
+    def freed(self, legs: Legs) -> Legs:
+        """These burns at the bottom of their hollows, in time too wherever that is free."""
+        if self.is_lone:
+            index = min(self.fractions)
+            return self.descended(legs, index, _as_a_guess(legs[index]))
+        kept = Kept(self.places, legs)
+        for index in self.beside_returns:
+            self._fit(kept, index)
+        self._together(kept)
+        return kept.legs
+
+    def _afresh(self, kept: "Kept", run: Sequence[int]) -> None:
         """Against a poor path on the other side of its flyby, a leg finds a poor one too.
 
         So each of these is found without regard to the flyby ahead, backwards and then forwards.
@@ -78,40 +143,22 @@ class Burns:
             for index in order:
                 legs = self._burn(kept, legs, index, None if index == order[-1] else ahead)
 
-    def _retime(self, kept: "_Kept", unbroken: Legs, index: int) -> None:
-        """Looks at other times for a burn that is tied to a return, or to another burn.
-
-        Beside a return the prices are only a guide, and the path that they favour may not be the
-        best once the cranks are fitted. So paths from several times and cranks are each fitted.
-        """
-        if self._has_return(index):
-            legs = unbroken if len(self.fractions) == 1 else kept.legs
-            for fraction in _HELD_FRACTIONS:
-                times = {index: np.full_like(kept.least, fraction)}
-                held = replace(self, fractions={**self.fractions, **times})
-                self._fit(kept, held._burn(kept, legs, index), index)
-            for turn in _CRANK_TURNS:
-                self._fit(kept, replace(self, crank_turn=turn)._tried(kept.legs, index), index)
-        kept.offer(replace(self, retimed=True)._tried(kept.legs, index))
-        self._fit(kept, kept.legs, index)
-
-    def _fit(self, kept: "_Kept", legs: Legs, index: int) -> None:
-        """Takes a burn to the bottom of its hollow, in turn with any return beside it."""
-        own = _Kept(self.places, legs)
+    def _fit(self, kept: "Kept", index: int) -> None:
+        """Takes a burn down its hollow, in turn with the return beside it."""
+        legs = kept.legs
         for _ in range(_FITS):
-            own.offer(legs := self._tried(legs, index, nearby=True))
+            kept.offer(legs := self._tried(legs, index, nearby=True))
         if (chain := self._chain_beyond(index + 1, "in")) and chain.has_flyby_after:
-            self._try_speeds(own, index, chain, (1.0,), nearby=True)
-        kept.offer(own.legs)
+            self._try_speeds(kept, index, chain, (1.0,), nearby=True)
 
-    def _together(self, kept: "_Kept", shared: list[int], rounds: int) -> None:
-        """Settles the burns on both sides of each of these flybys."""
-        if not shared:
-            return
+    def _together(self, kept: "Kept") -> list[int]:
+        """Settles the burns on both sides of each flyby that has two, and tells their legs."""
+        if not (shared := [second for first, second in self._pairs() if second == first + 1]):
+            return []
         legs, events = kept.legs, fly(self.places, kept.legs).events
         talks = {i: Consensus(event) for i in shared if isinstance(event := events[i], Flyby)}
         indices = sorted({index for event in shared for index in (event - 1, event)})
-        for _ in range(rounds):
+        for _ in range(_CONSENSUS_ROUNDS):
             for index in indices:
                 start = talks[index].price(1) if index in talks else events[index].price("out")
                 end = (
@@ -126,8 +173,7 @@ class Burns:
             events = fly(self.places, legs).events
             start, end = events[index].price("out"), events[index + 1].price("in")
             kept.offer(legs := self._with_burn(legs, index, start, end, nearby=True))
-        for index in indices:
-            self._burn(kept, kept.legs, index)
+        return indices
 
     def _pairs(self) -> Iterator[tuple[int, int]]:
         """Legs with burns that only flybys, and the returns between them, keep apart."""
@@ -143,10 +189,6 @@ class Burns:
         fits = (c for c in self.chains if event == (c.first if side == "in" else c.last + 1))
         return next(fits, None) if self.places[event].given.kind == "flyby" else None
 
-    def _has_return(self, index: int) -> bool:
-        """Whether one lies beyond a flyby at either end of this leg."""
-        return bool(self._chain_beyond(index + 1, "in") or self._chain_beyond(index, "out"))
-
     def _tried(
         self, legs: Legs, index: int, loose: Direction | None = None, *, free_toll: float = 0.0,
         nearby: bool = False,
@@ -161,20 +203,20 @@ class Burns:
         )
         return self._with_burn(legs, index, start, end, nearby=nearby)
 
-    def _burn(self, kept: "_Kept", legs: Legs, index: int, loose: Direction | None = None) -> Legs:
+    def _burn(self, kept: "Kept", legs: Legs, index: int, loose: Direction | None = None) -> Legs:
         """As `_tried`, with any returns beside the leg fitted to it. `kept` is offered them."""
         tried = partial(self._tried, index=index, loose=loose)
-        if not self._has_return(index):
+        if index not in self.beside_returns:
             kept.offer(legs := tried(legs))
             return legs
         chain = self._chain_beyond(index + 1, "in")
         # Beside a return the cranks are first left free, and then fitted in turn with the burn.
         speed_matters = chain and chain.has_flyby_after and not loose
         free = [tried(legs, free_toll=toll) for toll in (_FREE_TOLLS if speed_matters else (1.0,))]
-        found = _Kept(self.places, tried(legs))
+        found = Kept(self.places, tried(legs))
         found.offer(tried(free[0]))
         for start in (found.legs, *free):
-            own = _Kept(self.places, start)
+            own = Kept(self.places, start)
             own.offer(tried(start, nearby=True))
             if chain and speed_matters:
                 self._try_speeds(own, index, chain, _SPEED_SHARES, nearby=True)
@@ -186,7 +228,7 @@ class Burns:
         return found.legs
 
     def _try_speeds(
-        self, kept: "_Kept", index: int, chain: Chain, shares: Sequence[float], *, nearby: bool
+        self, kept: "Kept", index: int, chain: Chain, shares: Sequence[float], *, nearby: bool
     ) -> None:
         """A burn before a return sets its speed, and so how much the flyby after it can bend.
 
@@ -221,7 +263,7 @@ class Burns:
         if not (chain and isinstance(event, Flyby)):
             return event.price(side)
         price = event.price_beside(chain.nearest_km_s(legs, side))
-        if self.crank_turn:
+        if self.crank_turn is not None:
             _cranked(price, self.crank_turn)
         far = flight.events[chain.last + 1 if side == "in" else chain.first]
         is_handed_on = not isinstance(far, Flyby) and all(s is None for s in chain.speeds)
@@ -235,57 +277,32 @@ class Burns:
     def _with_burn(
         self, legs: Legs, index: int, start: Array, end: Array, *, nearby: bool = False
     ) -> Legs:
-        before, after = self.places[index : index + 2]
-        first, last = legs[index].arcs[0].start, legs[index].arcs[-1].end
-        for price in (start, end) if before.stop.planet else ():
-            slowest_km_s = _CLEAR * slowest_return_km_s(before, after)
-            price[prices.SLOWEST] = np.maximum(price[prices.SLOWEST], slowest_km_s)
-        tof_s, fraction = last.tdb_s - first.tdb_s, self.fractions[index]
-        found = burn_search.best_burns(
-            first.r_km,
-            last.r_km,
-            tof_s,
-            start,
-            end,
-            _given_revolutions(after),
-            fraction,
-            _as_a_guess(legs[index]) if nearby else None,
-            retimed=self.retimed,
-        )
-        burn = Point(first.tdb_s + found.fraction * tof_s, found.r_km)
-        arcs = (
-            _arc(first, burn, found.v_start_km_s, found.v_before_km_s),
-            _arc(burn, last, found.v_after_km_s, found.v_end_km_s),
-        )
-        if before.mission.model == "soi":  # which solves the arcs again, between other points
-            arcs = _on_its_branch(arcs[0]), _on_its_branch(arcs[1])
-        broken = chosen(np.isnan(found.fraction), legs[index], Leg(arcs, found.fraction))
+        near = _as_a_guess(legs[index]) if nearby else None
+        path = burn_search.best_paths(*self.leg(index).posed(start, end), near)
+        return self._along(legs, index, path)
+
+    def _along(self, legs: Legs, index: int, path: Array) -> Legs:
+        broken = self.leg(index).along(path, legs[index])
         return with_returns(self.chains, (*legs[:index], broken, *legs[index + 1 :]))
 
 
-class _Kept:
+class Kept:
     """The best legs that each design has been offered."""
 
-    def __init__(self, places: Sequence[Place], legs: Legs) -> None:
-        self.places, self.legs, self.least = places, legs, fly(places, legs).shortfall()
+    def __init__(
+        self, places: Sequence[Place], legs: Legs,
+        measure: Callable[[Flight], Array] = Flight.shortfall,
+    ) -> None:  # fmt: skip
+        self.places, self.measure = places, measure
+        self.legs, self.least = legs, measure(fly(places, legs))
 
     def offer(self, legs: Legs) -> Array:
         """Tells which designs took them."""
-        shortfall = fly(self.places, legs).shortfall()
-        is_better = shortfall < self.least - _LEAST_GAIN_KM_S
+        cost_km_s = self.measure(fly(self.places, legs))
+        is_better = cost_km_s < self.least - _LEAST_GAIN_KM_S
         self.legs = chosen(is_better, legs, self.legs)
-        self.least = np.where(is_better, shortfall, self.least)
+        self.least = np.where(is_better, cost_km_s, self.least)
         return is_better
-
-
-def _runs(pairs: Sequence[tuple[int, int]]) -> list[list[int]]:
-    """Pairs joined wherever one ends with the leg that begins the next."""
-    runs: list[list[int]] = []
-    for first, second in pairs:
-        if not runs or runs[-1][-1] != first:
-            runs.append([first])
-        runs[-1].append(second)
-    return runs
 
 
 def _tolled(price: Array, share: float) -> Array:
@@ -293,7 +310,7 @@ def _tolled(price: Array, share: float) -> Array:
     return price
 
 
-def _cranked(price: Array, angle: float) -> None:
+def _cranked(price: Array, angle: Array) -> None:
     """Turns the other side of a flyby about its planet's velocity."""
     other, axis = price[prices.OTHER : prices.OTHER + 3], price[:3] / length(price[:3])
     aside = other - inner(other, axis) * axis
@@ -304,18 +321,3 @@ def _as_a_guess(leg: Leg) -> Array:
     fraction = leg.with_room_for_a_burn().burn_fraction
     assert fraction is not None
     return np.vstack([leg.v_start_km_s, leg.v_end_km_s, np.nan_to_num(fraction, nan=0.5)])
-
-
-def _given_revolutions(end: Place) -> Array:
-    revolutions = end.inputs.get(f"{leg_prefix(end.name)}revolutions")
-    return np.zeros_like(end.state.tdb_s) if revolutions is None else revolutions
-
-
-def _arc(start: Point, end: Point, v_start_km_s: Array, v_end_km_s: Array) -> Arc:
-    revolutions = whole_revolutions(start.r_km, v_start_km_s, end.tdb_s - start.tdb_s)
-    return Arc(start, end, revolutions, np.zeros(len(revolutions), bool), v_start_km_s, v_end_km_s)
-
-
-def _on_its_branch(arc: Arc) -> Arc:
-    short = arc.between(arc.start, arc.end)
-    return replace(arc, long_period=length(short.v_start_km_s - arc.v_start_km_s) > 1e-3)

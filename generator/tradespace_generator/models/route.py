@@ -7,6 +7,7 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
+from tradespace_generator.models.burn_ladder import best_legs
 from tradespace_generator.models.events.event import Place
 from tradespace_generator.models.flight import Flight, fly
 from tradespace_generator.models.legs import Leg, Point, chosen, lambert_ways
@@ -123,7 +124,7 @@ def _ways(places: list[Place]) -> Iterator[tuple[Leg, ...]]:
         burns = Burns(places, chains, fractions)
         # A leg's own branch means nothing once it has a burn.
         for legs in product(*(o[:1] if i in fractions else o for i, o in enumerate(options))):
-            yield burns.best(with_returns(chains, legs))
+            yield best_legs(burns, with_returns(chains, legs))
 
 
 def _unbroken(start: Place, end: Place) -> list[Leg]:
