@@ -1,3 +1,3 @@
-from tradespace._cli.main import main
+from tradespace._cli import start
 
-main()
+start()

@@ -133,7 +133,7 @@ class Tab:
             if where is not None:
                 state = opening.with_where(state, table, where)
         except TradespaceError as error:
-            notices.append(f"The link was not applied. {error}")
+            notices.append(f"The link or view was not applied. {error}")
         views = layout.starting_views(table, self.study.state.axes)
         return about | {
             "name": table.name,

@@ -26,3 +26,11 @@ def test_the_shell_completes_commands_and_options():
 
     assert completions("tradespace pork") == ["porkchop"]
     assert completions("tradespace generate --sch") == ["--scheduler"]
+    assert completions("tradespace generate gali") == ["galileo-1989"]
+    assert completions("tradespace windows earth mer") == ["mercury"]
+
+
+def test_ctrl_c_is_quiet_while_the_program_loads(tmp_path):
+    (tmp_path / "typer.py").write_text("raise KeyboardInterrupt")
+    done = subprocess.run(PROGRAM, cwd=tmp_path, capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (130, b"")

@@ -35,6 +35,10 @@ def test_progress_is_shown_only_when_asked_for(at_once, capsys):
     assert "3,000 of 3,000 designs" in capsys.readouterr().err
 
 
+def test_windows_counts_its_opportunities(at_once, cli):
+    assert "2 of 2 windows" in cli("windows", "earth", "mars", 2031, 2033).err
+
+
 def test_a_failure_does_not_wait_for_the_other_tasks_or_keep_their_results():
     released, kept = threading.Event(), []
 

@@ -195,6 +195,13 @@ def test_rows_that_lack_an_element_are_counted():
         position_km(FILES["two omegas"] + f"Other,{JD},{A},,1,2,3,4\n")
 
 
+def test_a_row_of_totals_is_no_body():
+    Path("c.csv").write_text(FILES["two omegas"] + f"Total,{JD},{A},0.1,1,2,3,4\n")
+    spec = mission("earth", "2021-06-01", "*", "2022-06-10", arrival={"catalog": "c.csv"})
+    with pytest.warns(TradespaceWarning, match="Row 2 of .* 'Total' sums up"):
+        assert tradespace.generate(spec, count=4).arrival_body.nunique() == 1
+
+
 def test_a_table_agrees_with_each_of_its_rows():
     """Its rows change orbit half way, as at a close pass, so that no one of them serves."""
     days = JD + 20.0 * np.arange(6)

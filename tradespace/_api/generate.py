@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack, overload
 from tradespace._api.common import Location, MissionLike, Overrides, read_mission
 from tradespace._api.progress import showing_progress
 from tradespace_schemas.errors import TradespaceError
+from tradespace_schemas.progress import stage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -85,12 +86,12 @@ def generate(
     from tradespace_generator.runs.summary import summary
     from tradespace_schemas.files import reading
 
-    with executor(workers, scheduler) as dask:
-        job = Job(resolved, keep_where=where, columns=columns, chunk_rows=chunk_size)
-        with showing_progress(progress):
-            if output is None:
-                frame: pd.DataFrame = reading.to_frame(run.run_in_memory(job, dask), job.metadata)
-                return frame
-            location = os.fspath(output)
-            tally = run.run_to_storage(job, dask, location, resume=resume, force=force)
+    with executor(workers, scheduler) as dask, showing_progress(progress):
+        with stage("preparing"):
+            job = Job(resolved, keep_where=where, columns=columns, chunk_rows=chunk_size)
+        if output is None:
+            frame: pd.DataFrame = reading.to_frame(run.run_in_memory(job, dask), job.metadata)
+            return frame
+        location = os.fspath(output)
+        tally = run.run_to_storage(job, dask, location, resume=resume, force=force)
     return summary(reading.open_source(location), tally)

@@ -82,6 +82,8 @@ def optimum(
     except KeyboardInterrupt:
         if so_far := search.design():
             value = so_far.get(goal, so_far.get("objective"))
+            if isinstance(value, float):
+                value = f"{value:.5g} {mission.describe(goal).unit * (goal in so_far)}".strip()
             logging.getLogger("tradespace").info(f"Stopped. The best {goal} so far was {value}.")
         raise
     if output is not None:

@@ -52,7 +52,7 @@ def _describer(stage: Stage) -> Callable[[], str]:
             return f"{counted}, {_clock(seconds)} so far"
         counted = f"{done:,} of {total:,} {stage.things}"
         if done <= first:
-            return counted
+            return f"{counted}, {_clock(seconds)} so far"
         rate = (done - first) / seconds
         pace = f"{rate:,.0f}" if rate >= 10 else f"{rate:.2g}"
         return f"{counted}, {pace}/s, {_clock(max(total - done, 0) / rate)} left"
@@ -73,7 +73,7 @@ def _draw_bar(stage: Stage, text: Callable[[], str], over: threading.Event) -> N
     # Results go to standard output, which may be a pipe, so the bar must leave that alone.
     console = Console(stderr=True)
     with Progress(*columns, console=console, auto_refresh=False, redirect_stdout=False) as bar:
-        task, ended = bar.add_task(text(), total=stage.total), False
+        task, ended = bar.add_task(text(), total=stage.total, completed=stage.done), False
         while not ended:
             ended = over.wait(_REDRAW_S)
             bar.update(

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from tradespace._api.generate import generate
-from tradespace._cli import options, printing
+from tradespace._cli import completing, options, printing
 from tradespace._cli.interrupts import resumable
 
 
@@ -16,7 +16,10 @@ def command(
         ),
     ],
     count: Annotated[int | None, typer.Option("--count", "-n", help="Designs to draw.")] = None,
-    sampler: Annotated[str | None, typer.Option(help="lhs, random, sobol or grid.")] = None,
+    sampler: Annotated[
+        str | None,
+        typer.Option(help="lhs, random, sobol or grid.", autocompletion=completing.samplers),
+    ] = None,
     seed: options.Seed = None,
     settings: options.Settings = None,
     clauses: Annotated[

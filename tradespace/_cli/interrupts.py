@@ -16,9 +16,10 @@ from contextlib import contextmanager
 
 import typer
 
+from tradespace._cli import INTERRUPTED
+
 # Long enough to say what to do next and to remove a draft.
 _GRACE_S = 1.2
-_INTERRUPTED = 130
 
 
 @contextmanager
@@ -43,7 +44,7 @@ def resumable(work: str) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         print(f"Stopped. Repeat the command with --resume to finish {work}.", file=sys.stderr)
-        raise typer.Exit(_INTERRUPTED) from None
+        raise typer.Exit(INTERRUPTED) from None
 
 
 def _watch(heard: socket.socket) -> None:
@@ -52,4 +53,4 @@ def _watch(heard: socket.socket) -> None:
             if number[0] == signal.SIGINT:
                 time.sleep(_GRACE_S)
                 os.write(2, b"\x1b[?25h" * os.isatty(2))  # a progress bar hides the cursor
-                os._exit(_INTERRUPTED)
+                os._exit(INTERRUPTED)

@@ -76,13 +76,14 @@ def _report_plainly() -> None:
     log = logging.getLogger("tradespace")
     log.handlers, log.propagate = [_Notices()], False
     log.setLevel(logging.INFO)
-    usual = warnings.showwarning
+    usual, said = warnings.showwarning, set[str]()
 
     def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
-        if issubclass(category, TradespaceWarning):
-            log.warning(f"Warning: {message}")
-        else:
+        if not issubclass(category, TradespaceWarning):
             usual(message, category, *place, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            log.warning(f"Warning: {message}")
 
     warnings.showwarning = show
 

@@ -7,10 +7,14 @@ from typing import Annotated, Any
 
 import typer
 
+from tradespace._cli import completing
+
 Mission = Annotated[
     str,
     typer.Argument(
-        metavar="MISSION", help="A TOML file, a bundled name, or a trade space for its mission."
+        metavar="MISSION",
+        help="A TOML file, a bundled name, or a trade space for its mission.",
+        autocompletion=completing.missions,
     ),
 ]
 Settings = Annotated[
@@ -21,8 +25,12 @@ Settings = Annotated[
         help="Change a key of the mission: arrival.periapsis_km=6708.2. Repeatable.",
     ),
 ]
-Origin = Annotated[str, typer.Argument(metavar="FROM", help="The body to leave.")]
-Target = Annotated[str, typer.Argument(metavar="TO", help="The body to reach.")]
+Origin = Annotated[
+    str, typer.Argument(metavar="FROM", help="The body to leave.", autocompletion=completing.bodies)
+]
+Target = Annotated[
+    str, typer.Argument(metavar="TO", help="The body to reach.", autocompletion=completing.bodies)
+]
 Force = Annotated[bool, typer.Option("--force", help="Replace the output if it exists.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Workers = Annotated[int | None, typer.Option(help="Threads. Default: one a core.")]

@@ -28,7 +28,7 @@ DATES = ("departure_utc", "arrival_utc")
 _ZOOM_POINTS = 13
 _FINEST_US = 30e6
 # Designs solved in one call: few enough that progress shows and Ctrl-C is heard between calls.
-_BLOCK, _SLOW_BLOCK = 16_384, 1024
+_BLOCK, _SLOW_BLOCK, _SLOWEST_BLOCK = 16_384, 1024, 256
 
 
 class DatePlane:
@@ -75,7 +75,8 @@ class DatePlane:
         )
         kept = None if names is None else {*names, self.objective, "transfer_type"} - {*DATES}
         shape = len(arrivals_us), len(departures_us)
-        step = min(max((_SLOW_BLOCK if self.model.is_slow else _BLOCK) // shape[1], 1), shape[0])
+        slow_rows = _SLOWEST_BLOCK if self.model.is_slowest else _SLOW_BLOCK
+        step = min(max((slow_rows if self.model.is_slow else _BLOCK) // shape[1], 1), shape[0])
         # Only the arrival date differs from one block of rows to the next.
         departures = np.tile(departures_us, step)
         inputs, grid = _inputs(self._held(quantiles), departures, departures), Columns()

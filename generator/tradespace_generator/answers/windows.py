@@ -16,6 +16,7 @@ from tradespace_schemas.errors import TradespaceError
 from tradespace_schemas.mission import build_mission
 from tradespace_schemas.mission.checks import default_periapsis_km
 from tradespace_schemas.mission.fields import COVERED
+from tradespace_schemas.progress import stage
 
 # The search about each Hohmann date: in synodic periods, and in Hohmann flight times.
 _DEPARTURE_REACH = 0.3
@@ -43,7 +44,12 @@ class Pair:
     def windows(self, first_year: int, last_year: int) -> Minima:
         """The least C3 of each type, in every opportunity that has one departing in these years."""
         low_us, high_us = span_us(first_year, last_year)
-        return listed(map(self._minima, self._hohmann_dates_us(low_us, high_us)), low_us, high_us)
+        centres_us, found = self._hohmann_dates_us(low_us, high_us), []
+        with stage("windows", len(centres_us)) as counted:
+            for centre_us in centres_us:
+                found.append(self._minima(centre_us))
+                counted.advance()
+        return listed(found, low_us, high_us)
 
     def mission(self, minima: Minima) -> dict[str, Any]:
         """A mission to start from, which spans both lobes of one opportunity."""

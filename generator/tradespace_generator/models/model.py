@@ -65,6 +65,12 @@ class Model:
         mission = self.mission
         return mission.model == "soi" or any(leg.midcourse for leg in mission.legs.values())
 
+    @property
+    def is_slowest(self) -> bool:
+        """Whether a burn is searched for together with flybys, at milliseconds a design."""
+        has_flyby = any(event.kind == "flyby" for event in self.mission.events.values())
+        return has_flyby and any(leg.midcourse for leg in self.mission.legs.values())
+
     def evaluate(self, inputs: Columns, columns: Names = None) -> Columns:
         """Those of `columns` that it has, or all but design_id, in the order of a file.
 

@@ -24,6 +24,7 @@ from tradespace_schemas.where.values import column_value
 
 MOST_CHUNK_ROWS = 10_000_000
 _CHUNK_ROWS = (8_192, 65_536)
+_SLOWEST_CHUNK_ROWS = 256
 _BODIES_A_CHUNK = 200
 _LEAST_SIFTED_CHUNKS, _MOST_SIFTED_BLOCKS = 16, 4
 
@@ -124,6 +125,8 @@ class Job:
 
     def _usual_chunk_rows(self) -> int:
         """Enough chunks for a progress bar to move, and none that takes more than seconds."""
+        if self.model.is_slowest:
+            return _SLOWEST_CHUNK_ROWS
         least, most = _CHUNK_ROWS
         if self._sifts:
             blocks = self.count // (_LEAST_SIFTED_CHUNKS * sifting.BLOCK_ROWS)

@@ -37,6 +37,8 @@ _NAME_COLUMNS = (
     "object", "number", "num", "spkid",
 )  # fmt: skip
 _VECTORS = ("x", "y", "z", "vx", "vy", "vz")
+# What a spreadsheet calls a row of its own arithmetic. No body has such a name.
+_SUMMARY_ROW = re.compile(r"(?i)((grand |sub-?)?totals?|sum|mean|average|median):?")
 _SAMPLED_ROWS = 2000
 
 
@@ -74,6 +76,10 @@ def records(table: Any, file: str) -> Iterator[Record]:
     unread = []
     for row, cells in enumerate(zip(*names, strict=True)):
         given = [name for cell in cells if cell is not None and (name := _name(cell))]
+        if given and _SUMMARY_ROW.fullmatch(given[0]):
+            message = f"Row {row + 1} of {file} is left out: {given[0]!r} sums up the others."
+            warnings.warn(message, TradespaceWarning, stacklevel=2)
+            continue
         if given:
             facts = partial(_facts, table, row)
             yield Record(given[0], partial(orbit, row), tuple(given[1:]), facts)

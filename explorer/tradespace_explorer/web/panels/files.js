@@ -27,7 +27,9 @@ export const isView = (file) => file.name.toLowerCase().endsWith(".json");
 async function openView(app, file) {
   if (!app.state) throw new Error(`${file.name} is a view. Open its trade space first.`);
   const text = file.size < PIECE_BYTES ? await file.text() : "";
-  const link = await new Response(text).json().catch(() => null);
+  const link = await new Response(text || "null").json().catch(({ message }) => {
+    throw new Error(`${file.name} is not valid JSON (${message}). Mend it, or save the view again.`);
+  });
   if (!link?.views) throw new Error(`${file.name} is not a view that Share saved. Choose another.`);
   await app.openView({ link });
 }
@@ -77,7 +79,7 @@ export function chooseFiles(app, beside) {
 
 export function openButton(app) {
   const items = () => [
-    `Parquet, CSV or xlsx, up to ${uploadLimit(app)}`,
+    `A table, a mission or a view, up to ${uploadLimit(app)}`,
     ["Open files…", () => chooseFiles(app, false)],
     ["Add files to compare…", () => chooseFiles(app, true)],
     "From a form",
