@@ -103,7 +103,7 @@ def is_tame(leg: Array, start: Array, end: Array) -> Array:
     turns = turns_apart(leg[:3], leg[3:6]) + leg[coasting.MOST]
     lag = leg[coasting.TIME] / mean_period_s(leg[:3], leg[3:6]) - turns
     is_captured = end[prices.WELL] > 0
-    is_short = (turns < 0.62) & (is_captured | (end[prices.WEIGHT] == 0))
+    is_short = (turns < 0.62) & (lag > -0.25) & (is_captured | (end[prices.WEIGHT] == 0))
     keeps_pace = (lag > -0.1) & (lag < 0.33) & is_captured
     is_plain = _is_near(leg) & ~_is_rough(leg, start, end) & (start[prices.WELL] > 0)
     return np.asarray(is_plain & (is_short | keeps_pace))

@@ -81,18 +81,14 @@ class _Search:
         for index in run.free if len(run.fractions) > 1 else ():
             alone = replace(run, fractions={index: None})
             replace(self, run=alone, unbroken=self.kept.legs)._try_ladder(_LADDER)
-        is_wild = np.any([run.leg(index).is_wild(self.kept.legs[index]) for index in run.free], 0)
-        self.on_some(is_wild | self._is_open(bottoms_km_s), _Search.scatter, _FINISH_BLOCK_ROWS)
         self.on_some(self._is_open(bottoms_km_s), _Search.finish, _FINISH_BLOCK_ROWS)
 
-    def scatter(self) -> None:
-        """Starts far from the usual guesses, which reach some hollows only at a few odd times."""
+    def finish(self) -> None:
+        """The usual guesses reach some hollows only at a few odd times, so others are tried."""
         for index in self.run.free:
             many, legs = self._copies(self.kept.legs, SCATTERED)
             near = scattered(many.leg(index).rows, legs[index].v_start_km_s, legs[index].v_end_km_s)
             self._offer_best(many, many.descended(legs, index, near))
-
-    def finish(self) -> None:
         if self.run.is_lone:
             self._try_ladder(_FINE_LADDER)
         if not self._closes_in:
@@ -104,11 +100,13 @@ class _Search:
         return self.run.is_lone and not self.run.is_priced_truly
 
     def _is_open(self, bottoms_km_s: Array) -> Array:
-        """Where the best so far may not be the bottom of its hollow, or has a fault to mend."""
+        """Where the best so far may not be the bottom of its hollow, or is wild, or has a fault."""
+        run, legs = self.run, self.kept.legs
         agreed_km_s = _ROUGHLY_AGREED_KM_S if self._closes_in else _AGREED_KM_S
         is_agreed = (bottoms_km_s < self.kept.least[:, None] + agreed_km_s).sum(axis=1) > 1
-        flight = fly(self.run.places, self.kept.legs)
-        is_open = ~(is_agreed & self.run.is_lone) | _is_mendable(self.run, flight)
+        flight, first = fly(run.places, legs), run.free[0]
+        is_settled = run.is_lone & is_agreed & ~run.leg(first).is_wild(legs[first])
+        is_open = ~is_settled | _is_mendable(run, flight)
         return np.asarray(is_open & np.isfinite(flight.total_km_s()))
 
     def _try_ladder(self, ladder: Array) -> Array:
