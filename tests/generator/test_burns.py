@@ -231,6 +231,7 @@ def test_a_burn_buys_the_altitude_that_a_flyby_must_keep():
     assert free.dv_total_km_s < held.dv_total_km_s < free.dv_total_km_s + 1
 
 
+@pytest.mark.slow
 def test_burns_on_every_leg_do_no_worse_than_on_one():
     legs = "flyby1", "flyby2", "flyby3", "flyby4", "arrival"
     every = tradespace.generate(

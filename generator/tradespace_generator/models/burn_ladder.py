@@ -29,7 +29,9 @@ _CRANK_TURNS = np.array([-2.4, -1.0, 1.0, 2.4])
 # Steps from the best time so far, in each round of closing in on it.
 _CLOSER = np.outer(0.05 / 4.0 ** np.arange(1, 4), [-3, -2, -1, 1, 2, 3])
 _AGREED_KM_S, _ROUGHLY_AGREED_KM_S = 2e-5, 1e-3
-_LADDER_BLOCK_ROWS, _FINISH_BLOCK_ROWS = 1000, 250  # each design is copied some tens of times
+_RUNNERS_UP = 3
+# Each design is copied some tens of times, and more for each burn that it has.
+_LADDER_BLOCK_ROWS, _FINISH_BLOCK_ROWS = 1000, 250
 
 
 def best_legs(burns: Burns, unbroken: Legs) -> Legs:
@@ -43,7 +45,9 @@ def best_legs(burns: Burns, unbroken: Legs) -> Legs:
             flight = fly(run.places, found)
             is_doubtful = ~run.is_tame(flight) | _is_mendable(run, flight)
             is_doubtful &= run.leg(run.free[0]).rows[coasting.TIME] > 0
-            search.on_some(is_doubtful, _Search.climb, _LADDER_BLOCK_ROWS)
+            search.on_some(
+                is_doubtful, _Search.climb, _LADDER_BLOCK_ROWS // len(run.free) ** 2 or 1
+            )
     return cheapest.legs
 
 
@@ -120,7 +124,11 @@ class _Search:
         held_km_s = self._offer_best(many, legs)
         if self._closes_in:
             self._close_in(ladder[held_km_s.argmin(axis=1)], held_km_s.min(axis=1))
-        return self._offer_best(many, many.freed(legs))
+        bottoms_km_s = self._offer_best(many, legs := many.freed(legs))
+        if len(orders) > 1:  # freeing several burns stops short, and may hide the deepest hollow
+            some = many.taken(rows := _runners_up(bottoms_km_s))
+            self._offer_best(some, polished(some, taken(legs, rows)))
+        return bottoms_km_s
 
     def _close_in(self, best: Array, least_km_s: Array) -> None:
         """Tries fixed times ever nearer to the best."""
@@ -147,6 +155,15 @@ class _Search:
             costs = record.measure(flight).reshape(count, -1)
             record.offer(taken(legs, np.arange(count) * costs.shape[1] + costs.argmin(axis=1)))
         return costs
+
+
+def _runners_up(costs_km_s: Array) -> Array:
+    """The next few of each design's copies after its best, passing over any that repeats one."""
+    order = np.argsort(costs_km_s, axis=1, kind="stable")
+    gaps_km_s = np.diff(np.take_along_axis(costs_km_s, order, axis=1), axis=1)
+    distinct = np.argsort(gaps_km_s < 2 * _ROUGHLY_AGREED_KM_S, axis=1, kind="stable")
+    found = np.take_along_axis(order[:, 1:], distinct[:, :_RUNNERS_UP], axis=1)
+    return np.ravel(found + costs_km_s.shape[1] * np.arange(len(found))[:, None])
 
 
 def _is_mendable(run: Burns, flight: Flight) -> Array:

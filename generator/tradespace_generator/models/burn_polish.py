@@ -67,6 +67,7 @@ class _Trial:
     def of(cls, leg: Leg) -> "_Trial":
         """Lambert's problem gets the arc that is further from polar, and from 180 or 360°."""
         leg = leg.with_room_for_a_burn()
+        assert leg.burn_fraction is not None
         is_backwards = _soundness(leg.arcs[0]) > _soundness(leg.arcs[1])
         v_km_s = np.where(is_backwards, leg.v_end_km_s, leg.v_start_km_s)
         closing = on_its_branch(chosen(is_backwards, *leg.arcs))

@@ -7,11 +7,9 @@ import numpy as np
 
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.astro.ephemeris import State
-from tradespace_generator.models.burn_ladder import best_legs
 from tradespace_generator.models.events.event import Place
 from tradespace_generator.models.flight import Flight, fly
 from tradespace_generator.models.legs import Leg, Point, chosen, lambert_ways
-from tradespace_generator.models.midcourse import Burns
 from tradespace_generator.models.resonance import chains_of, with_returns
 from tradespace_generator.models.sky import Sky, Stop
 from tradespace_generator.models.timeline import timeline_of
@@ -121,6 +119,9 @@ def _ways(places: list[Place]) -> Iterator[tuple[Leg, ...]]:
     for legs in product(*options):
         yield with_returns(chains, legs)
     if fractions:
+        from tradespace_generator.models.burn_ladder import best_legs
+        from tradespace_generator.models.midcourse import Burns
+
         burns = Burns(places, chains, fractions)
         # A leg's own branch means nothing once it has a burn.
         for legs in product(*(o[:1] if i in fractions else o for i, o in enumerate(options))):
