@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -73,10 +74,13 @@ def in_memory() -> list[list[str]]:
 
 def porkchop() -> list[list[str]]:
     plane, side = DatePlane(load_mission(MISSION), "c3_km2_s2", None), math.isqrt(MILLION)
+
+    def seconds() -> float:
+        """The median of three in a row, as the peer's is."""
+        return median(timed(lambda: plane.whole_grid(side))() for _ in range(3))
+
     with one_core():
-        ours, peer = alternated(
-            timed(lambda: plane.whole_grid(side)), lambda: json.loads(run([*PEER, "grid"]))["rate"]
-        )
+        ours, peer = alternated(seconds, lambda: json.loads(run([*PEER, "grid"]))["rate"])
     return [rates("A 1,000 x 1,000 porkchop, one core", side**2 / ours, peer, ">= 4")]
 
 

@@ -58,6 +58,28 @@ def written(request, here, designs):
     return path, max(Path(path).iterdir()) if path.endswith("/") else Path(path)
 
 
+@pytest.mark.parametrize("path", ["all.parquet", "parts/"])
+def test_long_chunks_of_plain_numbers_are_read_by_all(here, path):
+    """Their pages are of our own making, and one chunk has two."""
+    options = {"count": 90_000, "chunk_size": 70_000}
+    expected = tradespace.generate("earth-venus-2011", **MISSION | options)
+    tradespace.generate("earth-venus-2011", path, **MISSION | options)
+    pd.testing.assert_frame_equal(tradespace.load(path), expected)
+    for read in READERS.values():
+        found = read(path).sort_values("design_id")
+        assert list(pd.to_datetime(found.departure_utc, utc=True)) == list(expected.departure_utc)
+        numbers = expected.select_dtypes("number").columns
+        np.testing.assert_array_equal(found[numbers], expected[numbers])
+
+    file = min(Path(path).iterdir()) if path.endswith("/") else Path(path)
+    chunk = next(each for each in chunks_of(file) if each.path_in_schema == "departure_utc")
+    data = bytearray(file.read_bytes())
+    data[chunk.data_page_offset + chunk.total_compressed_size - 1] ^= 1
+    file.write_bytes(data)
+    with pytest.raises(TradespaceError, match="checksum"):
+        tradespace.load(path)
+
+
 def test_other_readers_get_the_same_values(written, designs):
     path, file = written
     for read in READERS.values():

@@ -28,7 +28,7 @@ DATES = ("departure_utc", "arrival_utc")
 _ZOOM_POINTS = 13
 _FINEST_US = 30e6
 # Designs solved in one call: few enough that progress shows and Ctrl-C is heard between calls.
-_BLOCK, _SLOW_BLOCK, _SLOWEST_BLOCK = 16_384, 1024, 256
+_BLOCK, _SLOW_BLOCK, _SLOWEST_BLOCK = 32_768, 1024, 256
 
 
 class DatePlane:

@@ -32,6 +32,7 @@ Names = Collection[str] | None
 # Threads queue for the GIL after every NumPy call, so few long calls beat blocks that fit the
 # processor's cache. A usual chunk is one block, whose columns then need no copying.
 _BLOCK_ROWS = 65_536
+_NEIGHBOURS = {"venus", "earth", "mars"}
 
 
 class Model:
@@ -67,9 +68,13 @@ class Model:
 
     @property
     def is_slowest(self) -> bool:
-        """Whether a burn is searched for together with flybys, at milliseconds a design."""
-        has_flyby = any(event.kind == "flyby" for event in self.mission.events.values())
-        return has_flyby and any(leg.midcourse for leg in self.mission.legs.values())
+        """Whether a burn takes milliseconds a design: with a flyby, or "best" on a wild leg."""
+        mission, events = self.mission, self.mission.events.values()
+        burns = [leg.midcourse for leg in mission.legs.values() if leg.midcourse]
+        if any(event.kind == "flyby" for event in events):
+            return bool(burns)
+        is_tame = all(set(event.body.labels) <= _NEIGHBOURS for event in events)
+        return "best" in burns and (mission.model == "soi" or not is_tame)
 
     def evaluate(self, inputs: Columns, columns: Names = None) -> Columns:
         """Those of `columns` that it has, or all but design_id, in the order of a file.

@@ -31,18 +31,18 @@ def dumps(struct: Struct) -> bytes:
 
 def _dump(kind: int, value: Any) -> bytes:
     if I16 <= kind <= I64:
-        return _varint(value << 1 ^ value >> 63)
+        return varint(value << 1 ^ value >> 63)
     if kind == BINARY:
-        return _varint(len(value)) + bytes(value)
+        return varint(len(value)) + bytes(value)
     if kind == LIST:
         element, items = value
         head = bytes([min(len(items), 15) << 4 | element])
-        size = _varint(len(items)) if len(items) >= 15 else b""
+        size = varint(len(items)) if len(items) >= 15 else b""
         return head + size + b"".join([_dump(element, item) for item in items])
     return dumps(value) if isinstance(value, dict) else bytes(value)
 
 
-def _varint(number: int) -> bytes:
+def varint(number: int) -> bytes:
     out = bytearray()
     while number > 0x7F:
         out.append(number & 0x7F | 0x80)

@@ -31,6 +31,11 @@ MOST_ROWS, _LEAST_ROWS_A_CASE = 1_000_000, 20
 _ARCS_A_TASK, _ARCS_A_CASE, _PRICED_A_TASK = 2_000_000, 250_000, 50_000
 # Seconds of one core, for the estimate.
 _ARC_S, _MODEL_ROW_S, _SLOW_ROW_S, _TRIP_S, _YEAR_S = 1.6e-7, 8e-7, 5e-5, 2e-8, 2e-4
+_SLOWEST_ROW_S = 1.5e-3
+
+
+def _row_s(model: Model) -> float:
+    return _SLOWEST_ROW_S if model.is_slowest else _SLOW_ROW_S if model.is_slow else _MODEL_ROW_S
 
 
 def takes(mission: Mission, best_per: str | None = None) -> bool:
@@ -79,7 +84,7 @@ class Survey:
         # With a limit on Δv, about this share of a catalogue's legs is left after the first look.
         left = 1.0 if math.isinf(limits.budget_km_s.value) or sweep.case_count < 100 else 0.1
         for leg, half in enumerate(sweep.halves):
-            row_s = _SLOW_ROW_S if half.model.is_slow else _MODEL_ROW_S
+            row_s = _row_s(half.model)
             row_s = _ARC_S + left * row_s if half.is_one_lambert else row_s
             seconds += starts[leg] * ends[leg] * row_s * left**leg
         trips = float(launches * math.prod(ends) * len(sweep.stays_us))
@@ -128,7 +133,9 @@ class Survey:
     def _shares(self) -> list[Share]:
         sweep = self.sweep
         half, count = sweep.halves[0], len(sweep.launches_us)
-        arcs_a_launch = len(half.ends_us(sweep.step_days)) * (50 if half.model.is_slow else 1)
+        arcs_a_launch = len(half.ends_us(sweep.step_days)) * round(
+            _row_s(half.model) / _MODEL_ROW_S
+        )
         launches = min(max(_ARCS_A_CASE // arcs_a_launch, 1), count)
         cases = _ARCS_A_TASK // (launches * arcs_a_launch)
         cases = min(max(min(cases, sweep.case_count // 16), 1), 100)
