@@ -24,6 +24,8 @@ export class Plot {
     const listeners = {
       pointerdown: (event) => event.button === 0 && this.press(event),
       pointermove: (event) => (this.pressed ? this.drag(event) : this.hover(event)),
+      // A move waits for the screen's next refresh. The server can be at work before then.
+      pointerrawupdate: (event) => this.pressed?.gesture?.isBrush && !app.drawing && this.drag(event),
       pointerup: (event) => this.pressed && this.release(event),
       pointercancel: () => this.endDrag(),
       pointerleave: () => this.leave(),
@@ -129,6 +131,7 @@ export class Plot {
   /** A drag that brushes: drawn here at once, and undone as one step. */
   brushGesture(editAt) {
     const gesture = {
+      isBrush: true,
       move: (point) => {
         editAt(point)((this.draft = structuredClone(this.app.state)));
         if (this.app.frameMs < LIVE_FRAME_MS) gesture.end(point);
