@@ -177,6 +177,7 @@ def test_a_toll_is_what_designs_pay(event, body, side):
         ("juno-2011", {"flyby1.date": ["2013-09-20", "2013-10-30"]}, 5.277),
     ],
 )
+@pytest.mark.timeout(900)  # Juno takes two minutes beside other tests.
 def test_optimize_and_the_guided_samplers_take_every_kind(name, changes, most_km_s):
     best = tradespace.optimize(name, minimize="dv_total_km_s", overrides=changes)
     assert (best.status, best.dv_total_km_s < most_km_s) == ("ok", True)
