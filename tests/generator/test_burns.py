@@ -108,10 +108,10 @@ def test_best_is_never_worse_than_a_fixed_time_nor_that_than_no_burn(name, count
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ROUGH)
 def test_best_is_no_worse_than_a_fixed_time_on_rough_legs(name):
-    """None of these times is one that the search for the best starts from."""
+    """At times on the ladder that the search for the best climbs, and between its rungs."""
     best, plain = (ranks(designs(name, midcourse, 60)) for midcourse in ("best", None))
     assert (best < plain - 0.01).any()
-    for fraction in (0.135, 0.555, [0.01, 0.99]):
+    for fraction in (0.135, 0.32, 0.55, 0.555, 0.75, [0.01, 0.99]):
         fixed = ranks(designs(name, fraction, 60))
         assert (fixed <= plain).all()
         assert (best <= fixed + 1e-4).all(), fraction
