@@ -7,7 +7,6 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-import pyarrow as pa
 from pydantic import validate_call
 
 from tradespace_explorer import card, sharing
@@ -96,11 +95,6 @@ class Tab:
     @property
     def table(self) -> Table:
         return self._opened().table
-
-    def selected_rows(self) -> pa.Table:
-        with self._lock:
-            selection = self._selection or self._select(self._opened().state)
-            return selection.table.arrow(selection.rows.indices())
 
     def selection(self, state: State) -> Selection:
         """What `state` selects. Its table has the added columns, which `self.table` lacks."""

@@ -164,10 +164,8 @@ class Filter:
 
     def _candidates(self, start: int, count: int, read: Read) -> Any:
         """The ranking columns and the row numbers of those that no other in the group beats."""
-        passed, numbers = (
-            self._passed(count, read),
-            Value("number", np.arange(count) + float(start)),
-        )
+        passed = self._passed(count, read)
+        numbers = Value("number", start + np.arange(count, dtype=float))
         table = self._with(read, self._ranking).append_column(_ROW, to_arrow(numbers))
         if self._per is not None:
             return best_per.best_of(_only(table, passed), self._per)

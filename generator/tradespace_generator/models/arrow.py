@@ -14,6 +14,7 @@ import pyarrow as pa
 from tradespace_generator.astro.compiled import Array
 from tradespace_generator.models.timeline import NO_DATE
 from tradespace_generator.samplers import Columns
+from tradespace_schemas.where.values import wrapped
 
 Labels = Mapping[str, tuple[str, ...]]
 
@@ -30,18 +31,13 @@ def to_truths(values: Array) -> Any:
 
 def _array(name: str, values: Array, labels: Labels) -> Any:
     if name in labels:
-        codes = _wrapped(pa.int32(), values.astype(np.int32, copy=False), values >= 0)
+        codes = wrapped(pa.int32(), values.astype(np.int32, copy=False), values >= 0)
         return pa.DictionaryArray.from_arrays(codes, _strings(labels[name]), safe=False)
     if values.dtype == np.bool_:
         return to_truths(values)
     if name.endswith("_utc"):
-        return _wrapped(pa.timestamp("us", tz="UTC"), values, values != NO_DATE)
-    return _wrapped(pa.from_numpy_dtype(values.dtype), values, np.isfinite(values))
-
-
-def _wrapped(kind: Any, values: Array, valid: Array) -> Any:
-    bitmap = None if valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
-    return pa.Array.from_buffers(kind, len(values), [bitmap, pa.py_buffer(values)])
+        return wrapped(pa.timestamp("us", tz="UTC"), values, values != NO_DATE)
+    return wrapped(pa.from_numpy_dtype(values.dtype), values, np.isfinite(values))
 
 
 @lru_cache(maxsize=64)

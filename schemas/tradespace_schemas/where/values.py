@@ -52,7 +52,7 @@ def column_value(name: str, column: Any) -> Value:
 def rows_of(table: Any, rows: Any) -> Any:
     """`table.take(rows)`, without pandas."""
     return table.take(
-        _wrapped(pa.int64(), np.ascontiguousarray(rows, np.int64), np.ones(len(rows), bool))
+        wrapped(pa.int64(), np.ascontiguousarray(rows, np.int64), np.ones(len(rows), bool))
     )
 
 
@@ -60,16 +60,16 @@ def to_arrow(value: Value) -> Any:
     """A column as an Arrow array. A number that is not finite is null, as in the model."""
     data = np.ascontiguousarray(value.data)
     if value.kind == "condition":
-        return _wrapped(pa.bool_(), np.packbits(data, bitorder="little"), np.ones(len(data), bool))
+        return wrapped(pa.bool_(), np.packbits(data, bitorder="little"), np.ones(len(data), bool))
     if value.kind == "date":
-        return _wrapped(pa.timestamp("us", "UTC"), data.view(np.int64), ~np.isnat(data))
+        return wrapped(pa.timestamp("us", "UTC"), data.view(np.int64), ~np.isnat(data))
     if value.labels is None:
-        return _wrapped(pa.float64(), data, np.isfinite(data))
+        return wrapped(pa.float64(), data, np.isfinite(data))
     encoded = [label.encode() for label in value.labels]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.DictionaryArray.from_arrays(
-        _wrapped(pa.int32(), data.astype(np.int32), data >= 0),
+        wrapped(pa.int32(), data.astype(np.int32), data >= 0),
         pa.Array.from_buffers(pa.string(), len(encoded), buffers),
     )
 
@@ -79,7 +79,8 @@ def empty_table(schema: Any) -> Any:
     return pa.Table.from_arrays([pa.nulls(0, kind) for kind in schema.types], schema=schema)
 
 
-def _wrapped(kind: Any, values: Any, valid: Any) -> Any:
+def wrapped(kind: Any, values: Any, valid: Any) -> Any:
+    """An Arrow array on the memory of `values`, null where not `valid`."""
     bitmap = None if valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
     return pa.Array.from_buffers(kind, len(valid), [bitmap, pa.py_buffer(values)])
 
